@@ -15,12 +15,13 @@ demo: $(VENV)/installed-la2004
 test: $(VENV)/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile
 
-# mypy cannot follow setuptools' package-dir, so it sees the tree through a link.
+# mypy cannot follow setuptools' package-dir, so it sees the tree through links.
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p build/types && ln -sfn ../.. build/types/naffdrift
-	$(BIN)/mypy $(addprefix -p naffdrift.,$(PARTS))
+	rm -rf build/types && mkdir -p build/types/naffdrift
+	ln -s $(addprefix ../../../,front/__init__.py $(PARTS)) build/types/naffdrift
+	$(BIN)/mypy -p naffdrift
 
 shipped: $(VENV)/installed-la2004
 	OMP_NUM_THREADS=1 $(BIN)/python tools/build_shipped.py
@@ -36,6 +37,6 @@ benchmarks: $(VENV)/installed-benchmarks
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed-%: pyproject.toml | $(BIN)/python
+$(VENV)/installed-%: pyproject.toml front/__init__.py | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	@touch $@

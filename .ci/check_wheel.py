@@ -19,9 +19,10 @@ def faults(source: Path, wheel: Path) -> Iterator[str]:
         for file in (source / part).rglob("*")
         if file.is_file()
     }
+    wanted |= {f"naffdrift/{file.name}" for file in (source / "front").iterdir()}
     yield from (f"{name} is missing." for name in sorted(wanted - held))
     yield from (f"{name} does not belong." for name in sorted(held - wanted))
-    for needed in ("/catalog/migrations/versions/", "/catalog/shipped/", "/licenses/LICENSE"):
+    for needed in ("/storage/migrations/versions/", "/catalog/shipped/", "/licenses/LICENSE"):
         if not any(needed in name for name in sizes):
             yield f"It has no {needed}."
     shipped = sum(size for name, size in sizes.items() if "/catalog/shipped/" in name)

@@ -6,9 +6,9 @@ from racing import race, rms
 from scipy.interpolate import CubicSpline
 
 from naffdrift.catalog import Catalog
-from naffdrift.catalog.shipped_entries import shipped_record
+from naffdrift.catalog.formats.shipped_entries import shipped_record
 from naffdrift.core import run_system
-from naffdrift.core.summation import direct_sum
+from naffdrift.core.model.summation import direct_sum
 from naffdrift.evaluator import Earth
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from racing import race, rms
 
 from naffdrift.core import Step, fit_samples, run_system
-from naffdrift.core.basis import Target
-from naffdrift.core.candidates import draw_basis
+from naffdrift.core.pipeline.basis_drawing import draw_basis
+from naffdrift.core.search.basis import Target
 
 TERMS = 100
 

@@ -1,10 +1,10 @@
 """The catalogue of stored representations: its queries, and files to share them by."""
 
+from .analysis.cycles import Cycle
+from .analysis.difference import Difference
 from .catalog import Catalog
-from .cycles import Cycle
-from .difference import Difference
 from .entry import Entry, FoundTerm
-from .exchange import read_exchange, write_exchange
+from .formats.exchange import read_exchange, write_exchange
 
 __all__ = [
     "Catalog",

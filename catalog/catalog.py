@@ -13,21 +13,20 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from ..core import NaffdriftError, Representation
-from ..core.errors import unknown_name
-from .cycles import Cycle, follow_cycle
-from .difference import Difference, measure_difference
+from ..core import NaffdriftError, Representation, unknown_name
+from .analysis.cycles import Cycle, follow_cycle
+from .analysis.difference import Difference, measure_difference
+from .analysis.truncation import truncate
 from .entry import Entry, FoundTerm, describe
-from .exchange import read_record
-from .exports import export_record
-from .filters import Bounds, Filters, entry_filter, term_filter
-from .location import locate
+from .formats.exchange import read_record
+from .formats.exports import export_record
+from .formats.shipped_entries import shipped_files, shipped_record
+from .query.filters import Bounds, Filters, entry_filter, term_filter
 from .record import Record, as_texts, check_label, new_provenance
-from .shipped_entries import shipped_files, shipped_record
-from .truncation import truncate
+from .storage.location import locate
 
 if TYPE_CHECKING:
-    from .stored_entries import StoredEntries
+    from .storage.stored_entries import StoredEntries
 
 
 class Catalog:
@@ -100,13 +99,13 @@ class Catalog:
 
     def entries(self, **filters: Unpack[Filters]) -> list[Entry]:
         """The entries that pass every filter, by name. ``Filters`` lists the keywords."""
-        from .search import search_entries
+        from .query.search import search_entries
 
         return search_entries(self._stored_if(filters), entry_filter(filters))
 
     def smallest(self, **filters: Unpack[Filters]) -> Entry:
         """The entry with the fewest terms among those that pass; of two such, the more accurate."""
-        from .search import search_smallest
+        from .query.search import search_smallest
 
         return search_smallest(self._stored_if(filters), entry_filter(filters))
 
@@ -126,7 +125,7 @@ class Catalog:
         A range is ``(least, most)``, with None for an open end. Plain numbers are in each entry's
         own time unit, and frequencies in radians per that unit; a ``Quantity`` is converted.
         """
-        from .search import search_terms
+        from .query.search import search_terms
 
         if own := [name for name in as_texts(names) if name not in shipped_files()]:
             self._require(own)
@@ -191,7 +190,7 @@ class Catalog:
 
     @cached_property
     def _stored(self) -> StoredEntries:
-        from .stored_entries import StoredEntries
+        from .storage.stored_entries import StoredEntries
 
         return StoredEntries(self._location)
 

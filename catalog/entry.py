@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..core.values import Interval
-from .document import checksum
+from ..core.model.time import Interval
+from .formats.document import checksum
 from .record import Record
 
 

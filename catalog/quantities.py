@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core import NaffdriftError
-from ..core.values import Array
+from ..core.support import Array
 
 
 def has_unit(value: Any) -> bool:

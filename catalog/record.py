@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from functools import cache
 
 from ..core import NaffdriftError, Representation
-from ..core.values import set_fields
+from ..core.support import set_fields
 
 MAX_LABEL_LENGTH = 200
 MAX_NOTE_LENGTH = 100_000

@@ -9,10 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..core import NaffdriftError, Representation
+from ..core.support import claim_file, file_stem
 from .catalog import Catalog
-from .exchange import write_record
-from .files import claim_file, file_stem
+from .formats.exchange import write_record
 from .record import Record, new_provenance
+
+__all__ = ["add_or_rescue"]
 
 # Functions, because each can fail in its own right, as in a folder that has been deleted.
 _FOLDERS: tuple[Callable[[], str | Path], ...] = (Path.cwd, Path.home, tempfile.gettempdir)

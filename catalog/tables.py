@@ -5,13 +5,28 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..core import Representation, Term
-from .entry import FoundTerm
+
+if TYPE_CHECKING:
+    from .entry import FoundTerm
+
+__all__ = [
+    "ARCSEC_PER_RADIAN",
+    "Listing",
+    "by_piece",
+    "frequency_table",
+    "rate_cells",
+    "rate_columns",
+    "term_cells",
+    "term_columns",
+    "term_table",
+    "time_column",
+]
 
 ARCSEC_PER_RADIAN = 180 * 3600 / math.pi
-Table: TypeAlias = tuple[list[str], list[Sequence[Any]]]
+Listing: TypeAlias = tuple[list[str], list[Sequence[Any]]]
 """The names of the columns, and the rows."""
 
 
@@ -41,7 +56,7 @@ def term_cells(term: Term | FoundTerm, time_unit: str) -> list[Any]:
     return [term.name, term.degree, modulus, math.degrees(angle), *rates]
 
 
-def term_table(rep: Representation) -> Table:
+def term_table(rep: Representation) -> Listing:
     """The terms, piece by piece, strongest first. Only a split entry has the column ``piece``."""
     rows = [
         [number, *term_cells(term, rep.time_unit)]
@@ -51,7 +66,7 @@ def term_table(rep: Representation) -> Table:
     return by_piece(rep, term_columns(rep.time_unit), rows)
 
 
-def frequency_table(rep: Representation) -> Table:
+def frequency_table(rep: Representation) -> Listing:
     """The Chebyshev coefficients c_m of each fundamental, with the interval that they are for."""
     scale, suffix = (ARCSEC_PER_RADIAN, "_arcsec_per_yr") if rep.time_unit == "yr" else (1.0, "")
     ends = [time_column(name, rep.time_unit) for name in ("t_start", "t_end")]
@@ -64,7 +79,7 @@ def frequency_table(rep: Representation) -> Table:
     return by_piece(rep, ["fundamental", "degree", f"coefficient{suffix}", *ends], rows)
 
 
-def by_piece(rep: Representation, columns: list[str], rows: list[list[Any]]) -> Table:
+def by_piece(rep: Representation, columns: list[str], rows: list[list[Any]]) -> Listing:
     """From rows that start with the number of their piece, which is dropped if there is but one."""
     if len(rep.pieces) > 1:
         return ["piece", *columns], list(rows)

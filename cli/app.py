@@ -14,19 +14,19 @@ from ..core import NaffdriftError, NaffdriftWarning
 
 
 class _Commands(click.Group):
-    """Each command is the object ``command`` of a module ``<name>_command``.
+    """Each command is the object ``command`` of a module of ``commands``.
 
     Only the one that is run is imported, so that a lookup starts quickly.
     """
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        modules = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
-        return [name.removesuffix("_command") for name in modules if name.endswith("_command")]
+        folder = str(Path(__file__).with_name("commands"))
+        return [module.name for module in pkgutil.iter_modules([folder])]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        return importlib.import_module(f".{cmd_name}_command", __package__).command
+        return importlib.import_module(f".commands.{cmd_name}", __package__).command
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():

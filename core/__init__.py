@@ -1,8 +1,7 @@
 """Frequency analysis with drifting frequencies. Knows no planet, file format or database."""
 
-from .accuracy import Accuracy
-from .batches import fit_batch
-from .combinations import index_of
+from .batch.fits import fit_batch
+from .batch.frequency_map import FrequencyMap, map_frequencies
 from .contracts import (
     check_filter,
     check_generator,
@@ -11,19 +10,10 @@ from .contracts import (
     check_sampler,
     check_system,
 )
-from .drift import Drift, FrequencySamples
-from .errors import (
-    NaffdriftError,
-    NaffdriftWarning,
-    OutOfRangeError,
-    PluginError,
-    import_extra,
-    missing_extra,
-    unknown_name,
-)
 from .fitting import fit, fit_samples
-from .frequency_map import FrequencyMap, map_frequencies
-from .hookspecs import (
+from .hooks.loading import read_file, run_system
+from .hooks.registry import register_plugin
+from .hooks.specs import (
     BasisGenerator,
     Candidates,
     IndexFilter,
@@ -33,17 +23,27 @@ from .hookspecs import (
     System,
     hookimpl,
 )
-from .lattice import index_vectors
-from .lines import Lines, naff
-from .loading import read_file, run_system
-from .piece import Piece, Term
-from .recipe import Recipe, Step
-from .registry import register_plugin
-from .representation import Representation
-from .samples import MAX_SAMPLES, Samples, Source
-from .sliding import sliding_frequency
-from .values import Progress
-from .varying_frequency import varying_frequency
+from .model.accuracy import Accuracy
+from .model.combinations import index_of
+from .model.drift import Drift, FrequencySamples
+from .model.lattice import index_vectors
+from .model.piece import Piece, Term
+from .model.recipe import Recipe, Step
+from .model.representation import Representation
+from .model.samples import MAX_SAMPLES, Samples, Source
+from .spectral.lines import Lines, naff
+from .spectral.sliding import sliding_frequency
+from .spectral.varying_frequency import varying_frequency
+from .support.errors import (
+    NaffdriftError,
+    NaffdriftWarning,
+    OutOfRangeError,
+    PluginError,
+    import_extra,
+    missing_extra,
+    unknown_name,
+)
+from .support.progress import Progress
 
 __all__ = [
     "MAX_SAMPLES",

@@ -16,21 +16,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .candidates import MAX_DRAWN
-from .drift import Drift, FrequencySamples
-from .errors import NaffdriftError, PluginError
-from .extension import Extension
 from .fitting import fit_samples
-from .hookspecs import BasisGenerator, Candidates, IndexFilter, Problem, Reader, Sampler, System
-from .intervals import rounding_slack
-from .lattice import index_vectors
-from .loading import call_reader, call_system
-from .plugin_results import checked_blocks, checked_frequencies, checked_mask
-from .recipe import Recipe, Step
-from .registry import plugin_name, read_plugin, registry
-from .samples import Samples
-from .steps import with_options
-from .values import Array
+from .hooks.extension import Extension
+from .hooks.loading import call_reader, call_system
+from .hooks.plugin_results import checked_blocks, checked_frequencies, checked_mask
+from .hooks.registry import plugin_name, read_plugin, registry
+from .hooks.specs import BasisGenerator, Candidates, IndexFilter, Problem, Reader, Sampler, System
+from .hooks.steps import with_options
+from .model.drift import Drift, FrequencySamples
+from .model.lattice import index_vectors
+from .model.recipe import Recipe, Step
+from .model.samples import Samples
+from .model.time.intervals import rounding_slack
+from .pipeline.basis_drawing import MAX_DRAWN
+from .support.arrays import Array
+from .support.errors import NaffdriftError, PluginError
 
 Result = TypeVar("Result")
 

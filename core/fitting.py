@@ -10,17 +10,17 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .assembly import assemble, misses_tolerance
-from .automatic import choose_recipes
-from .decomposition import JOINING_MARGIN
-from .errors import NaffdriftError, NaffdriftWarning
-from .intervals import describe_interval, rounding_slack
-from .piece_fit import fit_piece
-from .recipe import Recipe, Step
-from .representation import Representation
-from .samples import Samples, require_signal, variable_name
-from .steps import check_steps
-from .values import Progress, no_progress
+from .automatic.recipe_writing import choose_recipes
+from .hooks.steps import check_steps
+from .model.recipe import Recipe, Step
+from .model.representation import Representation
+from .model.samples import Samples, require_signal, variable_name
+from .model.time.intervals import describe_interval, rounding_slack
+from .pipeline.assembly import assemble, misses_tolerance
+from .pipeline.piece_fit import fit_piece
+from .search.stopping import JOINING_MARGIN
+from .support.errors import NaffdriftError, NaffdriftWarning
+from .support.progress import Progress, no_progress
 
 
 def fit(

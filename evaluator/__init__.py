@@ -2,6 +2,6 @@
 
 from .earth import Earth
 from .epochs import years_from_j2000
-from .request import Between
+from .insolation.request import Between
 
 __all__ = ["Between", "Earth", "years_from_j2000"]

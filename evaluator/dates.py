@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core import NaffdriftError
-from ..core.values import Array
+from ..core.support import Array
 
 DAYS_PER_YEAR = 365.25
 _J2000 = np.datetime64("2000-01-01T12:00:00")

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..catalog import Catalog
-from ..core import NaffdriftError
-from ..core.errors import import_extra
-from ..core.values import Array
-from .elements import Columns, element_columns, element_variables, etp, season_columns
+from ..core import NaffdriftError, import_extra
+from ..core.support import Array
 from .epochs import years_from_j2000
-from .grid import Grid
-from .insolation import insolation
-from .netcdf import labelled_array, write_netcdf
-from .provenance import provenance
-from .request import make_request
-from .solution import DEFAULT_SOLUTION, open_solution
-from .wording import describe_request
+from .insolation.compute import insolation
+from .insolation.descriptions import describe_request
+from .insolation.grid import Grid
+from .insolation.netcdf import labelled_array, write_netcdf
+from .insolation.request import make_request
+from .solutions.elements import Columns, element_columns, element_variables, etp, season_columns
+from .solutions.opening import open_solution
+from .solutions.provenance import provenance
+from .solutions.solution import DEFAULT_SOLUTION
 
 if TYPE_CHECKING:
     from astropy.table import QTable

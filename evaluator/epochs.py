@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..core import NaffdriftError
-from ..core.values import Array
+from ..core.support import Array
 from .dates import years_from_astropy, years_from_date, years_from_iso
+
+__all__ = ["duration_years", "find_unit", "parse_unit", "split_number"]
 
 _FORMS = (
     "Write it like -115kyr or -2.5Myr (signed, from J2000), 21ka, 34Ma or 6000BP (ages before "

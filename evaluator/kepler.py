@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.values import Array
+from ..core.support import Array
 
 TURN = 2 * np.pi
 TROPICAL_YEAR_DAYS = 365.2422

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..core import Drift, FrequencySamples, Representation
-from ..core.intervals import normalised
-from ..core.values import Array
+from ..core.model.time import normalised
+from ..core.support import Array
 from .labels import Units, short_text, with_minus_signs
 from .style import PALETTE
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core import NaffdriftError
-from ..core.frequency_map import FrequencyMap
+from ..core import FrequencyMap, NaffdriftError
 from .style import PALETTE, SEQUENTIAL, new_figure, plain_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+__all__ = ["check_drawable", "draw_frequency_map"]
 
 _FREQUENCY = "frequency (rad per unit of time)"
 _DIFFUSION = "log$_{10}$ diffusion"

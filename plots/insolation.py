@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core import NaffdriftError
-from ..core.intervals import describe_time
-from ..core.values import Array, Progress, no_progress
-from ..evaluator.grid import Grid
-from ..evaluator.request import VARIABLES, midpoints
-from ..evaluator.wording import describe_value, unit_sign
+from ..core import NaffdriftError, Progress
+from ..core.model.time import describe_time
+from ..core.support import Array, no_progress
+from ..evaluator.insolation import VARIABLES, Grid, describe_value, midpoints, unit_sign
 from .style import DIVERGING, PALETTE, SEQUENTIAL, new_figure, plain_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+__all__ = ["draw_elements", "draw_grid"]
 
 MAX_VALUES = 10_000_000
 _MOST_MARKED_POINTS = 40

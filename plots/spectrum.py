@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ..core import Piece, Representation, Term
-from ..core.values import Array
+from ..core.support import Array
 from .labels import short_text, units_of, with_minus_signs, with_unit
 from .style import PALETTE
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ..core import BasisGenerator, IndexFilter, Sampler, System, hookimpl
 from . import filters, generators, samplers
-from .forced_pendulum import forced_pendulum
-from .la2004 import la2004
-from .pendulum import pendulum
+from .earth.la2004 import la2004
+from .systems.forced_pendulum import forced_pendulum
+from .systems.pendulum import pendulum
 
 
 @hookimpl

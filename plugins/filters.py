@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import Drift
-from .names import matching
+from .name_patterns import matching
 
 
 def dalembert(

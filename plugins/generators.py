@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import BasisGenerator, Candidates, Drift, NaffdriftError, index_of, index_vectors
-from .names import matching
+from .name_patterns import matching
 
 _BLOCK_ROWS = 1 << 16
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from precise_recipes import precise_recipes
 
-from naffdrift.catalog.exchange import write_exchange
-from naffdrift.cli.progress import progress_bar
+from naffdrift.catalog.formats.exchange import write_exchange
+from naffdrift.cli.output.progress import progress_bar
 from naffdrift.core import (
     Drift,
     Piece,
@@ -23,10 +23,10 @@ from naffdrift.core import (
     index_of,
     run_system,
 )
-from naffdrift.core.accuracy import measure_accuracy
-from naffdrift.core.samples import within
-from naffdrift.core.summation import basis_functions
-from naffdrift.plugins import fu_laskar
+from naffdrift.core.model.accuracy import measure_accuracy
+from naffdrift.core.model.samples import within
+from naffdrift.core.model.summation import basis_functions
+from naffdrift.plugins.earth import fu_laskar
 
 SHIPPED = Path(__file__).resolve().parents[1] / "catalog" / "shipped"
 AUTHOR = "The naffdrift developers"

@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any
 
 from naffdrift.core import Problem, Representation, fit_samples, run_system
-from naffdrift.core.samples import within
-from naffdrift.core.values import Array
+from naffdrift.core.model.samples import within
+from naffdrift.core.support.arrays import Array
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from naffdrift.core import Problem, Recipe, Samples, Step, fit_samples, naff
-from naffdrift.plugins.fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
+from naffdrift.plugins.earth.fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
 
 Interval = tuple[float, float]
 

@@ -21,9 +21,11 @@ from naffdrift.core import (
     check_system,
     contracts,
 )
-from naffdrift.plugins import builtin, filters, generators, nbody, readers, samplers
-from naffdrift.plugins.forced_pendulum import forced_pendulum
-from naffdrift.plugins.numpy_files import read_numpy
+from naffdrift.plugins import builtin, filters, generators, samplers
+from naffdrift.plugins.formats import hooks as readers
+from naffdrift.plugins.formats.numpy_files import read_numpy
+from naffdrift.plugins.planetary import hooks as nbody
+from naffdrift.plugins.systems.forced_pendulum import forced_pendulum
 from support.installing import offering
 
 T = np.arange(256.0)

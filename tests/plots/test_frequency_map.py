@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from naffdrift.core.frequency_map import FrequencyMap
+from naffdrift.core.batch.frequency_map import FrequencyMap
 from naffdrift.plots.frequency_map import draw_frequency_map
 
 pytest.importorskip("matplotlib")

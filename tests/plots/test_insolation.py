@@ -3,9 +3,9 @@ import pytest
 
 from naffdrift.core import NaffdriftError
 from naffdrift.evaluator import Earth
-from naffdrift.evaluator.grid import Grid
-from naffdrift.evaluator.request import make_request
-from naffdrift.evaluator.solution import open_solution
+from naffdrift.evaluator.insolation.grid import Grid
+from naffdrift.evaluator.insolation.request import make_request
+from naffdrift.evaluator.solutions.opening import open_solution
 from naffdrift.plots.insolation import draw_grid
 
 YEARS = -1000.0 * np.arange(100)

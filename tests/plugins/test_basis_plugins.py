@@ -4,8 +4,10 @@ from functools import partial
 import numpy as np
 import pytest
 
-from naffdrift.core import Drift, NaffdriftError, Samples, index_of, index_vectors, lattice
-from naffdrift.plugins import filters, fu_laskar, samplers
+from naffdrift.core import Drift, NaffdriftError, Samples, index_of, index_vectors
+from naffdrift.core.model import lattice
+from naffdrift.plugins import filters, samplers
+from naffdrift.plugins.earth import fu_laskar
 from naffdrift.plugins.generators import bounded_order, box, libration
 
 SOLAR = [Drift(name, (-1, 1), series) for name, series in fu_laskar.FREQUENCIES.items()]

@@ -4,7 +4,7 @@ import multiprocessing
 import sqlite3
 from contextlib import closing, contextmanager
 
-from naffdrift.catalog import schema
+from naffdrift.catalog.storage import schema
 from naffdrift.core import NaffdriftError
 
 FORK = multiprocessing.get_context("fork")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from naffdrift.evaluator.insolation import insolation
+from naffdrift.evaluator.insolation.compute import insolation
+from naffdrift.evaluator.insolation.request import make_request
 from naffdrift.evaluator.kepler import Orbit
-from naffdrift.evaluator.request import make_request
 
 
 def ours(elements, **options):

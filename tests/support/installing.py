@@ -5,7 +5,7 @@ import textwrap
 import pytest
 
 from naffdrift.core import hookimpl
-from naffdrift.core.registry import registry
+from naffdrift.core.hooks.registry import registry
 
 _PREAMBLE = "import numpy as np\nfrom naffdrift.core import *\n"
 

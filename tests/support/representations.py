@@ -16,7 +16,7 @@ from naffdrift.core import (
     Source,
     Step,
 )
-from naffdrift.core.combinations import index_of
+from naffdrift.core.model.combinations import index_of
 
 ODD_TEXT = "=1+'a' \"é\" 100% a/b\\c _$&#{}~^ ; DROP TABLE entries; --"
 ODD_NUMBERS = [-0.0, 0.0, 5e-324, -2.2250738585072009e-308, 1 + 2**-52, 2.0**63, -3.0, 1e300]

@@ -1,0 +1,84 @@
+"""A fundamental, or a combination of them, as a function of time."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core import Drift, NaffdriftError, NaffdriftWarning, Piece, Representation, index_of
+from ...core.model import format_combination
+from ...core.model.time import describe_interval, require_inside
+from ...core.support import Array
+from ..quantities import in_unit, one_number
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """Arrays shaped like ``t``. A ``time_unit`` of ``"yr"`` means Julian years from J2000."""
+
+    t: Array
+    frequency: Array
+    """In radians per unit of time, with its sign."""
+    phase: Array
+    """The integral of the frequency from ``origin`` to ``t``, in radians, never wrapped."""
+    origin: float
+    time_unit: str
+
+    @property
+    def period(self) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            return 2 * np.pi / np.abs(self.frequency)
+
+
+def follow_cycle(rep: Representation, combination: str, t: Any, origin: Any = None) -> Cycle:
+    names = list(dict.fromkeys(name for piece in rep.pieces for name in piece.names))
+    multipliers = dict(zip(names, index_of(combination, names), strict=True))
+    times = in_unit(t, rep.time_unit, "the times")
+    if origin is None:
+        origin = np.clip(0.0, *rep.interval)
+    origin = one_number(origin, rep.time_unit, "the origin")
+    for checked in (times, np.array(origin)):
+        require_inside(checked, rep.interval, rep.time_unit, rep.variable)
+
+    drifts_somewhere = any(
+        multipliers[drift.name] and any(drift.coefficients[1:])
+        for piece in rep.pieces
+        for drift in piece.drifts
+    )
+    # Each piece has its own zero of phase: summing each one's share of the way removes them.
+    points = np.append(times, origin)
+    owners = np.searchsorted([piece.interval[0] for piece in rep.pieces[1:]], points, "right")
+    frequency, phase, start_phase = np.zeros(len(points)), np.zeros(len(points)), 0.0
+    for number in range(owners.min(), owners.max() + 1):
+        drift = _combined(rep.pieces[number], multipliers, rep.time_unit)
+        if not any(drift.coefficients[1:]) and drifts_somewhere:
+            warnings.warn(
+                f"From {describe_interval(drift.interval, rep.time_unit)} this entry holds "
+                f"{combination} constant, though it drifts elsewhere: its period and phase there "
+                "are only nominal.",
+                NaffdriftWarning,
+                stacklevel=3,
+            )
+        inside = np.clip(points[owners == number], *drift.interval)
+        at_start, at_end = drift.phase(drift.interval)
+        frequency[owners == number] = drift.frequency(inside)
+        phase[owners == number] = start_phase + (drift.phase(inside) - at_start)
+        start_phase += at_end - at_start
+    shaped = (values[:-1].reshape(times.shape)[()] for values in (frequency, phase - phase[-1]))
+    return Cycle(times[()], next(shaped), next(shaped), origin, rep.time_unit)
+
+
+def _combined(piece: Piece, multipliers: dict[str, int], time_unit: str) -> Drift:
+    if missing := [name for name, k in multipliers.items() if k and name not in piece.names]:
+        raise NaffdriftError(
+            f"{format_combination(multipliers.values(), list(multipliers))} cannot be followed "
+            f"through the piece from {describe_interval(piece.interval, time_unit)}, which has no "
+            f"{missing[0]}. Keep the times and the origin (--origin) on one side of that piece."
+        )
+    series = np.zeros(max(len(drift.coefficients) for drift in piece.drifts))
+    for drift in piece.drifts:
+        series[: len(drift.coefficients)] += multipliers[drift.name] * np.array(drift.coefficients)
+    return Drift("combination", piece.interval, tuple(series))

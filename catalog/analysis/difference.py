@@ -1,0 +1,73 @@
+"""How far apart two representations are, over the span that they share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from numpy.typing import ArrayLike
+
+from ...core import NaffdriftError, Representation
+from ...core.model.time import Interval, describe_interval, require_inside
+from ...core.support import Array, rms
+from ..quantities import in_unit
+from .grids import largest_modulus, resolving_grid
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One representation minus another. Call it with times for its values."""
+
+    interval: Interval
+    time_unit: str
+    rms: float
+    largest: float
+    t_largest: float
+    _pair: tuple[Representation, Representation] = field(repr=False)
+
+    def __call__(self, t: ArrayLike) -> Array:
+        return subtract(*self._pair, t)
+
+
+def common_interval(first: Representation, second: Representation) -> Interval:
+    """The span on which the two can be compared."""
+    if first.time_unit != second.time_unit:
+        raise NaffdriftError(
+            f"The entries count time in different units, {first.time_unit!r} and "
+            f"{second.time_unit!r}, so they cannot be compared."
+        )
+    if first.unit and second.unit and first.unit != second.unit:
+        raise NaffdriftError(
+            f"The entries have different units, {first.unit!r} and {second.unit!r}, "
+            "so they cannot be compared."
+        )
+    start = max(first.interval[0], second.interval[0])
+    end = min(first.interval[1], second.interval[1])
+    if start >= end:
+        spans = (describe_interval(rep.interval, rep.time_unit) for rep in (first, second))
+        raise NaffdriftError(f"The entries share no span: they cover {' and '.join(spans)}.")
+    return start, end
+
+
+def subtract(first: Representation, second: Representation, t: ArrayLike) -> Array:
+    times = in_unit(t, first.time_unit, "the times")
+    require_inside(times, common_interval(first, second), first.time_unit, "both entries")
+    return first(times) - second(times)
+
+
+def measure_difference(first: Representation, second: Representation) -> Difference:
+    start, end = common_interval(first, second)
+    pieces = first.pieces + second.pieces
+    joints = sorted({start, end, *(p.interval[0] for p in pieces if start < p.interval[0] < end)})
+    shares, peaks = [], []
+    for part in pairwise(joints):
+        here = [p for p in pieces if p.interval[0] <= part[0] and part[1] <= p.interval[1]]
+        t = resolving_grid(here, part)
+        values = first(t) - second(t)
+        shares.append(rms(values) * math.sqrt((part[1] - part[0]) / (end - start)))
+        peaks.append(largest_modulus(lambda at: first(at) - second(at), t, values, part))
+    largest, t_largest = max(peaks)
+    return Difference(
+        (start, end), first.time_unit, math.hypot(*shares), largest, t_largest, (first, second)
+    )

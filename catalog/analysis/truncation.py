@@ -1,0 +1,129 @@
+"""A representation cut down to its best terms, refitted against the whole of itself."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core import Accuracy, NaffdriftError, Piece, Representation
+from ...core.model import piece_values
+from ...core.support import Array, rms
+from ..quantities import positive_count
+from .grids import largest_modulus, resolving_grid
+from .subsets import NormalEquations, greedy_order, improve_by_swaps, normal_equations
+
+MAX_CANDIDATES = 4000
+"""In one piece. Their inner products then take 0.5 GB."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Study:
+    """One piece on its grid, in units of ``scale``, with its terms ranked by greedy choice."""
+
+    piece: Piece
+    t: Array
+    values: Array
+    scale: float
+    candidates: Array
+    equations: NormalEquations
+    order: Array
+    gains: Array
+
+
+def truncate(rep: Representation, terms: int) -> Representation:
+    terms = positive_count(terms, "The number of terms")
+    if terms >= len(rep):
+        return rep
+    if terms < len(rep.pieces):
+        raise NaffdriftError(
+            f"This entry has {len(rep.pieces)} pieces, and each needs a term. "
+            f"Ask for at least {len(rep.pieces)} terms."
+        )
+    if min(terms, max(len(piece.amplitudes) for piece in rep.pieces)) > MAX_CANDIDATES:
+        raise NaffdriftError(
+            f"A piece can be cut to at most {MAX_CANDIDATES:,} terms. Ask for fewer."
+        )
+    scale = max(float(np.abs(piece.amplitudes).max()) for piece in rep.pieces) or 1.0
+    studies = [_study(piece, rep.real, scale, terms) for piece in rep.pieces]
+    cuts = [_cut(s, count) for s, count in zip(studies, _share_out(studies, terms), strict=True)]
+
+    lengths = np.array([np.ptp(piece.interval) for piece in rep.pieces])
+    weights = np.sqrt(lengths / lengths.sum())
+    pieces, lost, peaks = zip(*cuts, strict=True)
+    lost_rms, old = math.hypot(*weights * lost), rep.accuracy
+    signal_rms = math.hypot(old.rms, *weights * [scale * rms(s.values) for s in studies])
+    # A least-squares residual is orthogonal to the terms, and so to any change made of them.
+    new_rms = math.hypot(old.rms, lost_rms)
+    accuracy = Accuracy(new_rms, old.largest + max(peaks), new_rms / (signal_rms or 1), old.samples)
+    how = (
+        f"Cut from {len(rep)} terms to {terms}, and refitted to the longer formula, from which it "
+        f"differs by {lost_rms:.3g} rms. Its errors were not measured on the samples: the rms adds "
+        f"that to the earlier {old.rms:.3g} in quadrature, and the largest is the sum of the two "
+        "largest. The recipe is that of the longer formula."
+    )
+    return replace(rep, pieces=pieces, accuracy=accuracy, warnings=(*rep.warnings, how))
+
+
+def _study(piece: Piece, real: bool, scale: float, terms: int) -> _Study:
+    t = resolving_grid([piece], piece.interval)
+    values = piece_values(piece, t, real) / scale
+    # Strong terms, and those that the fit chose early: any other is most unlikely to be kept.
+    most = min(terms + 100, max(terms, MAX_CANDIDATES // 2))
+    strongest = np.argsort(-np.abs(piece.amplitudes), kind="stable")[:most]
+    early = np.setdiff1d(np.arange(len(strongest)), strongest)
+    candidates = np.concatenate([strongest, early])[:MAX_CANDIDATES]
+    equations = normal_equations(piece, candidates, t, values)
+    order, gains = greedy_order(equations, min(terms, len(candidates)))
+    return _Study(piece, t, values, scale, candidates, equations, order, gains)
+
+
+def _share_out(studies: list[_Study], terms: int) -> list[int]:
+    """One term for each piece, then each further one to the piece where it removes most."""
+    offers = [
+        [(gain * np.ptp(study.piece.interval), number) for gain in _outlook(study.gains)[1:]]
+        for number, study in enumerate(studies)
+    ]
+    taken = heapq.nlargest(terms - len(studies), (offer for row in offers for offer in row))
+    return [1 + sum(number == n for _, number in taken) for n in range(len(studies))]
+
+
+def _outlook(gains: Array) -> Array:
+    """Gains in falling order: a small one that opens the way to a large one counts as large."""
+    return np.maximum.accumulate(gains[::-1])[::-1]
+
+
+def _cut(study: _Study, count: int) -> tuple[Piece, float, float]:
+    """The shorter piece, with the rms and the largest modulus of what it has lost."""
+    piece, real = study.piece, not np.iscomplexobj(study.values)
+    # Greedy choice can take a line that lies between two stronger ones; then the strongest win.
+    start = max(
+        study.order[:count],
+        np.arange(count),
+        key=lambda terms: study.equations.of(terms).explained(),
+    )
+    chosen = improve_by_swaps(study.equations, start)
+    equations = study.equations.of(chosen)
+    order, gains = greedy_order(equations, count)
+    kept = study.candidates[chosen[order]]
+    shorter = replace(
+        piece,
+        indices=piece.indices[kept],
+        degrees=piece.degrees[kept],
+        amplitudes=study.scale * equations.solution().view(complex)[order],
+        residuals=piece.residuals[kept],
+        stop="terms",
+    )
+    lost = study.scale * study.values - piece_values(shorter, study.t, real)
+    peak, _ = largest_modulus(
+        lambda t: piece_values(piece, t, real) - piece_values(shorter, t, real),
+        study.t,
+        lost,
+        piece.interval,
+    )
+    still_to_come = np.append(np.cumsum(gains[:0:-1])[::-1], 0.0)
+    floor = math.hypot(piece.residuals[-1], rms(lost))
+    residuals = np.hypot(floor, study.scale * np.sqrt(still_to_come))
+    return replace(shorter, residuals=residuals), rms(lost), peak

@@ -1,0 +1,155 @@
+"""A record as the plain lists and dicts of the exchange format (docs/formats.md), and back."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ...core import (
+    Accuracy,
+    Drift,
+    FrequencySamples,
+    NaffdriftError,
+    Piece,
+    Recipe,
+    Representation,
+    Source,
+)
+from ..record import Provenance, Record
+from .json_shape import OrNull
+
+FORMAT = "naffdrift-representation"
+VERSION = 1
+METHOD_CITATION = "Fu & Laskar 2019, A&A 628, A84"
+
+_TRIPLES = [(float, float, float)]
+SHAPE = {
+    "format": str,
+    "version": int,
+    "checksum": OrNull(str),
+    "name": str,
+    "variable": str,
+    "unit": str,
+    "time_unit": str,
+    "real": bool,
+    "cite": OrNull([str]),
+    "provenance": {"author": str, "tags": [str], "note": str, "created": str, "software": str},
+    "source": {"name": str, "checksum": str, "description": str, "citation": str},
+    "recipe": OrNull(str),
+    "warnings": [str],
+    "accuracy": {
+        "rms": float,
+        "largest": float,
+        "relative_rms": float,
+        "samples": int,
+        "held_out_rms": OrNull(float),
+        "profile": _TRIPLES,
+    },
+    "pieces": [
+        {
+            "interval": (float, float),
+            "stop": str,
+            "fundamentals": [{"name": str, "coefficients": [float], "samples": OrNull(_TRIPLES)}],
+            "terms": [([int], int, float, float, float)],
+        }
+    ],
+}
+
+
+def citations(source_citation: str) -> list[str]:
+    """What a paper that uses an entry should cite: its source, and the method."""
+    return list(dict.fromkeys(filter(None, [source_citation, METHOD_CITATION])))
+
+
+def to_document(record: Record) -> dict[str, Any]:
+    rep = record.representation
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "checksum": checksum(rep),
+        "name": record.name,
+        "variable": rep.variable,
+        "unit": rep.unit,
+        "time_unit": rep.time_unit,
+        "real": bool(rep.real),
+        "cite": citations(rep.source.citation),
+        "provenance": asdict(record.provenance),
+        "source": asdict(rep.source),
+        "recipe": rep.recipe and rep.recipe.to_toml(),
+        "warnings": rep.warnings,
+        "accuracy": asdict(rep.accuracy),
+        "pieces": [_piece_document(piece) for piece in rep.pieces],
+    }
+
+
+def _piece_document(piece: Piece) -> dict[str, Any]:
+    measured = {
+        samples.name: {
+            "samples": np.column_stack([samples.t, samples.values, samples.errors]).tolist()
+        }
+        for samples in piece.frequency_samples
+    }
+    amplitudes = piece.amplitudes
+    columns = (piece.indices, piece.degrees, amplitudes.real, amplitudes.imag, piece.residuals)
+    return {
+        "interval": piece.interval,
+        "stop": piece.stop,
+        "fundamentals": [
+            {"name": drift.name, "coefficients": drift.coefficients, **measured.get(drift.name, {})}
+            for drift in piece.drifts
+        ],
+        "terms": list(zip(*(column.tolist() for column in columns), strict=True)),
+    }
+
+
+def from_document(document: dict[str, Any]) -> Record:
+    recipe = document.get("recipe")
+    representation = Representation(
+        pieces=tuple(_piece(piece, number) for number, piece in enumerate(document["pieces"])),
+        accuracy=Accuracy(**document["accuracy"]),
+        source=Source(**document["source"]),
+        recipe=None if recipe is None else Recipe.from_toml(recipe),
+        **{key: document[key] for key in ("real", "variable", "unit", "time_unit", "warnings")},
+    )
+    return Record(document["name"], representation, Provenance(**document["provenance"]))
+
+
+def _piece(piece: dict[str, Any], number: int) -> Piece:
+    fundamentals, terms = piece["fundamentals"], piece["terms"]
+    if not terms:
+        raise NaffdriftError(f"pieces[{number}] has no terms.")
+    for row, term in enumerate(terms):
+        if len(term[0]) != len(fundamentals):
+            raise NaffdriftError(
+                f"pieces[{number}].terms[{row}] has {len(term[0])} indices for "
+                f"{len(fundamentals)} fundamentals."
+            )
+    indices, degrees, real, imaginary, residuals = zip(*terms, strict=True)
+    return Piece(
+        drifts=tuple(Drift(f["name"], piece["interval"], f["coefficients"]) for f in fundamentals),
+        indices=np.array(indices),
+        degrees=np.array(degrees),
+        # Not real + 1j * imaginary, which loses the sign of a zero.
+        amplitudes=np.array(list(map(complex, real, imaginary))),
+        residuals=np.array(residuals, float),
+        stop=piece["stop"],
+        frequency_samples=tuple(
+            FrequencySamples(f["name"], *np.array(f["samples"], float).T)
+            for f in fundamentals
+            if f.get("samples")
+        ),
+    )
+
+
+def checksum(rep: Representation) -> str:
+    """SHA-256 of the numbers that decide the values and the stated error."""
+    parts: list[Any] = [rep.real, rep.accuracy.rms, rep.accuracy.largest]
+    for piece in rep.pieces:
+        parts += [piece.interval, *(drift.coefficients for drift in piece.drifts)]
+        parts += [piece.indices, piece.degrees, piece.amplitudes.real, piece.amplitudes.imag]
+    # Adding zero turns -0.0 into 0.0, as some JSON tools do.
+    numbers = np.concatenate([np.ravel(part) for part in parts], dtype=float) + 0.0
+    return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()

@@ -1,0 +1,140 @@
+"""The exchange file: one representation as versioned JSON, bit for bit."""
+
+from __future__ import annotations
+
+import json
+import os
+import reprlib
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import NaffdriftError, NaffdriftWarning, Representation
+from ...core.support import write_whole
+from ..record import Record, new_provenance, this_release
+from .document import FORMAT, SHAPE, VERSION, checksum, from_document, to_document
+from .json_shape import check_shape
+
+MAX_BYTES = 64_000_000
+_LARGEST = 1e300
+
+
+def write_exchange(
+    path: str | os.PathLike[str],
+    name: str,
+    rep: Representation,
+    *,
+    author: str = "",
+    tags: str | Iterable[str] = (),
+    note: str = "",
+) -> None:
+    """Save a representation as an exchange file, without going through a catalogue."""
+    write_record(Path(path), Record(name, rep, new_provenance(author, tags, note)))
+
+
+def read_exchange(path: str | os.PathLike[str]) -> Representation:
+    """The representation in an exchange file, without going through a catalogue."""
+    return read_record(Path(path)).representation
+
+
+def write_record(path: Path, record: Record) -> None:
+    content = exchange_text(record).encode("ascii")
+    write_whole(path, content)
+    if len(content) > MAX_BYTES:
+        message = f"{path} was written, but an import reads at most {MAX_BYTES:,} bytes."
+        warnings.warn(message, NaffdriftWarning, stacklevel=2)
+
+
+def exchange_text(record: Record) -> str:
+    return _laid_out(to_document(record), "") + "\n"
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    """JSON with one key or one row of a table to a line, so that files compare line by line."""
+    inner = indent + " "
+    if isinstance(value, dict):
+        lines = [f'{inner}"{key}": {_laid_out(item, inner)}' for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple | dict):
+        lines = [inner + (_laid_out(v, inner) if isinstance(v, dict) else _flat(v)) for v in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    return _flat(value)
+
+
+_flat = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=np.generic.item).encode
+
+
+def read_record(path: Path) -> Record:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise NaffdriftError(f"it is larger than the limit of {MAX_BYTES:,} bytes.")
+        document = _parsed(content)
+        _check_format(document)
+        check_shape(document, SHAPE)
+        record = from_document(document)
+        _check_sizes(record.representation)
+        if document.get("checksum") not in (None, checksum(record.representation)):
+            raise NaffdriftError(
+                "its numbers were changed after it was written, so its stated error no longer "
+                'holds. Export it again or, if the change is meant, delete its "checksum" line.'
+            )
+    except OSError as error:
+        raise NaffdriftError(f"Cannot read {path}: {error.strerror}.") from error
+    except NaffdriftError as error:
+        raise NaffdriftError(f"Cannot import {path}: {error}") from None
+    return record
+
+
+def _parsed(content: bytes) -> Any:
+    try:
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except NaffdriftError:
+        raise
+    except RecursionError:
+        raise NaffdriftError("it is nested too deeply to be an exchange file.") from None
+    except json.JSONDecodeError as error:
+        raise NaffdriftError(
+            f"it is cut short, or is not JSON ({error.msg}: line {error.lineno}, column "
+            f"{error.colno}). Give a whole file from `naffdrift catalog export NAME FILE.json`."
+        ) from None
+    except UnicodeDecodeError:
+        raise NaffdriftError("it is not text in UTF-8 or UTF-16, as an exchange file is.") from None
+    except ValueError:
+        raise NaffdriftError("it holds a number with thousands of digits.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise NaffdriftError(f"the key {reprlib.repr(key)} stands twice in one object.")
+        table[key] = value
+    return table
+
+
+def _check_format(document: Any) -> None:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise NaffdriftError(f'it is not an exchange file, which has "format": "{FORMAT}".')
+    if type(document.get("version")) is int and document["version"] != VERSION:
+        provenance = document.get("provenance")
+        writer = provenance.get("software") if isinstance(provenance, dict) else None
+        raise NaffdriftError(
+            f"it is in format version {reprlib.repr(document['version'])}, and {this_release()} "
+            f"reads version {VERSION}. Upgrade naffdrift"
+            + (f" to the release that wrote it, {writer[:50]}." if isinstance(writer, str) else ".")
+        )
+
+
+def _check_sizes(rep: Representation) -> None:
+    """Numbers that are finite one by one can still overflow in a phase or in the sum."""
+    for number, piece in enumerate(rep.pieces):
+        start, end = piece.interval
+        fastest = max(abs(c) for drift in piece.drifts for c in drift.coefficients)
+        strongest = np.abs(piece.amplitudes.view(float)).max()
+        if max(fastest * max(end - start, 1), abs(start), abs(end), strongest) > _LARGEST:
+            raise NaffdriftError(f"pieces[{number}] has a number too large to compute with.")

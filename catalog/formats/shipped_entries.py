@@ -1,0 +1,23 @@
+"""The read-only entries that come with the package, read straight from their exchange files."""
+
+from __future__ import annotations
+
+import json
+from functools import cache
+from pathlib import Path
+
+from ..record import Record
+from .document import from_document
+
+
+@cache
+def shipped_files() -> dict[str, Path]:
+    """The file of each entry ``<solution>/<variable>``."""
+    files = sorted(Path(__file__).parents[1].glob("shipped/*/*.json"))
+    return {f"{file.parent.name}/{file.stem}": file for file in files}
+
+
+@cache
+def shipped_record(name: str) -> Record:
+    # A cold start cannot afford the checks of an import; the tests run them on these files.
+    return from_document({**json.loads(shipped_files()[name].read_bytes()), "name": name})

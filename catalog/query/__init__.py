@@ -1,0 +1,8 @@
+"""Finding entries and terms, among the shipped entries and a user's alike.
+
+Start at ``search``. ``filters`` checks what was asked, and alone here needs no SQLAlchemy.
+"""
+
+from .filters import Filters, NoMatchError
+
+__all__ = ["Filters", "NoMatchError"]

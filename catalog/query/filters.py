@@ -1,0 +1,129 @@
+"""What a query asks for, checked and reduced to plain numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypedDict
+
+from ...core import NaffdriftError, unknown_name
+from ...core.model import check_fundamental_name, parse_combination
+from ...core.model.time import Interval
+from ..quantities import has_unit, in_unit, one_number, positive_count
+from ..record import as_texts
+
+Bounds: TypeAlias = Sequence[Any]
+"""(least, most), both included; None leaves an end open."""
+Range: TypeAlias = tuple[float | None, float | None]
+_TEXT_COLUMNS = ["system", "variable", "author", "time_unit"]
+
+
+class NoMatchError(NaffdriftError):
+    """A query that must give one entry found none."""
+
+
+class Filters(TypedDict, total=False):
+    """The keywords that choose entries. Each may be left out or None."""
+
+    system: str | None
+    variable: str | None
+    author: str | None
+    tags: str | Iterable[str] | None
+    """All of these."""
+    covers: Any
+    """A time, or several such as the two ends of a span."""
+    time_unit: str | None
+    """Only entries that count time in this unit. A ``Quantity`` in the query implies ``"yr"``."""
+    max_error: float | None
+    """On the rms error, in the entry's unit."""
+    max_terms: int | None
+    shipped: bool | None
+    """True for only the shipped entries, which needs no database; False for none of them."""
+
+
+@dataclass(frozen=True)
+class EntryFilter:
+    names: tuple[str, ...]
+    equal: Mapping[str, str]
+    """The text that each of these columns must hold."""
+    tags: tuple[str, ...]
+    span: Interval | None
+    max_error: float | None
+    max_terms: int | None
+    shipped: bool | None
+
+    @property
+    def time_unit(self) -> str:
+        return self.equal.get("time_unit", "")
+
+
+@dataclass(frozen=True)
+class TermFilter:
+    multipliers: Mapping[str, int] | None
+    involves: tuple[str, ...]
+    period: Range
+    frequency: Range
+    amplitude: Range
+
+
+def entry_filter(
+    filters: Filters, names: Sequence[str] = (), measures: Sequence[Any] = ()
+) -> EntryFilter:
+    """``measures`` are the query's other values that may carry a unit of time."""
+    given: dict[str, Any] = {key: value for key, value in filters.items() if value is not None}
+    for key in filters.keys() - Filters.__annotations__.keys():
+        raise NaffdriftError(unknown_name("filter", key, Filters.__annotations__))
+    if has_unit([given.get("covers"), *measures]):
+        given.setdefault("time_unit", "yr")
+    equal = {column: given[column] for column in _TEXT_COLUMNS if column in given}
+    as_texts(equal.values())
+    covers, error, terms = (given.get(key) for key in ("covers", "max_error", "max_terms"))
+    return EntryFilter(
+        names=tuple(names),
+        equal=equal,
+        tags=as_texts(given.get("tags", ())),
+        span=None if covers is None else _span(covers, equal.get("time_unit", "")),
+        max_error=None if error is None else one_number(error, "", "the bound on the error"),
+        max_terms=None if terms is None else positive_count(terms, "The bound on the terms"),
+        shipped=given.get("shipped"),
+    )
+
+
+def term_filter(
+    time_unit: str,
+    combination: str | None,
+    involves: str | Iterable[str],
+    period: Bounds | None,
+    frequency: Bounds | None,
+    amplitude: Bounds | None,
+) -> TermFilter:
+    fundamentals = as_texts(involves)
+    for name in fundamentals:
+        check_fundamental_name(name)
+    return TermFilter(
+        multipliers=None if combination is None else parse_combination(str(combination)),
+        involves=fundamentals,
+        period=_range(period, time_unit, "period"),
+        frequency=_range(frequency, time_unit and f"rad/{time_unit}", "frequency"),
+        amplitude=_range(amplitude, "", "amplitude"),
+    )
+
+
+def _span(covers: Any, time_unit: str) -> Interval:
+    times = in_unit(covers, time_unit, "the times to cover")
+    if not times.size:
+        raise NaffdriftError("There is no time to cover. Give one, or the two ends of a span.")
+    return float(times.min()), float(times.max())
+
+
+def _range(bounds: Bounds | None, unit: str, what: str) -> Range:
+    try:
+        first, second = (None, None) if bounds is None else bounds
+    except (TypeError, ValueError):
+        raise NaffdriftError(
+            f"Give the {what} as (least, most), with None for an open end, not {bounds!r:.60}."
+        ) from None
+    least, most = (b if b is None else one_number(b, unit, f"the {what}") for b in (first, second))
+    if least is not None and most is not None and least > most:
+        raise NaffdriftError(f"The least {what} is above the greatest. Swap them.")
+    return least, most

@@ -1,0 +1,125 @@
+"""Transactions on one database, after a look at whose it is and which schema it has."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+
+from sqlalchemy import Connection, inspect
+
+from ...core import NaffdriftError
+from ..record import this_release
+from . import schema
+from .engines import begin, make_engine, refusal_to_write, refusal_to_write_file
+from .failures import ELSEWHERE, explained
+from .location import Location, default_file
+
+
+class Database:
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self._engine = make_engine(location)
+        # A database in memory has but one connection, which threads must take in turn.
+        self._turn = nullcontext() if location.file or location.url else threading.RLock()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection | None]:
+        """None where there is no catalogue yet. Creates and changes nothing."""
+        if self._absent():
+            yield None
+            return
+        with self._transaction(write=False) as connection:
+            yield connection if self._has_tables(connection) else None
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """All of what is done inside holds, or none of it, a new catalogue's tables included."""
+        self._prepare_file()
+        with self._transaction(write=True) as connection:
+            if not self._has_tables(connection):
+                from .upgrade import upgrade
+
+                upgrade(connection)
+            yield connection
+
+    def check_writable(self) -> None:
+        self._check_file_writable()
+        if self.location.url is not None:
+            with self._transaction(write=False) as connection:
+                self._refuse(refusal_to_write(connection, has_tables=self._has_tables(connection)))
+
+    def migrate(self) -> str:
+        """Upgrade an older schema, and say what was done."""
+        from .upgrade import back_up, upgrade
+
+        if self._absent():
+            raise NaffdriftError(f"There is no catalogue at {self.location} to migrate.")
+        with self._transaction(write=True) as connection:
+            revision = self._revision(connection)
+            if revision is None or revision == schema.REVISION:
+                return f"The catalogue {self.location} is up to date."
+            backup = self.location.file and back_up(self.location.file, revision)
+            upgrade(connection)
+        done = f"Migrated {self.location} from schema {revision} to {schema.REVISION}."
+        return f"{done} The old file is kept as {backup}." if backup else done
+
+    @contextmanager
+    def _transaction(self, *, write: bool) -> Iterator[Connection]:
+        with self._turn, explained(self.location), self._engine.begin() as connection:
+            begin(connection, write=write)
+            yield connection
+
+    def _absent(self) -> bool:
+        file = self.location.file
+        with explained(self.location):
+            if file and file.exists() and not file.is_file():
+                raise NaffdriftError(f"The catalogue {file} is not a file. Name a file, or a URL.")
+            return file is not None and not file.exists()
+
+    def _check_file_writable(self) -> None:
+        if file := self.location.file:
+            with explained(self.location):
+                self._refuse(refusal_to_write_file(file, make_folders=file == default_file()))
+
+    def _refuse(self, reason: str | None) -> None:
+        if reason:
+            raise NaffdriftError(
+                f"Cannot write to the catalogue {self.location}: {reason}. "
+                f"Mend that, or {ELSEWHERE}."
+            )
+
+    def _prepare_file(self) -> None:
+        self._check_file_writable()
+        if self._absent() and (file := self.location.file):
+            with explained(self.location):
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.touch()
+
+    def _has_tables(self, connection: Connection) -> bool:
+        revision = self._revision(connection)
+        if revision is not None and revision < schema.REVISION:
+            raise NaffdriftError(
+                f"The catalogue {self.location} has schema {revision}, and {this_release()} uses "
+                f"schema {schema.REVISION}. Run `naffdrift catalog migrate` on it."
+            )
+        return revision is not None
+
+    def _revision(self, connection: Connection) -> int | None:
+        """The number of the schema, or None for an empty database."""
+        tables = inspect(connection).get_table_names()
+        if not tables:
+            return None
+        if schema.VERSION_TABLE not in tables:
+            raise NaffdriftError(
+                f"{self.location} is not a naffdrift catalogue but some other database, with "
+                f"tables such as {tables[0]!r}. Name a new file or an empty database."
+            )
+        query = f"SELECT version_num FROM {schema.VERSION_TABLE}"
+        found = str(connection.exec_driver_sql(query).scalar())
+        if not found.isdecimal() or int(found) > schema.REVISION:
+            raise NaffdriftError(
+                f"The catalogue {self.location} has schema {found}, from a newer release; "
+                f"{this_release()} reads up to schema {schema.REVISION}. Upgrade naffdrift."
+            )
+        return int(found)

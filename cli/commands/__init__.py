@@ -1,0 +1,1 @@
+"""One module for each command. It is named as the command is, and offers it as ``command``."""

@@ -1,0 +1,130 @@
+"""``naffdrift catalog cycle``, ``diff`` and ``truncate``: what can be worked out from entries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+import numpy as np
+
+from ....catalog import Catalog
+from ....catalog.analysis import common_interval, subtract
+from ....catalog.tables import rate_cells, rate_columns, time_column
+from ....core import NaffdriftError
+from ....core.support import Array
+from ...options.common import catalog_option, output_options
+from ...options.epochs import EpochOptions, chosen_times, epoch_options, parse_time
+from ...output.tables import Row, write_rows
+
+
+# Unknown options pass as arguments, so that a combination may start with a minus.
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.argument("name")
+@click.argument("combination")
+@epoch_options
+@click.option(
+    "--origin",
+    metavar="EPOCH",
+    help="Where the phase is zero. Default: J2000 or t = 0, or the entry's nearest end.",
+)
+@output_options
+@catalog_option
+def cycle(
+    name: str,
+    combination: str,
+    epochs: EpochOptions,
+    origin: str | None,
+    output_format: str | None,
+    output: Path | None,
+    catalog_url: str | None,
+) -> None:
+    """Follow a combination's period and phase through time.
+
+    COMBINATION is a fundamental, or a sum such as g2-g5 (the 405 kyr cycle), g4-g3 (2.4 Myr) or
+    s4-s3 (1.2 Myr).
+    """
+    catalog = Catalog(catalog_url)
+    unit = catalog.get(name).time_unit
+    zero = None if origin is None else parse_time(origin, epochs.unit, unit)
+    found = catalog.cycle(name, combination, chosen_times(epochs, unit), origin=zero)
+    columns = [time_column("t", unit), *rate_columns(unit), "phase_deg", "cycles"]
+    rates = rate_cells(found.frequency, found.period, unit)
+    rows = _rows(found.t, *rates, np.degrees(found.phase), found.phase / (2 * np.pi))
+    write_rows(columns, rows, output_format, output)
+
+
+@click.command()
+@click.argument("first")
+@click.argument("second")
+@epoch_options
+@output_options
+@catalog_option
+def diff(
+    first: str,
+    second: str,
+    epochs: EpochOptions,
+    output_format: str | None,
+    output: Path | None,
+    catalog_url: str | None,
+) -> None:
+    """Measure FIRST minus SECOND over the span that they share.
+
+    With epochs, print the difference at each instead.
+    """
+    catalog = Catalog(catalog_url)
+    if epochs:
+        pair = catalog.get(first), catalog.get(second)
+        common_interval(*pair)
+        t = chosen_times(epochs, pair[0].time_unit)
+        values = subtract(*pair, t)
+        write_rows(["t", "re", "im"], _rows(t, values.real, values.imag), output_format, output)
+        return
+    found = catalog.difference(first, second)
+    times = [time_column(name, found.time_unit) for name in ("t_start", "t_end", "t_largest")]
+    row = [*found.interval, found.t_largest, found.rms, found.largest]
+    write_rows([*times, "rms", "largest"], [row], output_format, output)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--terms", type=int, required=True, metavar="N", help="How many terms to keep.")
+@click.option("--name", "new_name", help="Store the result under this name. Default: only report.")
+@click.option("--replace", is_flag=True, help="Replace an entry of that name.")
+@click.option("--author", default="", help="Who stores it.")
+@output_options
+@catalog_option
+def truncate(
+    name: str,
+    terms: int,
+    new_name: str | None,
+    replace: bool,
+    author: str,
+    output_format: str | None,
+    output: Path | None,
+    catalog_url: str | None,
+) -> None:
+    """Cut an entry down to its best terms, with the new error."""
+    from ....catalog.rescue import add_or_rescue
+
+    catalog = Catalog(catalog_url)
+    if new_name is not None:
+        catalog.check_can_add(new_name, replace=replace)
+    elif replace or author:
+        raise NaffdriftError("--replace and --author are for storing the result. Add --name NAME.")
+    whole, short = catalog.get(name), catalog.truncated(name, terms)
+    if new_name is not None:
+        note = f"The best {len(short)} terms of {name}."
+        add_or_rescue(catalog, {new_name: short}, replace=replace, author=author, note=note)
+    rows = [
+        [label, len(rep), rep.accuracy.rms, rep.accuracy.largest, rep.accuracy.relative_rms]
+        for label, rep in ((name, whole), (new_name, short))
+    ]
+    columns = ["name", "term_count", "rms_error", "largest_error", "relative_rms_error"]
+    write_rows(columns, rows, output_format, output)
+    how = short.warnings[-1] if len(short) < len(whole) else f"{name} has only {len(whole)} terms."
+    click.echo(how, err=True)
+
+
+def _rows(*columns: Array) -> Iterator[Row]:
+    return (row.tolist() for row in np.column_stack(columns))

@@ -1,0 +1,157 @@
+"""``naffdrift catalog list``, ``show`` and ``terms``: finding what is stored."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from ....catalog import Catalog
+from ....catalog.query import NoMatchError
+from ....catalog.storage import locate
+from ....catalog.tables import by_piece, frequency_table, term_cells, term_columns
+from ....core import NaffdriftError, NaffdriftWarning
+from ...options.catalog_filters import (
+    FilterOptions,
+    as_filters,
+    filter_options,
+    unit_hint,
+    warn_of_none,
+)
+from ...options.catalog_units import read_frequency, read_period
+from ...options.common import catalog_option, output_options
+from ...output.entries import found_table, write_entries, write_entry
+from ...output.tables import open_output, write_rows
+
+
+@click.command("list")
+@filter_options
+@click.option("--smallest", is_flag=True, help="Only the one with the fewest terms among them.")
+@output_options
+@catalog_option
+def list_entries(
+    which: FilterOptions,
+    smallest: bool,
+    output_format: str | None,
+    output: Path | None,
+    catalog_url: str | None,
+) -> None:
+    """List the entries, or those that pass the filters."""
+    catalog, filters = _searched(catalog_url), as_filters(which)
+    try:
+        entries = [catalog.smallest(**filters)] if smallest else catalog.entries(**filters)
+    except NoMatchError as error:
+        raise NaffdriftError(f"{error}{unit_hint(filters)}") from None
+    write_entries(entries, output_format, output)
+    if not entries:
+        warn_of_none("entry", filters)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--recipe", is_flag=True, help="Only the recipe, as TOML to edit and fit again.")
+@click.option("--frequencies", is_flag=True, help="Only the frequencies' Chebyshev coefficients.")
+@output_options
+@catalog_option
+def show(
+    name: str,
+    recipe: bool,
+    frequencies: bool,
+    output_format: str | None,
+    output: Path | None,
+    catalog_url: str | None,
+) -> None:
+    """Show an entry's errors, provenance and leading terms."""
+    if recipe and (frequencies or output_format):
+        raise NaffdriftError("--recipe writes TOML alone. Leave out --frequencies and --format.")
+    catalog = Catalog(catalog_url)
+    rep = catalog.get(name)
+    if frequencies:
+        write_rows(*frequency_table(rep), output_format, output)
+    elif not recipe:
+        write_entry(catalog.entry(name), rep, output_format, output)
+    elif rep.recipe is None:
+        raise NaffdriftError(f"The entry {name!r} was stored without a recipe.")
+    else:
+        with open_output(output) as stream:
+            stream.write(rep.recipe.to_toml())
+
+
+@click.command()
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option("--combination", help="Only this combination, such as g2-g5, in any order.")
+@click.option(
+    "--involves", metavar="FUNDAMENTAL", multiple=True, help="Only terms with it. Repeatable."
+)
+@click.option("--min-period", metavar="TIME", help="The shortest period, such as 390kyr.")
+@click.option("--max-period", metavar="TIME", help="The longest period.")
+@click.option("--min-frequency", metavar="RATE", help="The lowest, signed, such as -7arcsec/yr.")
+@click.option("--max-frequency", metavar="RATE", help="The highest frequency.")
+@click.option("--min-amplitude", type=float, help="The least modulus of the amplitude.")
+@click.option("--max-amplitude", type=float, help="The greatest modulus of the amplitude.")
+@click.option("--limit", type=int, metavar="N", help="Only the N strongest.")
+@filter_options
+@output_options
+@catalog_option
+def terms(
+    names: tuple[str, ...],
+    combination: str | None,
+    involves: tuple[str, ...],
+    min_period: str | None,
+    max_period: str | None,
+    min_frequency: str | None,
+    max_frequency: str | None,
+    min_amplitude: float | None,
+    max_amplitude: float | None,
+    limit: int | None,
+    which: FilterOptions,
+    output_format: str | None,
+    output: Path | None,
+    catalog_url: str | None,
+) -> None:
+    """List the terms of some entries or of all, strongest first."""
+    catalog = _searched(catalog_url)
+    only = catalog.get(names[0]) if len(names) == 1 else None
+    if only and only.time_unit != "yr" and which.time_unit is None:
+        which = replace(which, time_unit=only.time_unit)
+    unit = which.time_unit or ""
+    periods = [read_period(text, unit) if text else None for text in (min_period, max_period)]
+    rates = [
+        read_frequency(text, unit) if text else None for text in (min_frequency, max_frequency)
+    ]
+    filters = as_filters(which, [*periods, *rates])
+    if only and filters["time_unit"] not in (None, only.time_unit):
+        raise NaffdriftError(
+            f"The entry {names[0]!r} counts time in years from J2000. Give each number its unit, "
+            "as in 405kyr, 3.2arcsec/yr or 21ka."
+            if only.time_unit == "yr"
+            else f"The entry {names[0]!r} has its own unit of time. Give bare numbers, as in 6.28."
+        )
+    found = catalog.terms(
+        *names,
+        combination=combination,
+        involves=involves,
+        period=[period and period.value for period in periods],
+        frequency=[rate and rate.value for rate in rates],
+        amplitude=(min_amplitude, max_amplitude),
+        limit=limit,
+        **filters,
+    )
+    if only:
+        rows = [[term.piece, *term_cells(term, only.time_unit)] for term in found]
+        write_rows(*by_piece(only, term_columns(only.time_unit), rows), output_format, output)
+    else:
+        write_rows(*found_table(found), output_format, output)
+    if not found:
+        warn_of_none("term", {} if only else filters)
+
+
+def _searched(catalog_url: str | None) -> Catalog:
+    """A misspelt file would otherwise pass for an empty catalogue."""
+    file = locate(catalog_url).file
+    if catalog_url and file and not file.exists():
+        message = f"There is no catalogue at {file} yet, so only the shipped entries are searched."
+        warnings.warn(message, NaffdriftWarning, stacklevel=2)
+    return Catalog(catalog_url)

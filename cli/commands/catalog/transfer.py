@@ -1,0 +1,84 @@
+"""``naffdrift catalog export``, ``import``, ``remove`` and ``migrate``: entries in and out."""
+
+from __future__ import annotations
+
+import functools
+import tempfile
+from pathlib import Path
+
+import click
+
+from ....catalog import Catalog
+from ....catalog.formats import ENDINGS, TABLES
+from ...options.common import catalog_option, output_options
+from ...output.entries import write_entries
+
+
+@click.command()
+@click.argument("name")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option(
+    "--table",
+    type=click.Choice(list(TABLES)),
+    help="The table to write as CSV, ECSV or LaTeX. Default: terms.",
+)
+@click.option(
+    "--format",
+    "file_format",
+    type=click.Choice(list(ENDINGS)),
+    help="Default: what the ending of FILE says, or else json.",
+)
+@catalog_option
+def export(
+    name: str, file: Path, table: str | None, file_format: str | None, catalog_url: str | None
+) -> None:
+    """Write an entry as an exchange file, or one of its tables.
+
+    FILE.json holds all of the entry, for `import`. FILE.csv, FILE.ecsv and FILE.tex hold a table.
+    In a folder, the file is named after the entry; - is stdout.
+    """
+    write = functools.partial(Catalog(catalog_url).export, name, table=table, format=file_format)
+    if str(file) == "-":
+        with tempfile.TemporaryDirectory() as folder:
+            click.echo(write(folder).read_bytes(), nl=False)
+    else:
+        click.echo(f"Wrote {write(file)}.", err=True)
+
+
+@click.command("import")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--name", help="Store it under this name. Default: the name in the file.")
+@click.option("--replace", is_flag=True, help="Replace an entry of that name.")
+@output_options
+@catalog_option
+def import_file(
+    file: Path,
+    name: str | None,
+    replace: bool,
+    output_format: str | None,
+    output: Path | None,
+    catalog_url: str | None,
+) -> None:
+    """Store an exchange file, with its provenance."""
+    catalog = Catalog(catalog_url)
+    stored = catalog.import_file(file, name=name, replace=replace)
+    write_entries([catalog.entry(stored)], output_format, output)
+
+
+@click.command()
+@click.argument("names", metavar="NAME...", nargs=-1, required=True)
+@catalog_option
+def remove(names: tuple[str, ...], catalog_url: str | None) -> None:
+    """Remove entries: all of those named, or none."""
+    Catalog(catalog_url).remove(*names)
+    click.echo(f"Removed {', '.join(names)}.", err=True)
+
+
+@click.command()
+@catalog_option
+def migrate(catalog_url: str | None) -> None:
+    """Upgrade a catalogue that an older release made.
+
+    An SQLite file is first copied beside itself. Back up a PostgreSQL database with pg_dump.
+    """
+    click.echo(Catalog(catalog_url).migrate(), err=True)

@@ -1,0 +1,39 @@
+"""``naffdrift eval``"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ...catalog import Catalog
+from ...core.model.time import require_inside
+from ..options.common import catalog_option, output_options
+from ..options.epochs import EpochOptions, chosen_epochs, epoch_options
+from ..output.lookups import as_rows, check_output, epoch_blocks, write_results
+
+
+@click.command("eval")
+@click.argument("name")
+@epoch_options
+@catalog_option
+@output_options
+def command(
+    name: str,
+    epochs: EpochOptions,
+    catalog_url: str | None,
+    output_format: str | None,
+    output: Path | None,
+) -> None:
+    """Evaluate the entry NAME of the catalogue.
+
+    An astronomical entry takes epochs, such as --at 21ka, and t is in years from J2000. Any other
+    takes bare numbers. For a real signal, im is 0.
+    """
+    check_output(output, epochs)
+    entry = Catalog(catalog_url).get(name)
+    chosen = chosen_epochs(epochs, entry.time_unit)
+    require_inside(chosen.t, entry.interval, entry.time_unit, name)
+    values = ((chosen.t[rows], entry(chosen.t[rows])) for rows in epoch_blocks(chosen.t))
+    blocks = ((t, z.real, z.imag) for t, z in values)
+    write_results(chosen, ("t", "re", "im"), as_rows(blocks), output_format, output)

@@ -1,0 +1,159 @@
+"""``naffdrift fit``"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...catalog import Catalog
+from ...catalog.rescue import add_or_rescue
+from ...core import NaffdriftError, Recipe, Representation, fit_batch, fit_samples
+from ...core.support import file_stem
+from ..options.common import Decorated, catalog_option, output_options
+from ..options.executors import executor_options, open_executor
+from ..options.fit_jobs import Job, plan_jobs, read_recipe
+from ..options.sources import SourceFlags, source_options
+from ..output.fit_summary import SideFiles, print_summary
+from ..output.progress import progress_bar
+from ..output.tables import check_writable
+
+_PLOT_BY_NAME = Path("<NAME>.png")
+_SETTINGS: dict[str, tuple[type, str]] = {
+    "terms": (int, "J: stop at this many terms."),
+    "tolerance": (float, "δ: stop at this rms error."),
+    "relative_tolerance": (float, "δr: stop at this rms error, relative to the signal's rms."),
+    "frequency_degree": (int, "M: the degree of each frequency's Chebyshev series."),
+    "max_index": (int, "K: the largest multiple of each fundamental."),
+    "amplitude_degree": (int, "L: the degree of each amplitude's Chebyshev series."),
+    "window": (float, "d: the length of the sliding windows, in the samples' unit of time."),
+}
+
+
+def _setting_options(command: Decorated) -> Decorated:
+    for name, (kind, text) in reversed(_SETTINGS.items()):
+        command = click.option(f"--{name.replace('_', '-')}", type=kind, help=text)(command)
+    return command
+
+
+@click.command("fit")
+@click.argument("sources", metavar="SYSTEM_OR_FILE...", nargs=-1, required=True)
+@click.option(
+    "--name",
+    required=True,
+    help="The entry's name. Several variables or files become NAME/VARIABLE or NAME/FILE.",
+)
+@click.option("--variable", "variables", multiple=True, help="What to fit; repeatable.")
+@click.option(
+    "--recipe",
+    "recipe_file",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A TOML recipe. Default: the system's own, or else choices made from the data.",
+)
+@click.option(
+    "--automatic", is_flag=True, help="Choose from the data even if a system has a recipe."
+)
+@_setting_options
+@click.option(
+    "--refine/--no-refine",
+    default=None,
+    help="Optimise the frequencies against the residual, and swap weak terms for better ones.",
+)
+@click.option("--from", "start", metavar="TIME", help="Fit only from this time or epoch.")
+@click.option("--to", "end", metavar="TIME", help="Fit only up to this time or epoch.")
+@click.option("--replace", is_flag=True, help="Replace an entry of the same name.")
+@click.option("--author", default="", help="Stored with the entry.")
+@click.option("--tag", "tags", multiple=True, help="Stored with the entry; repeatable.")
+@click.option("--note", default="", help="Stored with the entry.")
+@click.option(
+    "--save-recipe",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the recipe here. An automatic fit writes NAME.recipe.toml unasked.",
+)
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    is_flag=False,
+    flag_value=_PLOT_BY_NAME,
+    metavar="[FILE]",
+    help="Draw the frequencies, residuals and spectrum in a PNG, PDF or SVG file; NAME.png if "
+    "none is named.",
+)
+@source_options
+@executor_options
+@catalog_option
+@output_options
+def command(
+    sources: Sequence[str],
+    name: str,
+    variables: Sequence[str],
+    recipe_file: Path | None,
+    automatic: bool,
+    start: str | None,
+    end: str | None,
+    replace: bool,
+    author: str,
+    tags: Sequence[str],
+    note: str,
+    save_recipe: Path | None,
+    plot: Path | None,
+    source_flags: SourceFlags,
+    workers: int | None,
+    dask_address: str | None,
+    catalog_url: str | None,
+    output_format: str | None,
+    output: Path | None,
+    **settings: Any,
+) -> None:
+    """Fit a system or a file, and store the representation.
+
+    With no tolerance and no --terms, it stops at 100 terms. `naffdrift plugins` lists the systems.
+    """
+    Recipe(**settings)  # Refuses a bad setting before any samples are made.
+    if plot == _PLOT_BY_NAME:
+        plot = Path(f"{file_stem(name)}.png")
+    side_files = SideFiles(save_recipe, plot)
+    check_writable(output)
+    catalog = Catalog(catalog_url)
+    if automatic and recipe_file:
+        raise NaffdriftError("Give --recipe or --automatic, not both.")
+    recipe = read_recipe(recipe_file) if recipe_file else Recipe() if automatic else None
+    jobs = plan_jobs(sources, name, variables, source_flags, recipe, settings, (start, end))
+    names = [entry for job in jobs for entry in job.entries.values()]
+    catalog.check_can_add(names, replace=replace)
+
+    stored: dict[str, Representation] = {}
+    notes, failures = [], []
+    for job, outcome in _outcomes(jobs, workers, dask_address):
+        if isinstance(outcome, NaffdriftError):
+            failures.append(f"{job.source}: {outcome}")
+            continue
+        entries = {job.entries[variable]: rep for variable, rep in outcome.items()}
+        add_or_rescue(catalog, entries, replace=replace, author=author, tags=tags, note=note)
+        stored |= entries
+        for entry, rep in entries.items():
+            notes += side_files.write(entry, rep, job.is_automatic(rep.variable), len(names) > 1)
+    if stored:
+        print_summary({n: stored[n] for n in names if n in stored}, output_format, output)
+    for line in notes:
+        click.echo(line, err=True)
+    if failures:
+        raise NaffdriftError("\n".join(["These could not be fitted:", *failures]))
+
+
+def _outcomes(
+    jobs: Sequence[Job], workers: int | None, dask_address: str | None
+) -> Iterator[tuple[Job, dict[str, Representation] | NaffdriftError]]:
+    if len(jobs) == 1 and dask_address is None:
+        with progress_bar() as progress:
+            results = fit_samples(jobs[0].samples, jobs[0].recipes, progress=progress)
+        yield jobs[0], results
+        return
+    by_source = {job.source: job for job in jobs}
+    tasks = ((job.source, job.samples, job.recipes) for job in jobs)
+    with open_executor(workers, dask_address) as executor, progress_bar() as progress:
+        for done, (source, outcome) in enumerate(fit_batch(tasks, executor=executor), 1):
+            progress("files", done, len(jobs))
+            yield by_source[source], outcome

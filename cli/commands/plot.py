@@ -1,0 +1,33 @@
+"""``naffdrift plot``"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ..options.common import catalog_option
+
+
+@click.command("plot")
+@click.argument("name")
+@click.option(
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A PNG, PDF or SVG file. Default: NAME.png, with '-' for all but letters and digits.",
+)
+@catalog_option
+def command(name: str, output: Path | None, catalog_url: str | None) -> None:
+    """Draw the entry NAME: its frequencies, residuals and spectrum.
+
+    It needs the plot extra, and no display.
+    """
+    from ...catalog import Catalog
+    from ...core.support import file_stem
+    from ...plots import plot_representation
+    from ...plots.style import check_figure_path, save_figure
+
+    path = output or Path(f"{file_stem(name)}.png")
+    check_figure_path(path)
+    save_figure(plot_representation(Catalog(catalog_url).get(name), title=name), path)
+    click.echo(f"The figure is in {path}.")

@@ -1,0 +1,181 @@
+"""The options that choose epochs, and the times that they stand for."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from ...core import NaffdriftError
+from ...core.support import Array
+from ...evaluator import years_from_j2000
+from ...evaluator.epochs import duration_years, split_number
+
+if TYPE_CHECKING:
+    from ...plugins.tables import TextTable
+
+MAX_EPOCHS = 10_000_000
+
+_OPTIONS = (
+    click.option(
+        "--at",
+        "epoch_at",
+        metavar="EPOCH",
+        multiple=True,
+        help="An epoch: -115kyr (from J2000), 21ka (before 1950), 11700b2k, J2000, 2024-06-21. "
+        "Repeatable.",
+    ),
+    click.option("--from", "epoch_start", metavar="EPOCH", help="The first epoch of a range."),
+    click.option("--to", "epoch_end", metavar="EPOCH", help="The last epoch of the range."),
+    click.option(
+        "--step", "epoch_step", metavar="TIME", help="The spacing of the range, such as 1kyr."
+    ),
+    click.option(
+        "--epochs",
+        "epoch_file",
+        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        help="A table with a column of epochs, such as an age model.",
+    ),
+    click.option(
+        "--epoch-column",
+        "epoch_column",
+        metavar="NAME_OR_NUMBER",
+        help="The column of --epochs that holds them, counted from 1.",
+    ),
+    click.option(
+        "--decimal",
+        "epoch_decimal",
+        type=click.Choice([".", ","]),
+        help="The decimal mark of --epochs, where the file leaves a doubt.",
+    ),
+    click.option(
+        "--time-unit",
+        "epoch_unit",
+        metavar="UNIT",
+        help="The unit of bare numbers: yr, kyr, Myr (from J2000); BP, ka, Ma (ages); b2k; CE.",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class EpochOptions:
+    """The options as typed. False when they name no epoch."""
+
+    at: tuple[str, ...] = ()
+    start: str | None = None
+    end: str | None = None
+    step: str | None = None
+    file: Path | None = None
+    column: str | None = None
+    decimal: str | None = None
+    unit: str | None = None
+
+    @property
+    def has_range(self) -> bool:
+        return (self.start, self.end, self.step) != (None, None, None)
+
+    def __bool__(self) -> bool:
+        return bool(self.at or self.has_range or self.file)
+
+
+def epoch_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the options, which arrive together as ``epochs``, an ``EpochOptions``."""
+
+    @functools.wraps(command)
+    def gathered(*arguments: Any, **options: Any) -> Any:
+        typed = {field.name: options.pop(f"epoch_{field.name}") for field in fields(EpochOptions)}
+        return command(*arguments, epochs=EpochOptions(**typed), **options)
+
+    for option in reversed(_OPTIONS):
+        gathered = option(gathered)
+    return gathered
+
+
+@dataclass(frozen=True, eq=False)
+class Epochs:
+    t: Array
+    table: TextTable | None = None
+    """The file that they came from."""
+    has_epoch: Sequence[bool] = ()
+    """For each row of that file."""
+
+
+def chosen_epochs(options: EpochOptions, time_unit: str) -> Epochs:
+    """What the options name, for an entry with that ``time_unit``."""
+    if bool(options.at) + options.has_range + bool(options.file) != 1:
+        raise NaffdriftError(
+            "Choose the epochs in one way: --at EPOCH (repeatable), "
+            "--from EPOCH --to EPOCH --step TIME, or --epochs FILE."
+        )
+    if options.column and not options.file:
+        raise NaffdriftError("--epoch-column needs a file. Add --epochs FILE, or leave it out.")
+    if time_unit != "yr" and options.unit not in (None, time_unit):
+        raise NaffdriftError(f"{_own_time(time_unit)} Leave out --time-unit.")
+    parse = functools.partial(parse_time, given_unit=options.unit, time_unit=time_unit)
+    if options.file is None:
+        return Epochs(
+            np.array([*map(parse, options.at)]) if options.at else _range(options, time_unit)
+        )
+    from .epoch_file import read_epoch_table, times_in_table
+
+    table = read_epoch_table(options.file, options.decimal)
+    times = times_in_table(table, options.column, options.unit, time_unit == "yr", parse)
+    return Epochs(times[~np.isnan(times)], table, (~np.isnan(times)).tolist())
+
+
+def chosen_times(options: EpochOptions, time_unit: str) -> Array:
+    return chosen_epochs(options, time_unit).t
+
+
+def parse_time(text: str, given_unit: str | None, time_unit: str) -> float:
+    """One time, for an entry with that ``time_unit``; ``given_unit`` is ``--time-unit``."""
+    if time_unit == "yr":
+        return float(years_from_j2000(text, given_unit))
+    number, unit = split_number(text)
+    if number is None or not math.isfinite(number) or unit not in ("", time_unit):
+        raise NaffdriftError(
+            f"{_own_time(time_unit)} Give a bare number, such as 12.5, not {text!r:.60}."
+        )
+    return float(number)
+
+
+def even_range(start: float, end: float, step: float, most: int) -> Array:
+    """From start toward end, which is included if a whole number of steps reaches it."""
+    if not 0 < abs(step) < math.inf:
+        raise NaffdriftError("The step of a range must be finite and not zero.")
+    if step < 0 and start < end:
+        raise NaffdriftError("The step is negative but the range ascends. Drop the minus sign.")
+    steps = abs((end - start) / step) * (1 + 1e-12) + 1e-9
+    if not steps < most:
+        raise NaffdriftError(
+            f"That range has {steps + 1:.3g} values; the limit is {most:,}. Use a longer step."
+        )
+    values = start + math.copysign(step, end - start) * np.arange(int(steps) + 1)
+    if abs(values[-1] - end) <= 1e-5 * abs(step):
+        values[-1] = end
+    return values
+
+
+def _own_time(time_unit: str) -> str:
+    own = f"in its own unit, {time_unit}" if time_unit else "without a unit"
+    return f"This entry counts time {own}, not from J2000."
+
+
+def _range(epochs: EpochOptions, time_unit: str) -> Array:
+    if epochs.start is None or epochs.end is None or epochs.step is None:
+        example = "800ka --to 0ka --step 1kyr" if time_unit == "yr" else "0 --to 100 --step 0.5"
+        raise NaffdriftError(f"A range needs --from, --to and --step, as in --from {example}.")
+    start, end = (parse_time(text, epochs.unit, time_unit) for text in (epochs.start, epochs.end))
+    if time_unit != "yr":
+        step = parse_time(epochs.step, epochs.unit, time_unit)
+    elif epochs.unit and not split_number(epochs.step)[1]:
+        step = duration_years(f"{epochs.step} {epochs.unit}")
+    else:
+        step = duration_years(epochs.step)
+    return even_range(start, end, step, MAX_EPOCHS)

@@ -1,0 +1,1 @@
+"""What the commands print and write. Start at ``tables``, which all rows go through."""

@@ -1,0 +1,116 @@
+"""Entries and the terms found in them as the rows of a table, and one entry in full."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, TextIO
+
+from ...catalog import Entry, FoundTerm
+from ...catalog.formats import citations
+from ...catalog.tables import (
+    Listing,
+    by_piece,
+    rate_cells,
+    rate_columns,
+    term_cells,
+    term_columns,
+    term_table,
+)
+from ...core import Representation
+from ...core.model import period_of
+from ...core.model.time import describe_interval
+from .tables import Row, chosen_format, open_output, write_rows, write_table
+
+_COLUMNS = (
+    *("name", "system", "variable", "t_start", "t_end", "time_unit", "term_count"),
+    *("rms_error", "largest_error", "author", "tags", "shipped"),
+)
+_LEADING_TERMS = 10
+# An imported note must not steer the terminal, and no encoding has lone surrogates.
+_UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def write_entries(entries: Iterable[Entry], output_format: str | None, output: Path | None) -> None:
+    form = chosen_format(output_format, output)
+    rows = ([_cell(getattr(entry, name), form) for name in _COLUMNS] for entry in entries)
+    write_rows(_COLUMNS, rows, form, output)
+
+
+def write_entry(
+    entry: Entry, rep: Representation, output_format: str | None, output: Path | None
+) -> None:
+    """One row in CSV and JSON; for people, a page."""
+    facts = {
+        **asdict(entry),
+        "citation": citations(entry.citation),
+        "pieces": len(rep.pieces),
+        "held_out_rms_error": rep.accuracy.held_out_rms,
+        "sample_count": rep.accuracy.samples,
+        "source_description": rep.source.description,
+        "source_checksum": rep.source.checksum,
+        "warnings": rep.warnings,
+        "recipe": rep.recipe and rep.recipe.to_toml(),
+    }
+    form = chosen_format(output_format, output)
+    cells = {key: _cell(value, form) for key, value in facts.items()}
+    if form != "table":
+        write_rows(list(cells), [list(cells.values())], form, output)
+        return
+    with open_output(output) as stream:
+        _write_page(stream, cells, rep)
+
+
+def _write_page(stream: TextIO, cells: dict[str, Any], rep: Representation) -> None:
+    cells["t_start"] = _cell(describe_interval(rep.interval, rep.time_unit), "table")
+    width = max(map(len, cells)) + 2
+    for key, value in cells.items():
+        if value not in (None, "") and key not in ("t_end", "recipe"):
+            text = f"{value:.4g}" if isinstance(value, float) else str(value)
+            label = "interval" if key == "t_start" else key
+            stream.write(f"{label:{width}}{textwrap.indent(text, ' ' * width).lstrip()}\n")
+    stream.write("\nMean frequencies\n")
+    means = [
+        [number, drift.name, len(drift.coefficients) - 1, *_mean_rates(drift.mean, rep.time_unit)]
+        for number, piece in enumerate(rep.pieces)
+        for drift in piece.drifts
+    ]
+    write_table(
+        stream, *by_piece(rep, ["fundamental", "degree", *rate_columns(rep.time_unit)], means)
+    )
+    columns, rows = term_table(rep)
+    rows.sort(key=lambda row: -row[columns.index("amplitude")])
+    stream.write("\nLeading terms\n")
+    write_table(stream, columns, rows[:_LEADING_TERMS])
+
+
+def _mean_rates(frequency: float, time_unit: str) -> list[Any]:
+    return rate_cells(frequency, period_of(frequency), time_unit)
+
+
+def _cell(value: Any, output_format: str) -> Any:
+    if isinstance(value, list | tuple):
+        items = [_cell(item, output_format) for item in value]
+        return items if output_format == "json" else "; ".join(items)
+    if isinstance(value, str):
+        return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], value)
+    if isinstance(value, bool) and output_format == "table":
+        return "yes" if value else "no"
+    return value
+
+
+def found_table(found: Iterable[FoundTerm]) -> Listing:
+    """Entries differ in their unit of time, so the astronomical columns are empty for some."""
+    columns = ["entry", "piece", *term_columns(""), "time_unit", *rate_columns("yr")]
+    rows: list[Row] = [
+        [term.entry, term.piece, *term_cells(term, ""), term.time_unit, *_astronomical(term)]
+        for term in found
+    ]
+    return columns, rows
+
+
+def _astronomical(term: FoundTerm) -> Sequence[float | None]:
+    return rate_cells(term.frequency, term.period, "yr") if term.time_unit == "yr" else [None] * 2

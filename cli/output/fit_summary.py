@@ -1,0 +1,133 @@
+"""What ``naffdrift fit`` prints, and the recipes and figures that it writes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+from ...catalog.tables import rate_cells, rate_columns, term_table, time_column
+from ...core import NaffdriftError, Piece, Recipe, Representation
+from ...core.model import period_of
+from ...core.model.time import describe_interval
+from ...core.support import claim_file, file_stem
+from .tables import check_writable, chosen_format, open_output, write_rows, write_table
+
+_LEADING_TERMS = 10
+_STOPS = {
+    "terms": "the number of terms (J) was reached",
+    "tolerance": "the tolerance (δ) was met",
+    "relative_tolerance": "the relative tolerance (δr) was met",
+    "exhausted": "no further term would help",
+}
+
+
+@dataclass(frozen=True)
+class SideFiles:
+    recipe: Path | None
+    plot: Path | None
+
+    def __post_init__(self) -> None:
+        check_writable(self.recipe)
+        if self.plot:
+            from ...plots.style import check_figure_path
+
+            check_figure_path(self.plot)
+
+    def write(self, entry: str, rep: Representation, automatic: bool, several: bool) -> list[str]:
+        """Returns a line about each file. The entry is stored by now, so a failure is only told."""
+        lines = []
+        try:
+            if self.recipe or automatic:
+                assert rep.recipe is not None
+                path = self.recipe and _own_file(self.recipe, entry, several)
+                path = path or claim_file(Path(), file_stem(entry), ".recipe.toml")
+                with open_output(path) as stream:
+                    stream.write(rep.recipe.to_toml())
+                lines.append(f"The recipe is in {path}. Edit it, and fit again with --recipe.")
+        except (OSError, NaffdriftError) as error:
+            lines.append(f"Warning: The recipe is stored with {entry}, but not in a file: {error}")
+        if self.plot:
+            from ...plots import plot_representation
+            from ...plots.style import save_figure
+
+            path = _own_file(self.plot, entry, several)
+            save_figure(plot_representation(rep, title=entry), path)
+            lines.append(f"The figure is in {path}.")
+        return lines
+
+
+def _own_file(path: Path, entry: str, several: bool) -> Path:
+    return path.with_stem(f"{path.stem}-{file_stem(entry)}") if several else path
+
+
+def print_summary(
+    entries: Mapping[str, Representation], output_format: str | None, output: Path | None
+) -> None:
+    if chosen_format(output_format, output) != "table":
+        columns = "name variable terms pieces start end time_unit rms largest relative_rms stop"
+        rows = [
+            [
+                *(name, rep.variable, len(rep), len(rep.pieces), *rep.interval, rep.time_unit),
+                *(rep.accuracy.rms, rep.accuracy.largest, rep.accuracy.relative_rms),
+                " ".join(dict.fromkeys(piece.stop for piece in rep.pieces)),
+            ]
+            for name, rep in entries.items()
+        ]
+        write_rows(columns.split(), rows, output_format, output)
+        return
+    with open_output(output) as stream:
+        for name, rep in entries.items():
+            _describe(stream, name, rep)
+        for remark in dict.fromkeys(rep.source.description for rep in entries.values()):
+            stream.write(remark and f"Source: {remark}\n")
+
+
+def _describe(stream: TextIO, name: str, rep: Representation) -> None:
+    accuracy = rep.accuracy
+    left_out = accuracy.held_out_rms
+    stream.write(
+        f"Stored {name}: {rep.variable} in {len(rep)} terms, "
+        f"{describe_interval(rep.interval, rep.time_unit)}.\n"
+        f"Error on all {accuracy.samples:,} samples: rms {accuracy.rms:.3g} "
+        f"(relative {accuracy.relative_rms:.3g}), largest {accuracy.largest:.3g}"
+        + ("." if left_out is None else f"; rms {left_out:.3g} on those left out of the fit.")
+        + "\n"
+    )
+    for number, piece in enumerate(rep.pieces):
+        if len(rep.pieces) > 1:
+            span = describe_interval(piece.interval, rep.time_unit)
+            stream.write(f"\nPiece {number}: {len(piece.terms)} terms, {span}. ")
+        stream.write(f"It stopped because {_STOPS[piece.stop]}.\n\n")
+        _write_fundamentals(stream, piece, _window(rep, number), rep.time_unit)
+    columns, rows = term_table(rep)
+    size = columns.index("amplitude")
+    stream.write(f"\nLeading terms (the highest degree L is {max(t.degree for t in rep.terms)}):\n")
+    write_table(stream, columns, sorted(rows, key=lambda row: -row[size])[:_LEADING_TERMS])
+    stream.write("\n")
+
+
+def _window(rep: Representation, piece: int) -> float | Mapping[str, float] | None:
+    recipe = rep.recipe or Recipe()
+    return (recipe.pieces[piece].window if recipe.pieces else None) or recipe.window
+
+
+def _write_fundamentals(
+    stream: TextIO, piece: Piece, window: float | Mapping[str, float] | None, time_unit: str
+) -> None:
+    measured = (samples.name for samples in piece.frequency_samples)
+    windows = window if isinstance(window, Mapping) else dict.fromkeys(measured, window)
+    rows = [
+        [
+            drift.name,
+            *rate_cells(drift.mean, period_of(drift.mean), time_unit),
+            len(drift.coefficients) - 1,
+            int(abs(column).max()),
+            windows.get(drift.name),
+        ]
+        for drift, column in zip(piece.drifts, piece.indices.T, strict=True)
+    ]
+    columns = ["fundamental", *rate_columns(time_unit), "M", "K", time_column("window", time_unit)]
+    shown = len(columns) - (not any(windows.values()))
+    write_table(stream, columns[:shown], [row[:shown] for row in rows])

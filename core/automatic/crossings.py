@@ -1,0 +1,60 @@
+"""Mends two fundamentals that changed lines where those cross.
+
+Between lines of like strength, the strongest path may turn off at a crossing. Each track then has
+a kink there, which shows as a needlessly high degree.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..model.drift import Drift, drift_of_phase
+from ..refine.joint_model import JointModel
+from ..refine.variable_projection import VariableProjection
+from .simplification import coefficient_price, with_best_degrees
+
+_SUSPECT_DEGREE = 10
+_SMOOTH_DEGREE = 8
+# Tracks this close, relative to how far they are apart at most, may have met.
+_CLOSE = 0.15
+
+
+def uncrossed(model: JointModel) -> JointModel:
+    """The model with the tails of two tracks exchanged, if that fits better; else as it is."""
+    suspects = [n for n, d in enumerate(model.drifts) if len(d.coefficients) > _SUSPECT_DEGREE]
+    for first, second in combinations(suspects, 2):
+        exchanged = _exchanged(model.drifts[first], model.drifts[second])
+        if exchanged is None:
+            continue
+        drifts = list(model.drifts)
+        drifts[first], drifts[second] = exchanged
+        trial = VariableProjection(replace(model, drifts=tuple(drifts))).descend(steps=5)
+        old, new = VariableProjection(model), VariableProjection(trial)
+        if (new.costs < 4 * old.costs).all():
+            trial = with_best_degrees(trial)
+            new = VariableProjection(trial)
+        saved = len(old.parameters) - len(new.parameters)
+        if np.log(new.costs / old.costs).sum() < coefficient_price(model) * saved - 0.05:
+            return trial
+    return model
+
+
+def _exchanged(first: Drift, second: Drift) -> tuple[Drift, Drift] | None:
+    x = np.linspace(-1, 1, 2001)
+    t = np.linspace(*first.interval, len(x))
+    gaps = np.abs(first.frequency(t) - second.frequency(t))
+    meeting = int(gaps.argmin())
+    if gaps[meeting] > _CLOSE * gaps.max() or meeting in (0, len(x) - 1):
+        return None
+    phases = np.array([first.phase(t), second.phase(t)])
+    phases -= phases[:, meeting, None]
+    phases[:, meeting:] = phases[::-1, meeting:].copy()
+    series = chebyshev.chebfit(x, phases.T, _SMOOTH_DEGREE + 1).T
+    return (
+        drift_of_phase(first.name, first.interval, series[0]),
+        drift_of_phase(second.name, second.interval, series[1]),
+    )

@@ -1,0 +1,56 @@
+"""The candidates that an automatic fit offers next: well past those in use, if affordable."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..refine.joint_model import JointModel
+from ..search.basis import Basis, Selection, make_basis
+from .simplification import combinations, highest_order
+
+_MOST_COMBINATIONS = 10_000
+_USUAL_DEGREE = 6
+_MOST_AMPLITUDE_DEGREE = 48
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What the user has chosen after all: the window in samples, M, K and L."""
+
+    window: int | None = None
+    frequency_degree: int | None = None
+    max_index: int | None = None
+    amplitude_degree: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    order: int
+    max_index: int | None
+    degree: int
+    """L for any combination."""
+    in_use: Selection
+    """The combinations in use, each with its own L."""
+
+    def basis(self, model: JointModel, signal: int) -> Basis:
+        fresh = combinations(len(model.drifts), self.order, self.max_index)
+        indices = np.concatenate([fresh, self.in_use.indices])
+        degrees = np.append(np.full(len(fresh), self.degree), self.in_use.degrees)
+        return make_basis(indices, degrees, model.drifts, model.targets[signal])
+
+
+def offer_for(model: JointModel, signal: int, limits: Limits) -> Offer:
+    chosen = model.selections[signal]
+    used_order = int(np.abs(chosen.indices).sum(axis=1).max())
+    order = min(highest_order(len(model.drifts), _MOST_COMBINATIONS), max(used_order + 3, 8))
+    indices, which = np.unique(chosen.indices, axis=0, return_inverse=True)
+    if limits.amplitude_degree is not None:
+        degrees = np.full(len(indices), limits.amplitude_degree)
+        return Offer(order, limits.max_index, limits.amplitude_degree, Selection(indices, degrees))
+    used = np.zeros(len(indices), int)
+    np.maximum.at(used, which.ravel(), chosen.degrees)
+    most = min(_MOST_AMPLITUDE_DEGREE, len(model.targets[signal].t) // 4)
+    degrees = np.minimum(used * 3 // 2 + 2 * _USUAL_DEGREE, most)
+    return Offer(order, limits.max_index, _USUAL_DEGREE, Selection(indices, degrees))

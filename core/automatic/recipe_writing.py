@@ -1,0 +1,138 @@
+"""The automatic fit: writes down what was discovered as recipes, which then run like any other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from ..model.combinations import format_combination
+from ..model.drift import on_interval
+from ..model.recipe import Recipe, Step
+from ..model.samples import Samples
+from ..model.time.intervals import Interval
+from ..search.basis import Target
+from ..search.stopping import Goal
+from ..spectral.sliding import window_starts
+from ..support.errors import NaffdriftError
+from ..support.progress import Progress
+from .next_candidates import Limits, offer_for
+from .noise_warnings import doubts_about
+from .splitting import Part, joint_between, split_until_met
+
+_HOLDOUT = 8
+_FEWEST_SAMPLES = 32
+
+
+def choose_recipes(
+    samples: Samples, wishes: Sequence[Recipe], progress: Progress
+) -> tuple[list[Recipe], dict[str, list[str]]]:
+    """A full recipe for each wish, and by variable what speaks against trusting it."""
+    shared = wishes[0]
+    interval = shared.interval or samples.interval
+    wishes = [replace(wish, holdout=wish.holdout or _HOLDOUT) for wish in wishes]
+    targets = [Target.of(samples, str(w.variable), interval, w.holdout) for w in wishes]
+    if len(targets[0].t) < _FEWEST_SAMPLES:
+        raise NaffdriftError(
+            f"Too few samples for an automatic fit: {len(targets[0].t)}; "
+            f"at least {_FEWEST_SAMPLES} are needed."
+        )
+    goals = [Goal.of(wish, target) for wish, target in zip(wishes, targets, strict=True)]
+    limits = _limits(samples, shared, len(targets[0].t))
+    parts = split_until_met(targets, goals, shared.terms is not None, limits, progress)
+
+    edges = [interval[0], *(joint_between(*pair) for pair in pairwise(parts)), interval[1]]
+    variables = [str(wish.variable) for wish in wishes]
+    recipes = []
+    for signal, wish in enumerate(wishes):
+        pieces = [
+            _piece_recipe(part, signal, span, variables, limits, wish, len(parts) == 1)
+            for part, span in zip(parts, pairwise(edges), strict=True)
+        ]
+        unset = replace(
+            wish, window=None, frequency_degree=None, max_index=None, amplitude_degree=None
+        )
+        recipes.append(
+            unset.completed_by(pieces[0])
+            if len(parts) == 1
+            else replace(unset, pieces=tuple(pieces))
+        )
+    found = [part.found for part in parts]
+    doubts = {name: doubts_about(name, signal, found) for signal, name in enumerate(variables)}
+    return recipes, doubts
+
+
+def _limits(samples: Samples, wish: Recipe, count: int) -> Limits:
+    chosen = [wish.window, wish.frequency_degree, wish.max_index, wish.amplitude_degree]
+    if any(isinstance(value, Mapping) for value in chosen):
+        raise NaffdriftError(
+            "An automatic fit names its own fundamentals, so window, frequency_degree, max_index "
+            "and amplitude_degree must each be one number."
+        )
+    window, degree, max_index, amplitude_degree = chosen
+    length = None
+    if isinstance(window, float):
+        length = min(count, window_starts(samples, window, 1, None)[1])
+    if max_index == 0:
+        raise NaffdriftError("The basis is empty of oscillations: max_index must be at least 1.")
+    return Limits(length, degree, max_index, amplitude_degree)  # type: ignore[arg-type]
+
+
+def _piece_recipe(
+    part: Part,
+    signal: int,
+    interval: Interval,
+    variables: Sequence[str],
+    limits: Limits,
+    wish: Recipe,
+    whole: bool,
+) -> Recipe:
+    model, origins = part.found.model, part.found.origins
+    target, chosen = model.targets[signal], model.selections[signal]
+    names = [f"nu{n + 1}" for n in range(len(origins))] if len(origins) > 1 else ["nu"]
+    series = [on_interval(drift, interval).coefficients for drift in model.drifts]
+    samplers = [
+        Step(
+            "guided",
+            {
+                "variable": variables[source],
+                "interval": interval,
+                "frequencies": {names[n]: series[n] for n in numbers},
+            },
+        )
+        for source, numbers in groupby(range(len(names)), key=lambda n: origins[n].signal)
+    ]
+    count = len(target.t)
+    # With the drift taken out, the check gains by windows long enough to part a line from others.
+    windows = [
+        limits.window or np.clip(o.window, count // 16, max(count // 4, 16)) for o in origins
+    ]
+    offer = offer_for(model, signal, limits)
+    graded = chosen.indices[chosen.degrees > 0].tolist() if limits.amplitude_degree is None else []
+    varying = {
+        format_combination(index, names): degree
+        for index, degree in zip(offer.in_use.indices.tolist(), offer.in_use.degrees, strict=True)
+        if index in graded
+    }
+    # Where the goal was not reached, the recipe stops at the terms that were worth having.
+    goal = part.goals[signal]
+    reached = part.found.costs[signal] < goal.allowed
+    # Meeting its neighbours may cost a piece a few more terms.
+    spare = 10 + len(chosen) if reached and wish.terms is None else 0
+    return Recipe(
+        interval=interval,
+        terms=None if whole and reached else len(chosen) + spare,
+        tolerance=None if whole or not goal.allowed else np.sqrt(goal.allowed) * target.scale,
+        window={
+            name: (min(length, count) - 1) * target.step
+            for name, length in zip(names, windows, strict=True)
+        },
+        frequency_degree={name: len(c) - 1 for name, c in zip(names, series, strict=True)},
+        max_index=limits.max_index,
+        amplitude_degree={"*": offer.degree, **varying} if varying else offer.degree,
+        samplers=tuple(samplers),
+        basis=Step("order", {"max_order": offer.order}),
+        first_terms=chosen.format(names),
+    )

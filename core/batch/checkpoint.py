@@ -1,0 +1,76 @@
+"""The finished points of a map, a line of JSON each, so that an interrupted map resumes."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..support.errors import NaffdriftError
+
+FORMAT_VERSION = 1
+_KIND = "naffdrift map checkpoint"
+
+Measured: TypeAlias = tuple[float, float]
+"""Frequency and diffusion."""
+
+
+def point_key(point: Sequence[Any]) -> str:
+    """The same for 2 and 2.0, so that a finer grid finds the points of a coarser one."""
+    return json.dumps([float(value) if type(value) is int else value for value in point])
+
+
+@contextmanager
+def open_checkpoint(
+    file: str | os.PathLike[str] | None, settings: Mapping[str, Any]
+) -> Iterator[tuple[dict[str, Measured], Callable[[str, Measured], None]]]:
+    """The points already done, by key, and a function that adds one. Without a file, none."""
+    if file is None:
+        yield {}, lambda key, measured: None
+        return
+    path = Path(file)
+    described = {"kind": _KIND, "format": FORMAT_VERSION, "settings": settings}
+    header = json.dumps(described, sort_keys=True, default=dict).encode() + b"\n"
+    with _failure_reported(path):
+        stream = path.open("a+b", buffering=0)
+    with stream:
+        with _failure_reported(path):
+            stream.seek(0)
+            start = stream.read(len(header))
+            if not header.startswith(start):
+                raise NaffdriftError(f"{path} {_mismatch(path, header)}. Name another checkpoint.")
+            lines = stream.read().splitlines()
+            # The line end closes a last line that was cut short.
+            stream.write(header[len(start) :] + b"\n" * bool(lines))
+
+        def record(key: str, measured: Measured) -> None:
+            with _failure_reported(path):
+                stream.write(f"[{key}, {measured[0]!r}, {measured[1]!r}]\n".encode())
+
+        done = {}
+        for line in lines:
+            with suppress(ValueError, TypeError, RecursionError):
+                point, frequency, diffusion = json.loads(line)
+                done[point_key(point)] = float(frequency), float(diffusion)
+        yield done, record
+
+
+def _mismatch(path: Path, header: bytes) -> str:
+    with path.open("rb") as stream, suppress(ValueError, KeyError, TypeError, RecursionError):
+        found, wanted = json.loads(stream.readline(1 << 20)), json.loads(header)["settings"]
+        if found["kind"] == _KIND and found["format"] != FORMAT_VERSION:
+            return f"is in format {found['format']}, and this release reads {FORMAT_VERSION}"
+        differing = [name for name, value in wanted.items() if found["settings"][name] != value]
+        return f"is the checkpoint of another map, which differs in its {', '.join(differing)}"
+    return "exists and is not the checkpoint of a map"
+
+
+@contextmanager
+def _failure_reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise NaffdriftError(f"Cannot write the checkpoint {path}: {error.strerror}.") from error

@@ -1,0 +1,171 @@
+"""Frequency maps: a system's leading frequency, and its diffusion, over a grid of its options."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+
+from ..hooks.extension import Extension
+from ..hooks.loading import run_system
+from ..hooks.registry import registry
+from ..model.recipe import Step
+from ..model.samples import require_signal, variable_name
+from ..model.time.intervals import as_interval
+from ..spectral.sliding import sliding_frequency
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError, NaffdriftWarning
+from ..support.immutable import FrozenMap, read_only
+from ..support.progress import Progress, no_progress
+from ..support.workers import run_tasks
+from .checkpoint import Measured, open_checkpoint, point_key
+
+MAX_POINTS = 1_000_000
+_IN_FLIGHT = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyMap:
+    """Each array has an axis for each option varied, and NaN where the system failed."""
+
+    system: str
+    axes: Mapping[str, tuple[Any, ...]]
+    frequency: Array
+    """The strongest frequency over the first half of the orbit, in radians per unit of time."""
+    diffusion: Array
+    """How far the second half's is from it, in the same unit."""
+
+
+def map_frequencies(
+    system: str,
+    axes: Mapping[str, Iterable[Any]],
+    *,
+    options: Mapping[str, Any] | None = None,
+    variable: str | None = None,
+    band: Sequence[float] | None = None,
+    window_order: int = 1,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress = no_progress,
+) -> FrequencyMap:
+    """Run a system at every combination of the values in ``axes``, with ``options`` held fixed.
+
+    An axis ``"a.2"`` varies the second item of the list ``a``, or that key of a table. ``band``
+    bounds the search for the frequency. Points go to ``executor``, or else to local processes.
+    Each is added to the file ``checkpoint``, and those already there are not run again.
+    """
+    grid = _grid(axes)
+    fixed = Step(system, options or {}).options
+    extension = registry().find("system", system)
+    first = {name: values[0] for name, values in grid.items()}
+    for name, values in grid.items():
+        # One value of each type, and every text, so that a long axis is checked at once.
+        for value in {v if isinstance(v, str) else type(v): v for v in values}.values():
+            extension.check_options(_options_at(extension, fixed, first | {name: value}))
+    measuring: dict[str, Any] = {
+        "variable": variable,
+        "band": None if band is None else as_interval(band),
+        "window_order": window_order,
+    }
+    settings = {"system": system, "options": fixed, "axes": list(grid), **measuring}
+    points = {point_key(p): dict(zip(grid, p, strict=True)) for p in product(*grid.values())}
+    failures: dict[str, str] = {}
+    with open_checkpoint(checkpoint, settings) as (done, record):
+        missing = [key for key in points if key not in done]
+        count = len(points) - len(missing)
+        progress("map", count, len(points))
+        tasks = ((key, _options_at(extension, fixed, points[key])) for key in missing)
+        measure = partial(_measure, system, **measuring)
+        with closing(run_tasks(measure, tasks, executor, _IN_FLIGHT)) as results:
+            for key, result in results:
+                if isinstance(result, str):
+                    failures[key] = result
+                else:
+                    done[key] = result
+                    record(key, result)
+                count += 1
+                progress("map", count, len(points))
+    _report(failures, points)
+    figures = [done.get(point_key(p), (math.nan, math.nan)) for p in product(*grid.values())]
+    shape = tuple(map(len, grid.values()))
+    frequency, diffusion = read_only(np.transpose(figures), float).reshape(2, *shape)
+    return FrequencyMap(system, FrozenMap(grid), frequency, diffusion)
+
+
+def _grid(axes: Mapping[str, Iterable[Any]]) -> dict[str, tuple[Any, ...]]:
+    grid = {}
+    for name, given in axes.items():
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            raise NaffdriftError(f"The axis {name} needs a list of values, not {given!r}.")
+        grid[name] = tuple(islice(given, MAX_POINTS + 1))
+    count = math.prod(map(len, grid.values()))
+    if not grid or not count:
+        raise NaffdriftError("A map needs at least one option to vary, and a value for each.")
+    if count > MAX_POINTS:
+        raise NaffdriftError(f"The grid has more than {MAX_POINTS:,} points, the limit. Split it.")
+    return dict(Step("grid", grid).options)
+
+
+def _options_at(
+    system: Extension, fixed: Mapping[str, Any], point: Mapping[str, Any]
+) -> dict[str, Any]:
+    options = dict(fixed)
+    for axis, value in point.items():
+        name, dot, item = axis.partition(".")
+        if not dot or name not in system.options:
+            options[name] = value
+            continue
+        whole = options.get(name, system.options[name].default)
+        if not isinstance(whole, list | tuple):
+            options[name] = {**(whole if isinstance(whole, Mapping) else {}), item: value}
+        elif item.isdecimal() and 1 <= int(item) <= len(whole):
+            options[name] = [*whole[: int(item) - 1], value, *whole[int(item) :]]
+        else:
+            raise NaffdriftError(f"There is no {axis}: choose {name}.1 to {name}.{len(whole)}.")
+    return options
+
+
+def _measure(
+    system: str, options: Mapping[str, Any], *, variable: str | None, **search: Any
+) -> Measured | str:
+    """The point's figures, or why this orbit has none. What is wrong for every point is raised."""
+    registry().find("system", system)
+    try:
+        problem = run_system(system, **options)
+    except NaffdriftError as error:
+        return str(error)
+    samples = problem.samples
+    name = variable_name(samples, variable or next(iter(problem.default_variables), None))
+    half = (len(samples.t) - 1) // 2 * samples.step
+    try:
+        require_signal(samples.signals[name], name)
+        first, second = sliding_frequency(
+            samples.t, samples.signals[name], window=half, windows=2, **search
+        ).values.tolist()
+    except NaffdriftError as error:
+        return str(error)
+    # A line by the Nyquist frequency may show at either end of the spectrum.
+    return first, abs(math.remainder(second - first, 2 * math.pi / samples.step))
+
+
+def _report(failures: Mapping[str, str], points: Mapping[str, Mapping[str, Any]]) -> None:
+    if not failures:
+        return
+    key = next(key for key in points if key in failures)
+    where = ", ".join(f"{name} = {value}" for name, value in points[key].items())
+    if len(failures) == len(points):
+        raise NaffdriftError(f"No point of the map has a frequency. At {where}: {failures[key]}")
+    warnings.warn(
+        f"{len(failures)} of {len(points)} points have no frequency. At {where}: {failures[key]}",
+        NaffdriftWarning,
+        stacklevel=3,
+    )

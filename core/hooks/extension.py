@@ -1,0 +1,89 @@
+"""One named function of a plugin: its options, and calls to it that name it when it fails."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..support.errors import NaffdriftError, PluginError, unknown_name
+from .option_types import matches_annotation, resolved_annotation
+
+OWN_PACKAGE = "naffdrift"
+INPUTS = {
+    "system": (),
+    "reader": ("path",),
+    "sampler": ("samples",),
+    "generator": ("fundamentals",),
+    "filter": ("indices", "fundamentals"),
+}
+"""What each kind of function is called with, before its options."""
+
+
+@dataclass(frozen=True)
+class Extension:
+    kind: str
+    name: str
+    package: str
+    function: Callable[..., Any]
+    last_resort: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.name!r} (from {self.package})"
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    @cached_property
+    def options(self) -> dict[str, inspect.Parameter]:
+        parameters = inspect.signature(self.function).parameters
+        return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
+
+    def check_signature(self) -> None:
+        signature = inspect.signature(self.function)
+        kinds = [parameter.kind for parameter in signature.parameters.values()]
+        positional = sum(kind < inspect.Parameter.VAR_POSITIONAL for kind in kinds)
+        inputs = INPUTS[self.kind]
+        too_few = positional < len(inputs) and inspect.Parameter.VAR_POSITIONAL not in kinds
+        if too_few or positional > len(inputs):
+            raise self.broke_contract(
+                f"must take ({', '.join([*inputs, '*', 'options'])}), with every option after "
+                f"the '*', not ({', '.join(signature.parameters)})"
+            )
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        for name, value in options.items():
+            if name not in self.options:
+                raise NaffdriftError(f"For {self}: {unknown_name('option', name, self.options)}")
+            wanted = self.options[name].annotation
+            if not matches_annotation(value, resolved_annotation(wanted, self.function)):
+                raise NaffdriftError(
+                    f"Option {name!r} of {self} must be "
+                    f"{wanted if isinstance(wanted, str) else inspect.formatannotation(wanted)}, "
+                    f"not {value!r}."
+                )
+        for name, parameter in self.options.items():
+            if parameter.default is parameter.empty and name not in options:
+                raise NaffdriftError(f"The {self} needs the option {name!r}.")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this extension in whatever goes wrong inside."""
+        try:
+            yield
+        except (PluginError, MemoryError):
+            raise
+        except NaffdriftError as error:
+            # Our own refusals are of the user's input. Another package's may be of its own results.
+            if self.package != OWN_PACKAGE:
+                error.args = (f"In the {self}: {error}",)
+            raise
+        except (Exception, SystemExit) as error:
+            raise PluginError(f"The {self} failed: {type(error).__name__}: {error}") from error
+
+    def broke_contract(self, what: str) -> PluginError:
+        return PluginError(f"The {self} {what}.")

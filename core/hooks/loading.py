@@ -1,0 +1,121 @@
+"""Samples from a system's name or from a file, through the plugins."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..model.recipe import Recipe
+from ..model.samples import Samples, variable_name
+from ..support.errors import NaffdriftError, NaffdriftWarning, PluginError
+from .extension import OWN_PACKAGE, Extension
+from .registry import registry
+from .specs import Problem
+
+
+def run_system(name: str, /, **options: Any) -> Problem:
+    """The samples of a system, such as ``"pendulum"``, with its recipes."""
+    return call_system(registry().find("system", name), options)
+
+
+def call_system(system: Extension, options: Mapping[str, Any]) -> Problem:
+    system.check_options(options)
+    with system.blamed():
+        result = system.function(**options)
+    return _as_problem(result, system, system.name)
+
+
+def read_file(
+    path: str | os.PathLike[str], /, reader: str | None = None, **options: Any
+) -> Problem:
+    """The samples in a file, from the named reader or the first that knows the format."""
+    return read_with(Path(path), reader, options)[0]
+
+
+def read_with(file: Path, reader: str | None, options: Mapping[str, Any]) -> tuple[Problem, str]:
+    """The file's samples, and the name of the reader that took it."""
+    if not file.is_file():
+        raise NaffdriftError(f"{file} is a folder." if file.is_dir() else f"No such file: {file}")
+    if reader:
+        problem = call_reader(registry().find("reader", reader), file, options)
+        if problem is None:
+            raise NaffdriftError(f"{file} is in no format read by: {reader}.")
+        return problem, reader
+    passed_over: list[str] = []
+    try:
+        return _first_to_read(file, options, passed_over)
+    except NaffdriftError as error:
+        # The reader that the file was meant for may be one of those that could not be asked.
+        error.args = (" ".join([str(error), *passed_over[:1], *registry().problems]),)
+        raise
+
+
+def _first_to_read(
+    file: Path, options: Mapping[str, Any], passed_over: list[str]
+) -> tuple[Problem, str]:
+    """A reader that breaks, or cannot take these options, does not keep the file from the rest."""
+    readers = registry().extensions("reader")
+    for reader in readers:
+        known = {name: value for name, value in options.items() if name in reader.options}
+        try:
+            reader.check_options(known)
+        except NaffdriftError as error:
+            passed_over.append(str(error))
+            continue
+        try:
+            problem = call_reader(reader, file, known)
+        except PluginError as error:
+            # Ours look at a file before they parse it, so it is of that format and of no other.
+            if reader.package == OWN_PACKAGE:
+                raise
+            warnings.warn(f"Trying the other readers. {error}", NaffdriftWarning, stacklevel=4)
+            continue
+        if problem is not None:
+            reader.check_options(options)
+            return problem, reader.name
+    tried = ", ".join(reader.name for reader in readers)
+    raise NaffdriftError(f"{file} is in no format read by: {tried}.")
+
+
+def call_reader(reader: Extension, file: Path, options: Mapping[str, Any]) -> Problem | None:
+    reader.check_options(options)
+    with reader.blamed():
+        try:
+            result = reader.function(file, **options)
+        except OSError as error:
+            raise NaffdriftError(f"Cannot read {file}: {error.strerror or error}.") from error
+    return None if result is None else _as_problem(result, reader, file.name)
+
+
+def _as_problem(result: object, extension: Extension, source_name: str) -> Problem:
+    problem = Problem(result) if isinstance(result, Samples) else result
+    if not isinstance(problem, Problem):
+        raise extension.broke_contract(
+            f"must return Samples or a Problem, not {type(result).__name__}"
+        )
+    if not (
+        isinstance(problem.samples, Samples)
+        and _is_list_of(problem.recipes, Recipe)
+        and _is_list_of(problem.default_variables, str)
+    ):
+        raise extension.broke_contract(
+            "must make its Problem of Samples, a list of Recipes and a list of variables' names"
+        )
+    with extension.blamed():
+        fitted = [variable_name(problem.samples, recipe.variable) for recipe in problem.recipes]
+        for name in problem.default_variables:
+            variable_name(problem.samples, name)
+    if len(set(fitted)) < len(fitted):
+        raise extension.broke_contract("must give at most one recipe for each variable")
+    if problem.samples.source.name:
+        return problem
+    source = replace(problem.samples.source, name=source_name)
+    return replace(problem, samples=replace(problem.samples, source=source))
+
+
+def _is_list_of(items: object, kind: type) -> bool:
+    return isinstance(items, list | tuple) and all(isinstance(item, kind) for item in items)

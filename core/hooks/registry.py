@@ -1,0 +1,173 @@
+"""Finds the installed plugins. A broken one is set aside with its reason, and stops nothing."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import warnings
+from collections.abc import Mapping
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+
+import pluggy
+
+from ..support.errors import NaffdriftWarning, PluginError, unknown_name
+from . import specs
+from .extension import INPUTS, OWN_PACKAGE, Extension
+
+KINDS = tuple(INPUTS)
+_HOOKS = {f"naffdrift_{kind}s": kind for kind in KINDS}
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A module or object whose hooks are in order, and what they offer."""
+
+    holder: object
+    extensions: tuple[Extension, ...]
+
+
+def read_plugin(holder: object, package: str) -> Plugin:
+    """Take in all of a plugin's functions, or none."""
+    try:
+        return Plugin(holder, tuple(_offered(holder, package)))
+    except (Exception, SystemExit) as error:
+        reason = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+        raise PluginError(f"Plugin {package} is not usable. {reason}") from error
+
+
+def _offered(holder: object, package: str) -> list[Extension]:
+    if inspect.isclass(holder):
+        raise PluginError("It is a class: give a module, or an instance.")
+    # A manager to itself, so that nothing of a refused plugin stays behind.
+    manager = pluggy.PluginManager("naffdrift")
+    manager.add_hookspecs(specs)
+    manager.register(holder, package)
+    hooks = manager.get_hookcallers(holder) or []
+    try:
+        manager.check_pending()
+    except pluggy.PluginValidationError as error:
+        misspelt = next(hook.name for hook in hooks if not hook.has_spec())
+        raise PluginError(unknown_name("hook", misspelt, _HOOKS)) from error
+    for name in dir(holder):
+        named_as_hook = name.startswith("naffdrift_") and inspect.isroutine(getattr(holder, name))
+        if named_as_hook and manager.parse_hookimpl_opts(holder, name) is None:
+            raise PluginError(f"Its {name} is not marked with @hookimpl.")
+    if not hooks:
+        raise PluginError(f"It has none of the hooks {', '.join(_HOOKS)}.")
+    offered = []
+    for hook_name, kind in _HOOKS.items():
+        for implementation in getattr(manager.hook, hook_name).get_hookimpls():
+            functions = implementation.function()
+            if not isinstance(functions, Mapping) or not all(
+                isinstance(name, str) and callable(item) for name, item in functions.items()
+            ):
+                raise PluginError(f"Its {hook_name} must return a dict of functions by name.")
+            offered += [
+                Extension(kind, name, package, function, implementation.trylast)
+                for name, function in functions.items()
+            ]
+    for extension in offered:
+        extension.check_signature()
+    return offered
+
+
+class Registry:
+    """A name stays with the first plugin that offers it."""
+
+    def __init__(self) -> None:
+        self.plugins: dict[str, Plugin] = {}
+        self._failures: list[str] = []
+
+    def load_installed(self) -> None:
+        # Ours come first, so that no package can change what a built-in name means.
+        for point in sorted(
+            metadata.entry_points(group="naffdrift"),
+            key=lambda point: (_package(point) != OWN_PACKAGE, _package(point), point.name),
+        ):
+            try:
+                # What a plugin prints as it loads must not end up in a command's CSV.
+                with redirect_stdout(sys.stderr):
+                    plugin = read_plugin(_imported(point), _package(point))
+            except PluginError as error:
+                self._failures.append(str(error))
+            else:
+                self.plugins[f"entry point {point.value}"] = plugin
+
+    @property
+    def problems(self) -> list[str]:
+        return self._failures + [text for p in self.plugins.values() for text in self.clashes(p)]
+
+    def clashes(self, plugin: Plugin, only: Extension | None = None) -> list[str]:
+        """A message for each of the plugin's names that another holds."""
+        holders = self._holders()
+        return [
+            f"Plugin {offer.package} offers a {offer.kind} {offer.name!r}, which is ignored: "
+            f"{holder.package} has already taken that name."
+            for offer in plugin.extensions
+            if (holder := holders.get((offer.kind, offer.name), offer)) is not offer
+            and only in (None, holder)
+        ]
+
+    def extensions(self, kind: str) -> list[Extension]:
+        found = (extension for extension in self._holders().values() if extension.kind == kind)
+        return sorted(found, key=lambda extension: extension.last_resort)
+
+    def find(self, kind: str, name: str) -> Extension:
+        found = self._holders().get((kind, name))
+        if found is None:
+            message = unknown_name(kind, name, [other.name for other in self.extensions(kind)])
+            raise PluginError(" ".join([message, *self.problems]))
+        for plugin in self.plugins.values():
+            _warn_of(self.clashes(plugin, only=found))
+        return found
+
+    def _holders(self) -> dict[tuple[str, str], Extension]:
+        holders: dict[tuple[str, str], Extension] = {}
+        for plugin in self.plugins.values():
+            for extension in plugin.extensions:
+                holders.setdefault((extension.kind, extension.name), extension)
+        return holders
+
+
+def _package(point: metadata.EntryPoint) -> str:
+    return point.dist.name if point.dist else point.name
+
+
+def _imported(point: metadata.EntryPoint) -> object:
+    try:
+        return point.load()
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"Plugin {_package(point)} ({point.value}) failed to import: "
+            f"{type(error).__name__}: {error}"
+        ) from error
+
+
+def _warn_of(clashes: list[str]) -> None:
+    for message in clashes:
+        warnings.warn(message, NaffdriftWarning, stacklevel=3)
+
+
+@cache
+def registry() -> Registry:
+    installed = Registry()
+    installed.load_installed()
+    return installed
+
+
+def plugin_name(plugin: object) -> str:
+    return str(getattr(plugin, "__name__", type(plugin).__name__))
+
+
+def register_plugin(plugin: object, name: str | None = None) -> None:
+    """Add a module or object with hooks to this process without installing it, as in a notebook.
+
+    It replaces any that was added under the same name, which is by default that of the module or
+    of the object's class.
+    """
+    name = name or plugin_name(plugin)
+    added = registry().plugins[name] = read_plugin(plugin, name)
+    _warn_of(registry().clashes(added))

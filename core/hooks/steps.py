@@ -1,0 +1,69 @@
+"""Turns the steps of a recipe into calls of plugins' functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import starmap
+from typing import Any
+
+from ..model.drift import Drift
+from ..model.recipe import Recipe, Step, as_step
+from ..support.errors import NaffdriftError
+from .extension import Extension
+from .plugin_results import checked_blocks
+from .registry import registry
+from .specs import Candidates
+
+_SHARED_OPTIONS = ("window", "max_index", "amplitude_degree")
+
+
+def bind(kind: str, step: Step, recipe: Recipe) -> tuple[Extension, partial[Any]]:
+    """The step's function with its options, and those that the recipe shares, filled in."""
+    extension = registry().find(kind, step.name)
+    return extension, with_options(extension, step, recipe)
+
+
+def with_options(extension: Extension, step: Step, recipe: Recipe) -> partial[Any]:
+    shared = {name: getattr(recipe, name) for name in _shared_with(extension, step, recipe)}
+    options = {**shared, **step.options}
+    extension.check_options(options)
+    if extension.kind == "generator" and "base" in options:
+        base = bind("generator", as_step(options["base"], "base"), recipe)
+        options["base"] = partial(_checked_base, *base)
+    return partial(extension.function, **options)
+
+
+def _checked_base(
+    base: Extension, generate: partial[Any], fundamentals: Sequence[Drift]
+) -> Iterator[Candidates]:
+    """A base generator answers for its own faults, and not the generator that extends it."""
+    return starmap(Candidates, checked_blocks(base, generate, fundamentals))
+
+
+def check_steps(recipe: Recipe) -> None:
+    """Refuse an unknown plugin or option before any work is done, and a setting with no effect."""
+    used = set()
+    for kind, step in _steps(recipe):
+        used |= _shared_with(bind(kind, step, recipe)[0], step, recipe)
+    for name in _SHARED_OPTIONS:
+        if getattr(recipe, name) is not None and name not in used:
+            steps = ", ".join(step.name for kind, step in _steps(recipe) if kind != "filter")
+            raise NaffdriftError(
+                f"{name} would have no effect: none of this recipe's steps ({steps}) takes it."
+            )
+
+
+def _shared_with(extension: Extension, step: Step, recipe: Recipe) -> set[str]:
+    wanted = (extension.options.keys() & _SHARED_OPTIONS) - step.options.keys()
+    return {name for name in wanted if getattr(recipe, name) is not None}
+
+
+def _steps(recipe: Recipe) -> Iterator[tuple[str, Step]]:
+    yield from (("sampler", step) for step in recipe.samplers)
+    generator = recipe.basis
+    while generator:
+        yield "generator", generator
+        base = generator.options.get("base")
+        generator = None if base is None else as_step(base, "base")
+    yield from (("filter", step) for step in recipe.filters)

@@ -1,0 +1,145 @@
+"""A fundamental frequency as a Chebyshev series in time, and its fit to measured values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import Chebyshev, chebyshev
+from numpy.typing import ArrayLike
+
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError
+from ..support.immutable import ComparedByValue, read_only, set_fields
+from .combinations import check_fundamental_name
+from .time.intervals import Interval, as_interval, normalised, require_inside
+
+MAX_DEGREE = 200
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencySamples(ComparedByValue):
+    """Measurements of one fundamental, in radians per unit of time, with their estimated errors."""
+
+    name: str
+    t: Array
+    values: Array
+    errors: Array
+
+    def __post_init__(self) -> None:
+        check_fundamental_name(self.name)
+        arrays = {key: read_only(getattr(self, key), float) for key in ("t", "values", "errors")}
+        shapes = [array.shape for array in arrays.values()]
+        if len(set(shapes)) > 1 or len(shapes[0]) != 1 or not arrays["t"].size:
+            raise NaffdriftError(
+                f"The times, values and errors of frequency {self.name} must be rows of one "
+                f"length, not of shapes {shapes}."
+            )
+        if not all(np.isfinite(array).all() for array in arrays.values()):
+            raise NaffdriftError(f"The samples of frequency {self.name} hold NaN or infinity.")
+        set_fields(self, **arrays)
+
+
+@dataclass(frozen=True)
+class Drift:
+    """A fundamental ν(t) = Σ c_m T_m(x), in radians per unit of time, on an interval."""
+
+    name: str
+    interval: Interval
+    coefficients: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        check_fundamental_name(self.name)
+        coefficients = tuple(float(c) for c in self.coefficients)
+        if not 1 <= len(coefficients) <= MAX_DEGREE + 1 or not np.isfinite(coefficients).all():
+            raise NaffdriftError(
+                f"Frequency {self.name} needs 1 to {MAX_DEGREE + 1} finite coefficients."
+            )
+        set_fields(self, interval=as_interval(self.interval), coefficients=coefficients)
+
+    @property
+    def mean(self) -> float:
+        """The time average over the interval."""
+        odd = phase_coefficients(self)[1::2]
+        return float(2 * odd.sum() / (self.interval[1] - self.interval[0]))
+
+    def frequency(self, t: ArrayLike) -> Array:
+        return chebyshev.chebval(self._x(t), self.coefficients)
+
+    def phase(self, t: ArrayLike) -> Array:
+        """φ(t) in radians: the exact integral of the frequency, with its T0 term dropped."""
+        return chebyshev.chebval(self._x(t), phase_coefficients(self))
+
+    def _x(self, t: ArrayLike) -> Array:
+        times = np.asarray(t, dtype=float)
+        require_inside(times, self.interval, "", f"frequency {self.name}")
+        return normalised(times, self.interval)
+
+
+@lru_cache(maxsize=256)
+def phase_coefficients(drift: Drift) -> Array:
+    """The Chebyshev series of φ in x."""
+    series = np.zeros(len(drift.coefficients) + 1)
+    half_length = (drift.interval[1] - drift.interval[0]) / 2
+    # The trailing zero keeps numpy from shortening the integral of a zero frequency.
+    series[1:] = chebyshev.chebint([*drift.coefficients, 0.0], scl=half_length)[1:-1]
+    return read_only(series, float)
+
+
+def drift_of_phase(name: str, interval: Interval, phase: Array) -> Drift:
+    """The fundamental whose φ has this Chebyshev series."""
+    half_length = (interval[1] - interval[0]) / 2
+    return Drift(name, interval, tuple(chebyshev.chebder(phase) / half_length))
+
+
+def phase_matrix(drifts: Sequence[Drift]) -> Array:
+    """The series of each φ_n as the rows of one matrix, padded with zeros."""
+    matrix = np.zeros((len(drifts), max(len(drift.coefficients) for drift in drifts) + 1))
+    for row, drift in zip(matrix, drifts, strict=True):
+        row[: len(drift.coefficients) + 1] = phase_coefficients(drift)
+    return matrix
+
+
+def phases_at(series: Array, x: Array) -> Array:
+    """Each row of Chebyshev coefficients evaluated at x, as (rows, points)."""
+    return series @ chebyshev.chebvander(x, series.shape[1] - 1).T
+
+
+def fit_drift(samples: FrequencySamples, interval: Interval, degree: int) -> Drift:
+    """The unweighted least-squares series of that degree (M) through the frequency samples."""
+    if len(samples.t) <= degree:
+        raise NaffdriftError(
+            f"Frequency {samples.name} has {len(samples.t)} samples in the interval, too few for "
+            f"a frequency degree of {degree}. Lower the degree or use more windows."
+        )
+    design = chebyshev.chebvander(normalised(samples.t, interval), degree)
+    return Drift(samples.name, interval, tuple(np.linalg.lstsq(design, samples.values)[0]))
+
+
+def on_interval(drift: Drift, interval: Interval) -> Drift:
+    """The same polynomial, expanded on another interval."""
+    if interval == drift.interval:
+        return drift
+    series = Chebyshev(drift.coefficients, drift.interval).convert(domain=interval)
+    return with_degree(Drift(drift.name, interval, tuple(series.coef)), len(drift.coefficients) - 1)
+
+
+def with_degree(drift: Drift, degree: int) -> Drift:
+    """The series cut, or padded with zeros, to that degree."""
+    return replace(drift, coefficients=(drift.coefficients + (0.0,) * degree)[: degree + 1])
+
+
+def truncate_by_phase(drift: Drift, phase_tolerance: float) -> Drift:
+    """The shortest leading part whose phase stays within the tolerance of the whole series'.
+
+    This is the criterion of Fu & Laskar's section 5, where the tolerance is 2π/10⁴ rad.
+    """
+    x = chebyshev.chebpts2(16 * len(drift.coefficients))
+    for degree in range(len(drift.coefficients) - 1):
+        dropped = (0.0,) * (degree + 1) + drift.coefficients[degree + 1 :]
+        error = chebyshev.chebval(x, phase_coefficients(replace(drift, coefficients=dropped)))
+        if np.abs(error).max() <= phase_tolerance:
+            return with_degree(drift, degree)
+    return drift

@@ -1,0 +1,132 @@
+"""One sum of terms a·T_l(x)·exp(iφ_k) on one interval."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError, unknown_name
+from ..support.immutable import ComparedByValue, read_only, set_fields
+from .combinations import format_combination
+from .drift import MAX_DEGREE, Drift, FrequencySamples, phase_matrix
+from .recipe import MAX_INDEX
+from .time.intervals import Interval
+
+Stop: TypeAlias = Literal["terms", "tolerance", "relative_tolerance", "exhausted"]
+"""Why a decomposition ended: J, δ or δr was reached, or no candidate improved on it."""
+
+
+def period_of(frequency: float) -> float:
+    return math.tau / abs(frequency) if frequency else math.inf
+
+
+@dataclass(frozen=True)
+class Term:
+    """One term, amplitude·T_degree(x)·exp(iφ_index), valid on ``interval``."""
+
+    name: str
+    """The combination of fundamentals, such as ``g4+s3-s4``."""
+    index: tuple[int, ...]
+    """k"""
+    degree: int
+    """l"""
+    amplitude: complex
+    frequency: float
+    """The time average of ⟨k, ν⟩, in radians per unit of time."""
+    residual: float
+    """The rms that the fit left on its interval with this term and those before it."""
+    interval: Interval
+
+    @property
+    def period(self) -> float:
+        return period_of(self.frequency)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece(ComparedByValue):
+    """The fundamentals and terms of one interval. Row j of each array belongs to term j."""
+
+    drifts: tuple[Drift, ...]
+    indices: Array
+    """k: integers, terms × fundamentals."""
+    degrees: Array
+    """l"""
+    amplitudes: Array
+    residuals: Array
+    stop: Stop
+    frequency_samples: tuple[FrequencySamples, ...] = ()
+    """The measurements behind those fundamentals that were measured."""
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            drifts=tuple(self.drifts),
+            indices=_integers(self.indices, "indices", -MAX_INDEX, MAX_INDEX),
+            degrees=_integers(self.degrees, "degrees", 0, MAX_DEGREE),
+            amplitudes=read_only(self.amplitudes, complex),
+            residuals=read_only(self.residuals, float),
+            frequency_samples=tuple(self.frequency_samples),
+        )
+        if len({drift.interval for drift in self.drifts}) != 1:
+            raise NaffdriftError("A piece needs fundamentals, all on one interval.")
+        if len(set(self.names)) != len(self.names):
+            raise NaffdriftError(f"The fundamentals' names repeat: {', '.join(self.names)}.")
+        count = self.amplitudes.size
+        rows = (self.degrees, self.amplitudes, self.residuals)
+        if (
+            not count
+            or self.indices.shape != (count, len(self.drifts))
+            or any(row.shape != (count,) for row in rows)
+        ):
+            raise NaffdriftError(
+                "A piece needs at least one term, and for each a degree, an amplitude, a residual "
+                f"and {len(self.drifts)} indices."
+            )
+        if not all(np.isfinite(row).all() for row in rows):
+            raise NaffdriftError("A term's amplitude or residual is NaN or infinite.")
+        if self.stop not in get_args(Stop):
+            raise NaffdriftError(unknown_name("reason to stop", str(self.stop), get_args(Stop)))
+        measured = [samples.name for samples in self.frequency_samples]
+        if measured != [name for name in self.names if name in measured]:
+            raise NaffdriftError("Frequency samples must follow the fundamentals, by name.")
+
+    @property
+    def interval(self) -> Interval:
+        return self.drifts[0].interval
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the fundamentals."""
+        return tuple(drift.name for drift in self.drifts)
+
+    @cached_property
+    def _series(self) -> tuple[Array, Array]:
+        """Each distinct k's series: of its phase as a row, and of its amplitude as a column."""
+        indices, which = np.unique(self.indices, axis=0, return_inverse=True)
+        envelopes = np.zeros((int(self.degrees.max()) + 1, len(indices)), complex)
+        np.add.at(envelopes, (self.degrees, which.ravel()), self.amplitudes)
+        return read_only(indices @ phase_matrix(self.drifts), float), read_only(envelopes, complex)
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        names, interval = self.names, self.interval
+        frequencies = self.indices @ [drift.mean for drift in self.drifts]
+        columns = (self.indices, self.degrees, self.amplitudes, frequencies, self.residuals)
+        return tuple(
+            Term(format_combination(k, names), tuple(k), degree, a, frequency, residual, interval)
+            for k, degree, a, frequency, residual in zip(
+                *(column.tolist() for column in columns), strict=True
+            )
+        )
+
+
+def _integers(values: Array, what: str, least: int, most: int) -> Array:
+    array = np.asarray(values)
+    if array.size and (array.dtype.kind not in "iu" or array.min() < least or array.max() > most):
+        raise NaffdriftError(f"The {what} of terms must be whole numbers from {least} to {most}.")
+    return read_only(array, np.int64)

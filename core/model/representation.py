@@ -1,0 +1,124 @@
+"""The result of a fit: a formula for one variable, with what is known of its origin and error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError
+from ..support.immutable import set_fields
+from .accuracy import Accuracy
+from .combinations import index_of
+from .notebook import html_summary
+from .piece import Piece, Term
+from .recipe import Recipe
+from .samples import Source
+from .summation import piece_values
+from .tabulation import CellPolynomials, tabulate
+from .time.intervals import Interval, describe_interval, require_inside
+
+_BLOCK_TIMES = 1 << 18
+
+
+@dataclass(frozen=True, repr=False)
+class Representation:
+    """Σ a·T_l(x)·exp(iφ_k(t)), or its real part, on one or more adjoining pieces.
+
+    Call it with times to evaluate it. A time at a joint belongs to the later piece.
+    """
+
+    pieces: tuple[Piece, ...]
+    accuracy: Accuracy
+    real: bool = False
+    variable: str = "z"
+    unit: str = ""
+    time_unit: str = ""
+    """``"yr"`` means Julian years from J2000; any other is only a label."""
+    source: Source = Source()  # noqa: RUF009  (immutable)
+    recipe: Recipe | None = None
+    warnings: tuple[str, ...] = ()
+    """What the fit had to say against its own result."""
+
+    def __post_init__(self) -> None:
+        set_fields(self, pieces=tuple(self.pieces), warnings=tuple(self.warnings))
+        if not self.pieces:
+            raise NaffdriftError("A representation needs at least one piece.")
+        if any(a.interval[1] != b.interval[0] for a, b in pairwise(self.pieces)):
+            raise NaffdriftError("Each piece must start exactly where the one before it ends.")
+
+    @property
+    def interval(self) -> Interval:
+        return self.pieces[0].interval[0], self.pieces[-1].interval[1]
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The terms, piece by piece, in the order in which they were chosen."""
+        return tuple(term for piece in self.pieces for term in piece.terms)
+
+    def __len__(self) -> int:
+        return sum(len(piece.amplitudes) for piece in self.pieces)
+
+    def __call__(self, t: ArrayLike) -> Array:
+        """The values at times of any shape. Times outside the interval are refused."""
+        times = self._times(t)
+        if self._cells:
+            return self._cells(times.reshape(-1)).reshape(times.shape)[()]
+        values = np.empty(times.size, float if self.real else complex)
+        for number, where, inside in self._by_piece(times):
+            values[where] = piece_values(self.pieces[number], inside, self.real)
+        return values.reshape(times.shape)[()]
+
+    def find_terms(self, combination: str) -> tuple[Term, ...]:
+        """The terms of one combination, such as ``"g4+s3-s4"``, of any degree and in any piece."""
+        known = list(dict.fromkeys(name for piece in self.pieces for name in piece.names))
+        wanted = index_of(combination, known)
+        return tuple(term for term in self.terms if index_of(term.name, known) == wanted)
+
+    def __repr__(self) -> str:
+        pieces = f" in {len(self.pieces)} pieces" if len(self.pieces) > 1 else ""
+        return (
+            f"<Representation of {self.variable}: {len(self)} terms{pieces}, "
+            f"{describe_interval(self.interval, self.time_unit)}, "
+            f"rms error {self.accuracy.rms:.3g}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return html_summary(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_cells"}
+
+    @cached_property
+    def _cells(self) -> CellPolynomials | None:
+        return tabulate(self.pieces, self.real)
+
+    def _times(self, t: Any) -> Array:
+        wanted = f"Give times as real numbers{self.time_unit and ' in ' + self.time_unit}"
+        try:
+            # A Quantity must be converted: numpy would silently drop its unit.
+            times = np.asarray(t.to_value(self.time_unit) if hasattr(t, "to_value") else t)
+        except (TypeError, ValueError) as error:
+            raise NaffdriftError(f"{wanted}: {error}") from None
+        if times.dtype.kind not in "iuf" or np.ma.is_masked(t):
+            raise NaffdriftError(f"{wanted}, none of them masked, not as {times.dtype}.")
+        times = times.astype(float, copy=False)
+        require_inside(times, self.interval, self.time_unit, self.variable)
+        return times
+
+    def _by_piece(self, times: Array) -> Iterator[tuple[int, Array, Array]]:
+        """Blocks of (piece number, flat positions, times)."""
+        joints = [piece.interval[0] for piece in self.pieces[1:]]
+        flat = times.reshape(-1)
+        for start in range(0, flat.size, _BLOCK_TIMES):
+            block = flat[start : start + _BLOCK_TIMES]
+            numbers = np.searchsorted(joints, block, side="right")
+            for number in np.flatnonzero(np.bincount(numbers)):
+                where = np.flatnonzero(numbers == number)
+                yield int(number), where + start, block[where]

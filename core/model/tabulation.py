@@ -1,0 +1,140 @@
+"""A representation as short polynomials on even cells, so that a time costs the same for any J.
+
+The sum is band-limited. It is evaluated at the Chebyshev nodes of long panels, barely more often
+than its band demands, and one matrix turns a panel's values into the polynomials of its cells.
+Panels are filled when first needed, always in the same blocks: a value never depends on which
+others were asked for, or when.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import chebyshev, polynomial
+
+from ..search.basis import frequency_swings, mean_frequencies
+from ..support.arrays import Array
+from .piece import Piece
+from .summation import direct_sum
+
+_DEGREE = 6
+_RELATIVE_ERROR = 3e-12
+_NODES = 96
+# exp(iΩx) on -1..1 is a polynomial of degree below _NODES, to 1e-14, up to this Ω.
+_HALF_PHASE = 56.0
+_PANELS_IN_A_BLOCK = 4
+_MOST_CELLS = 400_000
+_FEWEST_TERMS = 8
+_BLOCK_TIMES = 8192
+
+
+@dataclass(frozen=True)
+class _Layout:
+    blocks: int
+    cells_in_a_panel: int
+
+    @property
+    def cells(self) -> int:
+        return self.blocks * _PANELS_IN_A_BLOCK * self.cells_in_a_panel
+
+
+def tabulate(pieces: Sequence[Piece], real: bool) -> CellPolynomials | None:
+    """None where the direct sum is as quick, or the table would be large."""
+    if max(len(piece.amplitudes) for piece in pieces) < _FEWEST_TERMS:
+        return None
+    layouts = [_layout(piece) for piece in pieces]
+    if None in layouts or sum(layout.cells for layout in layouts if layout) > _MOST_CELLS:
+        return None
+    return CellPolynomials(pieces, [layout for layout in layouts if layout], real)
+
+
+def _layout(piece: Piece) -> _Layout | None:
+    half_length = (piece.interval[1] - piece.interval[0]) / 2
+    reach = np.abs(mean_frequencies(piece.indices, piece.drifts))
+    reach += frequency_swings(piece.indices, piece.drifts)
+    # In radians per unit of x. A Chebyshev series of degree n turns like n²/4 at its ends.
+    degrees = piece.degrees + max(len(drift.coefficients) for drift in piece.drifts)
+    rates = reach * half_length + (degrees + 2) ** 2 / 4
+    if not rates.max() < _HALF_PHASE * _MOST_CELLS:
+        return None
+    blocks = math.ceil(rates.max() / _HALF_PHASE / _PANELS_IN_A_BLOCK)
+    sizes = np.abs(piece.amplitudes) / (np.abs(piece.amplitudes).max() or 1.0)
+    # Interpolating exp(iΩx) at n Chebyshev nodes is off by 2(Ω/2)^n/n!.
+    order = _DEGREE + 1
+    error = 2 * (sizes @ (rates / 2) ** order) / math.factorial(order)
+    # Measured against the oscillations alone, so that a large offset or trend hides nothing.
+    scale = sizes[piece.indices.any(axis=1)].sum() or sizes.sum() or 1.0
+    cells = (error / (_RELATIVE_ERROR * max(scale, 1e-5))) ** (1 / order)
+    return _Layout(blocks, max(1, math.ceil(cells / (blocks * _PANELS_IN_A_BLOCK))))
+
+
+@lru_cache(maxsize=16)
+def _panel_to_cells(cells: int) -> tuple[Array, Array]:
+    """From a panel's values to those at its cells' nodes, and from those to powers."""
+    local = (chebyshev.chebpts1(_DEGREE + 1) + 1) / 2
+    x = 2 * (np.arange(cells) + local[:, None]).ravel() / cells - 1
+    to_series = np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(_NODES), _NODES - 1))
+    to_values = chebyshev.chebvander(x, _NODES - 1) @ to_series
+    return to_values, np.linalg.inv(polynomial.polyvander(local - 0.5, _DEGREE))
+
+
+class CellPolynomials:
+    def __init__(self, pieces: Sequence[Piece], layouts: Sequence[_Layout], real: bool) -> None:
+        self._pieces, self._layouts, self._real = pieces, layouts, real
+        counts = np.array([layout.cells for layout in layouts])
+        self._starts = np.array([piece.interval[0] for piece in pieces])
+        self._densities = counts / np.array([np.ptp(piece.interval) for piece in pieces])
+        self._first_cells, self._last = np.cumsum(counts) - counts, counts - 1.0
+        self._blocks = [(n, b) for n, layout in enumerate(layouts) for b in range(layout.blocks)]
+        sizes = [layouts[n].cells // layouts[n].blocks for n, _ in self._blocks]
+        self._block_of_cell = np.repeat(np.arange(len(sizes)), sizes)
+        self._missing = np.ones(len(sizes), bool)
+        self._powers = np.empty((counts.sum(), _DEGREE + 1), float if real else complex)
+
+    def __call__(self, t: Array) -> Array:
+        values = np.empty(len(t), self._powers.dtype)
+        for start in range(0, len(t), _BLOCK_TIMES):
+            where = slice(start, start + _BLOCK_TIMES)
+            cells, local = self._locate(t[where])
+            if self._missing.any():
+                blocks = self._block_of_cell[cells]
+                for block in np.unique(blocks[self._missing[blocks]]):
+                    self._fill(int(block))
+            powers = self._powers.take(cells, axis=0).T
+            total, x = values[where], local.astype(values.dtype, copy=False)
+            np.multiply(powers[-1], x, out=total)
+            for power in powers[-2:0:-1]:
+                total += power
+                total *= x
+            total += powers[0]
+        return values
+
+    def _locate(self, t: Array) -> tuple[Array, Array]:
+        """Each time's cell, and its place there from -1/2 to 1/2."""
+        piece: Array | int = 0
+        if len(self._starts) > 8:
+            piece = np.searchsorted(self._starts[1:], t, side="right")
+        elif len(self._starts) > 1:
+            piece = (t >= self._starts[1:, None]).sum(axis=0)
+        position = (t - self._starts.take(piece)) * self._densities.take(piece)
+        whole = np.minimum(np.trunc(position), self._last.take(piece))
+        return whole.astype(np.intp) + self._first_cells.take(piece), position - whole - 0.5
+
+    def _fill(self, block: int) -> None:
+        number, own_block = self._blocks[block]
+        layout, size = self._layouts[number], self._layouts[number].cells_in_a_panel
+        panels = own_block * _PANELS_IN_A_BLOCK + np.arange(_PANELS_IN_A_BLOCK)
+        nodes = (panels[:, None] + (chebyshev.chebpts1(_NODES) + 1) / 2) * size
+        times = self._starts[number] + nodes.ravel() / self._densities[number]
+        values = direct_sum(self._pieces[number], times).reshape(nodes.shape)
+        to_values, to_powers = _panel_to_cells(layout.cells_in_a_panel)
+        at_cells = to_values @ np.ascontiguousarray(values.T).view(float)
+        powers = (to_powers @ at_cells.reshape(_DEGREE + 1, -1)).view(complex)
+        by_cell = powers.reshape(_DEGREE + 1, size, -1).T.reshape(-1, _DEGREE + 1)
+        first = self._first_cells[number] + panels[0] * size
+        self._powers[first : first + len(by_cell)] = by_cell.real if self._real else by_cell
+        self._missing[block] = False

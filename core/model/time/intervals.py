@@ -1,0 +1,64 @@
+"""Time intervals: their checks, their wording and the Chebyshev variable on them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import numpy as np
+
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError, OutOfRangeError
+
+Interval: TypeAlias = tuple[float, float]
+
+
+def as_interval(bounds: Iterable[float]) -> Interval:
+    try:
+        start, end = (float(bound) for bound in bounds)
+    except (TypeError, ValueError):
+        raise NaffdriftError(f"An interval is two numbers, not {bounds!r}.") from None
+    if not (math.isfinite(end - start) and start < end):
+        raise NaffdriftError(f"An interval must be finite and ascending, not {start:g} to {end:g}.")
+    return start, end
+
+
+def normalised(t: Array, interval: Interval) -> Array:
+    """The Chebyshev variable x, which runs from -1 to 1 over the interval."""
+    start, end = interval
+    return (t - (start + end) / 2) / ((end - start) / 2)
+
+
+def rounding_slack(interval: Interval) -> float:
+    """How far past an end a time may fall through rounding alone, as from a change of unit."""
+    start, end = interval
+    return 1e-13 * (end - start) + 4 * math.ulp(max(abs(start), abs(end)))
+
+
+def describe_time(t: float, unit: str) -> str:
+    if unit == "yr" and abs(t) >= 1e6:
+        return f"{t / 1e6:+.10g} Myr"
+    return f"{t:.10g} {unit}".rstrip()
+
+
+def describe_interval(interval: Interval, unit: str) -> str:
+    return " to ".join(describe_time(bound, unit) for bound in interval)
+
+
+def require_inside(t: Array, interval: Interval, unit: str, subject: str) -> None:
+    """Refuse times outside the interval, and NaN."""
+    slack = rounding_slack(interval)
+    low, high = interval[0] - slack, interval[1] + slack
+    if t.size == 0 or (t.min() >= low and t.max() <= high):
+        return
+    outside = np.asarray(~((t >= low) & (t <= high)))
+    first = describe_time(float(t[outside].flat[0]), unit)
+    count = int(outside.sum())
+    which = f"{first} is" if count == 1 else f"{count} times, the first {first}, are"
+    raise OutOfRangeError(
+        f"{which} outside the interval of {subject}, {describe_interval(interval, unit)}. "
+        "Choose times inside it.",
+        interval,
+        outside,
+    )

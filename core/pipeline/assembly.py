@@ -1,0 +1,131 @@
+"""Joins fitted pieces into a representation, and measures it on all samples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.accuracy import Accuracy, measure_accuracy
+from ..model.drift import FrequencySamples
+from ..model.piece import Piece
+from ..model.recipe import Recipe
+from ..model.representation import Representation
+from ..model.samples import Samples, require_signal, within
+from ..model.summation import piece_values
+from ..model.time.intervals import describe_time
+from ..search.expansion import Expansion, amplitudes_through
+from ..search.stopping import Goal
+from ..support.arrays import Array
+from .piece_fit import PieceFit
+
+# Pieces that differ at a joint by more than this many times their rms errors follow a real jump.
+_JUMP = 30.0
+# With fewer terms, pinning one more point would bend the whole piece.
+_TERMS_TO_SPARE = 30
+
+
+def assemble(samples: Samples, recipe: Recipe, fits: Sequence[PieceFit]) -> Representation:
+    name = str(recipe.variable)
+    real = np.isrealobj(samples.signals[name])
+    pieces = _joined(fits, real)
+    part = within(samples, (pieces[0].interval[0], pieces[-1].interval[1]))
+    t, z = samples.t[part], samples.signals[name][part]
+    require_signal(z, name)
+    draft = Representation(
+        pieces,
+        Accuracy(0, 0, 0, 0),
+        real,
+        name,
+        samples.units.get(name, ""),
+        samples.time_unit,
+        samples.source,
+        recipe,
+    )
+    targets = [fit.expansion.quadrature.target for fit in fits]
+    fitted = np.isin(t, np.concatenate([target.t[target.fitted] for target in targets]))
+    measured = replace(draft, accuracy=measure_accuracy(t, z, draft(t), ~fitted))
+    return replace(measured, warnings=(*_missed_tolerance(measured), *_jumps(measured)))
+
+
+def _ends(piece: Piece, real: bool) -> Array:
+    return piece_values(piece, np.array(piece.interval), real)
+
+
+def _joined(fits: Sequence[PieceFit], real: bool) -> tuple[Piece, ...]:
+    """The pieces, made to meet at a mean of their end values that favours the more accurate.
+
+    A piece errs most at its ends. The joints tame those inside; the two outer ones are pinned to
+    their samples likewise.
+    """
+    pieces = [_make_piece(fit.expansion, fit.costs, fit.goal, fit.measured) for fit in fits]
+    ends = [_ends(piece, real) for piece in pieces]
+    meetings: list[dict[float, complex]] = [{} for _ in pieces]
+    for left in range(len(pieces) - 1):
+        before, after = ends[left][1], ends[left + 1][0]
+        errors = np.array([piece.residuals[-1] for piece in pieces[left : left + 2]])
+        if abs(after - before) <= _JUMP * errors.sum():
+            share = (errors[0] / np.hypot(*errors)) ** 2 if errors.any() else 0.5
+            joint = pieces[left].interval[1]
+            meetings[left][joint] = meetings[left + 1][joint] = before + share * (after - before)
+    for outer in (0, -1):
+        target = fits[outer].expansion.quadrature.target
+        if meetings[outer] and len(pieces[outer].amplitudes) >= _TERMS_TO_SPARE:
+            meetings[outer][target.t[outer]] = target.z[outer] * target.scale
+    for number, (fit, wanted) in enumerate(zip(fits, meetings, strict=True)):
+        if wanted:
+            scale = fit.expansion.quadrature.target.scale
+            times, values = np.array(list(wanted)), np.array(list(wanted.values()))
+            amplitudes = amplitudes_through(fit.expansion, times, values / scale) * scale
+            pieces[number] = replace(pieces[number], amplitudes=amplitudes)
+    return tuple(pieces)
+
+
+def _allowed_error(rep: Representation) -> float:
+    accuracy, recipe = rep.accuracy, rep.recipe or Recipe()
+    size = accuracy.rms / accuracy.relative_rms if accuracy.rms else 0.0
+    return max(recipe.tolerance or 0.0, (recipe.relative_tolerance or 0.0) * size)
+
+
+def misses_tolerance(rep: Representation) -> bool:
+    return 0 < _allowed_error(rep) < rep.accuracy.rms
+
+
+def _missed_tolerance(rep: Representation) -> list[str]:
+    if not misses_tolerance(rep):
+        return []
+    allowed = _allowed_error(rep)
+    middle, worst, _ = max(rep.accuracy.profile, key=lambda run: run[1])
+    return [
+        f"The tolerance was missed: {len(rep)} terms of {rep.variable} leave an rms error of "
+        f"{rep.accuracy.rms:.3g} (relative {rep.accuracy.relative_rms:.3g}), and {allowed:.3g} was "
+        f"asked for. It is worst, {worst:.3g}, near t = {describe_time(middle, rep.time_unit)}."
+    ]
+
+
+def _jumps(rep: Representation) -> list[str]:
+    ends = np.array([_ends(piece, rep.real) for piece in rep.pieces])
+    steps = np.abs(ends[1:, 0] - ends[:-1, 1])
+    allowed = max(_allowed_error(rep), rep.accuracy.rms, 1e-10 * np.abs(ends).max())
+    return [
+        f"{rep.variable} jumps by {step:.3g} at t = "
+        f"{describe_time(piece.interval[0], rep.time_unit)}, where two pieces meet."
+        for step, piece in zip(steps, rep.pieces[1:], strict=True)
+        if step > allowed
+    ]
+
+
+def _make_piece(
+    expansion: Expansion, costs: Array, goal: Goal, measured: Sequence[FrequencySamples]
+) -> Piece:
+    selection, scale = expansion.selection, expansion.quadrature.target.scale
+    return Piece(
+        drifts=tuple(expansion.drifts),
+        indices=selection.indices,
+        degrees=selection.degrees,
+        amplitudes=expansion.amplitudes * scale,
+        residuals=np.sqrt(costs) * scale,
+        stop=goal.stop(len(selection), expansion.cost),
+        frequency_samples=tuple(measured),
+    )

@@ -1,0 +1,82 @@
+"""The paper's procedure on one interval, for the variables that share fundamentals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ..model.drift import Drift, FrequencySamples
+from ..model.recipe import Recipe
+from ..model.samples import Samples
+from ..refine.alternation import refine, standing
+from ..refine.joint_model import JointModel
+from ..refine.realignment import realigned
+from ..search.basis import Basis, Selection, Target
+from ..search.expansion import Expansion, expand
+from ..search.greedy import Search
+from ..search.ranking import is_large
+from ..search.stopping import Goal, grow, shrink
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError, unknown_name
+from ..support.progress import Progress
+from .basis_drawing import draw_basis
+from .fundamentals import find_fundamentals
+
+
+@dataclass(frozen=True, eq=False)
+class PieceFit:
+    expansion: Expansion
+    costs: Array
+    """The cost after each term."""
+    goal: Goal
+    measured: tuple[FrequencySamples, ...]
+
+
+def fit_piece(
+    samples: Samples, recipes: Sequence[Recipe], margin: float, progress: Progress
+) -> list[PieceFit]:
+    """The recipes differ only in their variable, basis and goal. ``margin`` scales tolerances."""
+    shared = recipes[0]
+    found = find_fundamentals(samples, shared, progress)
+    drifts, names = found.drifts, [drift.name for drift in found.drifts]
+    for name in shared.fixed:
+        if name not in names:
+            raise NaffdriftError(f"In fixed: {unknown_name('fundamental', name, names)}")
+    targets = tuple(Target.of(samples, str(r.variable), found.interval, r.holdout) for r in recipes)
+    goals = [Goal.of(r, target, margin) for r, target in zip(recipes, targets, strict=True)]
+    bases = [draw_basis(r, drifts, target) for r, target in zip(recipes, targets, strict=True)]
+
+    def first_model(guess: tuple[Drift, ...]) -> JointModel:
+        choose = partial(_first_choice, guess, progress)
+        return JointModel(targets, guess, tuple(map(choose, recipes, targets, bases, goals)))
+
+    model = first_model(drifts)
+    if shared.refine:
+        if (moved := realigned(drifts, targets, shared.fixed)) != drifts:
+            model = min(model, first_model(moved), key=lambda guess: standing(guess, goals))
+        model = refine(model, bases, goals, shared.fixed, progress)
+    return [
+        PieceFit(*expand(target, model.drifts, chosen), goal, found.measured)
+        for target, chosen, goal in zip(targets, model.selections, goals, strict=True)
+    ]
+
+
+def _first_choice(
+    drifts: Sequence[Drift],
+    progress: Progress,
+    recipe: Recipe,
+    target: Target,
+    basis: Basis,
+    goal: Goal,
+) -> Selection:
+    search = Search(target, drifts, basis, by_gain=not is_large(basis))
+    if recipe.first_terms:
+        search.start_from(Selection.parse(recipe.first_terms, [drift.name for drift in drifts]))
+        shrink(search, goal)
+    total = None if goal.cost else goal.terms
+    grow(search, goal, lambda terms: progress(f"terms of {recipe.variable}", terms, total))
+    if not len(search):
+        # Nothing correlates, as on a silent piece; any term at all says so with amplitude 0.
+        return Selection(basis.indices[:1].astype(int), basis.max_degrees[:1] * 0)
+    return search.expansion.selection

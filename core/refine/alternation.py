@@ -1,0 +1,87 @@
+"""Revisits the frequencies and the terms of a fit, each in turn, until neither improves."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..search.basis import Basis, Selection
+from ..search.greedy import Search
+from ..search.stopping import Goal, grow, shrink
+from ..support.progress import Progress
+from .joint_model import JointModel
+from .variable_projection import VariableProjection
+
+ROUNDS = 12
+_TERM_ROUNDS = 1200
+_PATIENCE = 0.004
+
+
+def refine(
+    model: JointModel,
+    bases: Sequence[Basis],
+    goals: Sequence[Goal],
+    fixed: Collection[str],
+    progress: Progress,
+    rounds: int = ROUNDS,
+) -> JointModel:
+    """The best model met on the way, which is never worse than the one given."""
+    best, record, idle = model, standing(model, goals), 0
+    # A round costs about J², and a long sum has little to gain from many.
+    rounds = min(rounds, max(1, _TERM_ROUNDS // max(map(len, model.selections))))
+    for done in range(rounds):
+        progress("refining", done, rounds)
+        model = VariableProjection(model, fixed).descend()
+        selections = tuple(
+            _chosen_again(Search(target, model.drifts, basis, by_gain=True), chosen, goal, done)
+            for target, basis, chosen, goal in zip(
+                model.targets, bases, model.selections, goals, strict=True
+            )
+        )
+        model = replace(model, selections=selections)
+        now = standing(model, goals)
+        idle = 0 if now < record - _PATIENCE else idle + 1
+        if now < record:
+            best, record = model, now
+        if idle == 2:
+            break
+    return best
+
+
+def standing(model: JointModel, goals: Sequence[Goal]) -> float:
+    """Lower is better: the log of the cost, and once a tolerance is met, first the terms."""
+    total = 0.0
+    for cost, goal, chosen in zip(
+        VariableProjection(model).costs, goals, model.selections, strict=True
+    ):
+        spared = goal.terms - len(chosen)
+        total += np.log(cost) if cost >= goal.cost else np.log(cost) / 1000 - 100 - spared
+    return total
+
+
+def _chosen_again(search: Search, chosen: Selection, goal: Goal, done: int) -> Selection:
+    """Take on spare terms and shed as many: those that stay are not always the old ones."""
+    search.start_from(chosen)
+    grow(search, goal)
+    best, best_key = search.expansion.selection, (len(search), search.cost)
+    for share in (0.3, 0.15, 0.05) if done % 2 else (0.5, 0.2, 0.1):
+        grow(search, replace(goal, terms=len(search) + 2 + int(share * len(search)), allowed=0.0))
+        shrink(search, goal)
+        _swap(search, goal)
+        if (len(search), search.cost) < best_key:
+            best, best_key = search.expansion.selection, (len(search), search.cost)
+    return best
+
+
+def _swap(search: Search, goal: Goal) -> None:
+    """Add the best term and drop the weakest, for as long as that helps."""
+    for _ in range(len(search)):
+        cost = search.cost
+        if not search.add_best():
+            return
+        search.remove(int(search.expansion.losses().argmin()))
+        shrink(search, goal)
+        if search.cost > cost * (1 - 1e-9):
+            return

@@ -1,0 +1,5 @@
+"""Choosing terms and their amplitudes, once the fundamentals are known.
+
+Start at ``greedy``, which tells how the other files work together. Here a signal is scaled to an
+rms of 1, and a *cost* is the mean square of its residual.
+"""

@@ -1,0 +1,165 @@
+"""Sets of basis functions T_l(x)·exp(iφ_k), and the signal that they are fitted to."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..model.combinations import format_combination, index_of
+from ..model.drift import MAX_DEGREE, Drift
+from ..model.recipe import MAX_INDEX
+from ..model.samples import MIN_SAMPLES, Samples, within
+from ..model.time.intervals import Interval, describe_interval
+from ..support.arrays import Array, rms
+from ..support.errors import NaffdriftError
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """One signal on the even grid of one piece, scaled to an rms of 1."""
+
+    t: Array
+    z: Array
+    scale: float
+    holdout: int | None
+
+    @classmethod
+    def of(cls, samples: Samples, name: str, interval: Interval, holdout: int | None) -> Target:
+        part = within(samples, interval)
+        t, values = samples.t[part], samples.signals[name][part]
+        if len(t) < MIN_SAMPLES:
+            raise NaffdriftError(
+                f"Too few samples from {describe_interval(interval, samples.time_unit)}: "
+                f"{len(t)}; at least {MIN_SAMPLES} are needed."
+            )
+        scale = rms(values) or 1.0
+        return cls(t, values / scale, scale, holdout)
+
+    def between(self, start: int, stop: int) -> Target:
+        size = rms(self.z[start:stop]) or 1.0
+        return Target(
+            self.t[start:stop], self.z[start:stop] / size, self.scale * size, self.holdout
+        )
+
+    @property
+    def real(self) -> bool:
+        return np.isrealobj(self.z)
+
+    @property
+    def step(self) -> float:
+        return float(self.t[-1] - self.t[0]) / (len(self.t) - 1)
+
+    @cached_property
+    def fitted(self) -> Array:
+        """False for the samples that are left out."""
+        if self.holdout is None:
+            return np.ones(len(self.t), bool)
+        fitted = np.arange(len(self.t)) % self.holdout != self.holdout // 2
+        fitted[-1] = True  # Left out, it would be extrapolated.
+        return fitted
+
+    @property
+    def nyquist(self) -> float:
+        """The highest frequency that the fitted samples tell from its aliases."""
+        return np.pi / self.step / (2 if self.holdout == 2 else 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Distinct index vectors, each with all degrees l from 0 to its own L_k; ascending in L_k."""
+
+    indices: Array
+    max_degrees: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Chosen pairs (k, l)."""
+
+    indices: Array
+    degrees: Array
+
+    @classmethod
+    def empty(cls, fundamentals: int) -> Selection:
+        return cls(np.zeros((0, fundamentals), int), np.zeros(0, int))
+
+    def __len__(self) -> int:
+        return len(self.degrees)
+
+    def take(self, which: Array) -> Selection:
+        return Selection(self.indices[which], self.degrees[which])
+
+    @classmethod
+    def parse(cls, terms: Sequence[str], names: Sequence[str]) -> Selection:
+        """From the notation of ``Recipe.first_terms``."""
+        indices, degrees = np.zeros((len(terms), len(names)), int), np.zeros(len(terms), int)
+        for row, term in enumerate(terms):
+            graded = re.fullmatch(r"(.*[^\s+-])\s+T([0-9]{1,3})\s*", term)
+            indices[row] = index_of(graded[1] if graded else term, names)
+            degrees[row] = int(graded[2]) if graded else 0
+            if np.abs(indices[row]).max() > MAX_INDEX or degrees[row] > MAX_DEGREE:
+                raise NaffdriftError(
+                    f"The term {term!r} is past the limits: indices within ±{MAX_INDEX} and a "
+                    f"degree up to {MAX_DEGREE}."
+                )
+        return cls(indices, degrees)
+
+    def format(self, names: Sequence[str]) -> tuple[str, ...]:
+        return tuple(
+            format_combination(index, names) + (f" T{degree}" if degree else "")
+            for index, degree in zip(self.indices, self.degrees, strict=True)
+        )
+
+
+def index_keys(indices: Array) -> Array:
+    """A 64-bit hash of each index vector, far quicker to sort and match than the rows."""
+    factors = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, size=(indices.shape[1],))
+    keys = np.zeros(len(indices), np.int64)
+    for column, factor in zip(indices.T, factors, strict=True):
+        keys += column * (factor | 1)
+    return keys
+
+
+def mean_frequencies(indices: Array, drifts: Sequence[Drift]) -> Array:
+    frequencies = np.zeros(len(indices))
+    for column, drift in zip(indices.T, drifts, strict=True):
+        frequencies += column * drift.mean
+    return frequencies
+
+
+def frequency_swings(indices: Array, drifts: Sequence[Drift]) -> Array:
+    """A bound on how far each combination's frequency strays from its mean."""
+    swings = np.zeros(len(indices))
+    for column, drift in zip(indices.T, drifts, strict=True):
+        swings += np.abs(column) * 1.5 * np.abs(drift.coefficients[1:]).sum()
+    return swings
+
+
+def make_basis(indices: Array, degrees: Array, drifts: Sequence[Drift], target: Target) -> Basis:
+    """Without repeats, and without what the samples cannot show."""
+    frequencies = mean_frequencies(indices, drifts)
+    if target.real:
+        # k and -k give a real signal the same functions.
+        indices = np.where(frequencies[:, None] < 0, -indices, indices)
+    # A line at the Nyquist frequency may be measured a little past it.
+    half_bin = np.pi / (target.t[-1] - target.t[0])
+    visible = np.flatnonzero(np.abs(frequencies) <= target.nyquist + half_bin)
+    visible = visible[np.argsort(-degrees[visible], kind="stable")]
+    distinct = visible[np.sort(np.unique(index_keys(indices)[visible], return_index=True)[1])]
+    distinct = distinct[::-1]
+    return Basis(indices[distinct], degrees[distinct])
+
+
+def locate(selection: Selection, basis: Basis, real: bool) -> Array:
+    """The row of the basis that offers each chosen term, or -1."""
+    keys, wanted = index_keys(basis.indices), index_keys(selection.indices)
+    if real:
+        keys, wanted = np.abs(keys), np.abs(wanted)
+    order = np.argsort(keys)
+    rows = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
+    offered = (keys[rows] == wanted) & (selection.degrees <= basis.max_degrees[rows])
+    return np.where(offered, rows, -1)

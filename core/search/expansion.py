@@ -1,0 +1,134 @@
+"""The least-squares expansion of a signal on a changing set of terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.drift import Drift
+from ..model.summation import basis_functions
+from ..support.arrays import Array
+from .basis import Selection, Target
+from .incremental_qr import IncrementalQR
+from .quadrature import Quadrature
+
+
+class Expansion:
+    """A term is one column of the span, or for a real signal up to two: its cosine and its sine."""
+
+    def __init__(self, quadrature: Quadrature, drifts: Sequence[Drift]) -> None:
+        self.quadrature = quadrature
+        self.drifts = drifts
+        self.span = IncrementalQR(quadrature.signal)
+        self._terms: list[tuple[Array, int]] = []
+        self._sizes: list[float] = []
+        self._owners: list[int] = []
+        self._factors: list[complex] = []
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+    @property
+    def selection(self) -> Selection:
+        indices = np.array([index for index, _ in self._terms], int).reshape(-1, len(self.drifts))
+        return Selection(indices, np.array([degree for _, degree in self._terms], int))
+
+    @property
+    def cost(self) -> float:
+        """The mean square of the residual on the fitted samples."""
+        residual = self.span.residual
+        return float(np.vdot(residual, residual).real) + self.quadrature.leftover
+
+    @property
+    def amplitudes(self) -> Array:
+        return self.by_term(self.span.amplitudes)
+
+    @property
+    def strengths(self) -> Array:
+        """Each amplitude times the rms of its function."""
+        return self.amplitudes * np.sqrt(self._sizes)
+
+    def by_term(self, by_column: Array) -> Array:
+        """Complex amplitudes from the coefficients of the columns."""
+        amplitudes = np.zeros(len(self), complex)
+        np.add.at(amplitudes, np.array(self._owners, int), by_column * self._factors)
+        return amplitudes
+
+    def columns(self, functions: Array) -> Array:
+        """The values of the columns, from those of the terms' functions as (terms, points)."""
+        values = functions[self._owners] * np.array(self._factors)[:, None]
+        return values.real if self.quadrature.target.real else values
+
+    def values(self, t: Array) -> Array:
+        """The sum at any times."""
+        chosen = self.selection
+        total = self.amplitudes @ basis_functions(self.drifts, chosen.indices, chosen.degrees, t)
+        return total.real if self.quadrature.target.real else total
+
+    def add(self, index: Array, degree: int) -> int:
+        """Append a term. Returns how many new directions it brought; with none, it is left out."""
+        function = self.quadrature.functions(self.drifts, index[None], np.array([degree]))[0]
+        size = float(np.vdot(function, function).real)
+        parts: dict[complex, Array] = {1: function}
+        if self.quadrature.target.real:
+            parts = {1: function.real.copy(), 1j: -function.imag}
+        added = [factor for factor, column in parts.items() if self.span.add(column, size)]
+        if added:
+            self._owners += [len(self)] * len(added)
+            self._factors += added
+            self._terms.append((index, degree))
+            self._sizes.append(size / len(added))
+        return len(added)
+
+    def undo(self) -> None:
+        """Take back the last ``add``."""
+        for _ in range(self._owners.count(len(self) - 1)):
+            self.span.undo()
+        self._forget(len(self) - 1)
+
+    def remove(self, term: int) -> list[Array]:
+        """Take out a term. Returns the directions that the span loses."""
+        first = self._owners.index(term)
+        lost = [self.span.remove(first).copy() for _ in range(self._owners.count(term))]
+        self._forget(term)
+        return lost
+
+    def losses(self) -> Array:
+        """How much the cost would rise without each term, once the others were fitted again."""
+        mixing, amplitudes = self.span.mixing, self.span.amplitudes
+        variances = (np.abs(mixing) ** 2).sum(axis=1)
+        # The second column of a term counts for what it adds once the first is gone.
+        second = 1 + np.flatnonzero(np.diff(self._owners) == 0)
+        overlaps = (mixing[second] * mixing[second - 1]).sum(axis=1).real
+        shares = overlaps / variances[second - 1]
+        amplitudes[second] -= shares * amplitudes[second - 1]
+        variances[second] = np.maximum(variances[second] - shares * overlaps, 1e-3)
+        return np.bincount(self._owners, np.abs(amplitudes) ** 2 / variances)
+
+    def _forget(self, term: int) -> None:
+        kept = [column for column, owner in enumerate(self._owners) if owner != term]
+        self._factors = [self._factors[column] for column in kept]
+        self._owners = [self._owners[column] - (self._owners[column] > term) for column in kept]
+        del self._terms[term], self._sizes[term]
+
+
+def expand(
+    target: Target, drifts: Sequence[Drift], selection: Selection
+) -> tuple[Expansion, Array]:
+    """The expansion on those terms in that order, and the cost after each."""
+    quadrature = Quadrature(target, drifts, selection.indices, int(selection.degrees.max()))
+    expansion = Expansion(quadrature, drifts)
+    pairs = zip(selection.indices, selection.degrees.tolist(), strict=True)
+    return expansion, np.array([expansion.cost for k, degree in pairs if expansion.add(k, degree)])
+
+
+def amplitudes_through(expansion: Expansion, t: Array, values: Array) -> Array:
+    """The best amplitudes among those that give these values at these times."""
+    selection, span = expansion.selection, expansion.span
+    functions = basis_functions(expansion.drifts, selection.indices, selection.degrees, t)
+    columns = expansion.columns(functions).T
+    missing = values - columns @ span.amplitudes
+    # In orthonormal coordinates, the shortest correction is the one that costs least.
+    correction = np.linalg.lstsq(columns @ span.mixing, missing, rcond=1e-2)[0]
+    return expansion.by_term(span.amplitudes + span.mixing @ correction)

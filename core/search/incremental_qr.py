@@ -1,0 +1,91 @@
+"""An orthonormal basis of the columns chosen so far, which columns can join and leave."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..support.arrays import Array
+
+# A column with less than this share of its square outside the span adds no new direction.
+_LEAST_NOVELTY = 1e-9
+
+
+class IncrementalQR:
+    """Keeps Q orthonormal and M such that Q = columns·M, with the signal's residual."""
+
+    def __init__(self, signal: Array) -> None:
+        self.residual = signal.copy()
+        self.size = 0
+        self._directions = np.empty((16, len(signal)), signal.dtype)
+        self._mixing = np.zeros((16, 16), signal.dtype)
+        self._coordinates = np.zeros(16, signal.dtype)
+
+    @property
+    def directions(self) -> Array:
+        """Q, as rows."""
+        return self._directions[: self.size]
+
+    @property
+    def mixing(self) -> Array:
+        return self._mixing[: self.size, : self.size]
+
+    @property
+    def amplitudes(self) -> Array:
+        """The least-squares coefficient of each column."""
+        return self.mixing @ self._coordinates[: self.size]
+
+    def add(self, column: Array, size_squared: float) -> bool:
+        """Append a column of that nominal square norm, unless it adds no new direction."""
+        known = self.directions
+        remainder, overlaps = column, np.zeros(self.size, column.dtype)
+        before = np.vdot(column, column).real
+        # Gram-Schmidt loses orthogonality only when it removes much, and a second pass restores it.
+        for _ in range(2):
+            removed = (known @ remainder.conj()).conj()
+            remainder = remainder - removed @ known
+            overlaps += removed
+            after = np.vdot(remainder, remainder).real
+            if after > 0.5 * before:
+                break
+        if after <= _LEAST_NOVELTY * size_squared:
+            return False
+        self._make_room()
+        last, norm = self.size, np.sqrt(after)
+        direction = np.divide(remainder, norm, out=self._directions[last])
+        self._mixing[:last, last] = self.mixing @ overlaps / -norm
+        self._mixing[last, :last] = 0
+        self._mixing[last, last] = 1 / norm
+        self._coordinates[last] = np.vdot(direction, self.residual)
+        self.residual -= self._coordinates[last] * direction
+        self.size += 1
+        return True
+
+    def undo(self) -> Array:
+        """Take back the last ``add``. Returns the direction that the span loses."""
+        self.size -= 1
+        self.residual += self._coordinates[self.size] * self._directions[self.size]
+        return self._directions[self.size]
+
+    def remove(self, position: int) -> Array:
+        """Take out any column. Returns the direction that the span loses."""
+        from scipy.linalg import get_blas_funcs
+
+        # A reflection brings the direction that only this column supplies to the last place.
+        normal = self.mixing[position].conj() / np.linalg.norm(self.mixing[position])
+        normal[-1] += np.sign(normal[-1]) or 1
+        normal *= np.sqrt(2) / np.linalg.norm(normal)
+        rank_one = get_blas_funcs("ger" if np.isrealobj(normal) else "geru", (normal,))
+        rank_one(-1, normal @ self.directions, normal.conj(), a=self.directions.T, overwrite_a=True)
+        mixing, coordinates = self.mixing, self._coordinates[: self.size]
+        mixing -= np.outer(mixing @ normal, normal.conj())
+        coordinates -= normal * np.vdot(normal, coordinates)
+        mixing[position:-1] = mixing[position + 1 :].copy()
+        return self.undo()
+
+    def _make_room(self) -> None:
+        if self.size == len(self._coordinates):
+            directions = np.empty((2 * self.size, len(self.residual)), self.residual.dtype)
+            directions[: self.size] = self._directions
+            self._directions = directions
+            self._mixing = np.pad(self._mixing, (0, self.size))
+            self._coordinates = np.pad(self._coordinates, (0, self.size))

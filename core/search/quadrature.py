@@ -1,0 +1,118 @@
+"""The least-squares problem on all fitted samples, restated exactly on fewer points.
+
+Over a short panel, every function of a limited band is a polynomial to rounding error. Gauss's
+rule for the sum over the panel's samples then gives all their inner products from a few nodes.
+The signal is projected on the same polynomials, so nothing is aliased as it would be by thinning.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ..model.drift import Drift
+from ..model.summation import basis_functions
+from ..support.arrays import Array
+from ..support.phasors import unit_phasors
+from .basis import Target, frequency_swings, mean_frequencies
+
+_NODES = 128
+# exp(iΩx) on -1..1 is a polynomial of degree below _NODES, to 1e-14, up to this Ω.
+_HALF_PHASE = 82.0
+_LONGEST_PANEL = 4096
+
+
+class Quadrature:
+    """Coordinates in which Σ f·conj(g) is the mean of f·conj(g) over the fitted samples."""
+
+    def __init__(
+        self, target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
+    ) -> None:
+        self.target = target
+        centre, length = _plan(target, drifts, indices, max_degree)
+        # The last sample breaks the pattern of those left out, so it belongs to no panel.
+        self._panels = (len(target.t) - 1) // length if length else 0
+        self._covered = self._panels * length
+        self._scale = 1 / np.sqrt(target.fitted.sum())
+        self._loose = self._covered + np.flatnonzero(target.fitted[self._covered :])
+        self.t: Array = target.t[self._loose]
+        self.weights: Array = np.full(len(self.t), self._scale)
+        self.signal: Array = target.z[self._loose] * self._scale
+        self.leftover = 0.0
+        """The mean square of what no function of the band can fit."""
+        if not self._panels:
+            return
+
+        offsets, weights, self._projector = _gauss_rule(target.fitted[:length].tobytes())
+        if not target.real:
+            turn = centre * target.step
+            self._projector = self._projector * unit_phasors(
+                turn * (offsets - np.arange(length)[:, None])
+            )
+        folded = target.z[: self._covered].reshape(self._panels, length)
+        nodes = target.t[: self._covered : length, None] + offsets * target.step
+        self.t = np.append(nodes, self.t)
+        self.weights = np.append(np.tile(weights, self._panels) * self._scale, self.weights)
+        self.signal = np.append(folded @ self._projector * self._scale, self.signal)
+        self._expander = np.ascontiguousarray(self._projector.conj().T)
+        self._outside = target.z * target.fitted - self.on_samples(self.signal)
+        self.leftover = float(np.vdot(self._outside, self._outside).real * self._scale**2)
+
+    def functions(self, drifts: Sequence[Drift], indices: Array, degrees: Array) -> Array:
+        """The coordinates of basis functions, as (terms, nodes)."""
+        functions = basis_functions(drifts, indices, degrees, self.t)
+        functions *= self.weights
+        return functions
+
+    def on_samples(self, coordinates: Array) -> Array:
+        """The values at the samples of what has these coordinates; zero at those left out."""
+        values = np.zeros(len(self.target.t), coordinates.dtype)
+        scaled = coordinates / self._scale
+        split = self._panels * _NODES
+        if split:
+            values[: self._covered] = (scaled[:split].reshape(-1, _NODES) @ self._expander).ravel()
+        values[self._loose] = scaled[split:]
+        return values
+
+    def whole_residual(self, coordinates: Array) -> Array:
+        """A residual at the samples, with the part of the signal that lies outside the band."""
+        return self.on_samples(coordinates) + (self._outside if self._panels else 0)
+
+
+def _plan(
+    target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
+) -> tuple[float, int]:
+    """The middle of the band and the samples in a panel; 0 of them where nothing is gained."""
+    means, swings = mean_frequencies(indices, drifts), frequency_swings(indices, drifts)
+    low, high = (means - swings).min(), (means + swings).max()
+    centre = 0.0 if target.real else (low + high) / 2
+    count = len(target.t)
+    # The margin leaves room for a refinement to move the frequencies.
+    half_band = max(high - centre, centre - low) * target.step + 40 / count
+    longest = min(2 * _HALF_PHASE / half_band, count / 4, _LONGEST_PANEL)
+    # A Chebyshev series turns fastest in the end panels.
+    degree = max_degree + 6 * max(len(drift.coefficients) for drift in drifts)
+    length = min(longest, 2 * (_HALF_PHASE - degree * np.sqrt(longest / count)) / half_band)
+    period = target.holdout or 1
+    whole = int(length // (8 * period)) * 8 * period
+    return centre, whole if whole * target.fitted.mean() > 1.4 * _NODES else 0
+
+
+@lru_cache(maxsize=8)
+def _gauss_rule(fitted: bytes) -> tuple[Array, Array, Array]:
+    """Nodes in steps, the roots of their weights, and the map from samples to coordinates."""
+    mask = np.frombuffer(fitted, bool)
+    x = np.linspace(-1, 1, len(mask))
+    polynomials = np.empty((_NODES, len(mask)))
+    polynomials[0] = mask / np.sqrt(mask.sum())
+    # Lanczos with full reorthogonalisation: the three-term recurrence is unstable on an even grid.
+    for degree in range(1, _NODES):
+        vector, earlier = x * polynomials[degree - 1], polynomials[:degree]
+        for _ in range(2):
+            vector -= (earlier @ vector) @ earlier
+        polynomials[degree] = vector / np.linalg.norm(vector)
+    nodes, rotation = np.linalg.eigh((polynomials * x) @ polynomials.T)
+    projector = polynomials.T @ (rotation * np.sign(rotation[0]))
+    return (nodes + 1) * (len(mask) - 1) / 2, projector.sum(axis=0), projector

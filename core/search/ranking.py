@@ -1,0 +1,117 @@
+"""Two ways to score candidates: the share of the cost that each promises to remove.
+
+Candidates are numbered through each index vector's degrees in turn.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..model.time.intervals import normalised
+from ..spectral.tones import wrapped
+from ..support.arrays import Array
+from .basis import Basis, mean_frequencies
+from .expansion import Expansion
+from .screening import Screen
+
+# Near-identical functions are everywhere, and the simplest is the likeliest to be the physical one.
+_ORDER_HANDICAP = 0.01
+# Keeps the choice by gain away from candidates that the span almost holds already.
+_NOVELTY_FLOOR = 0.02
+_POOL_ROWS = 30_000
+_STEPS_BETWEEN_SCREENINGS = 15
+
+
+def is_large(basis: Basis) -> bool:
+    """Whether screening all of it at every step would take most of the time."""
+    return len(basis.indices) > 3 * _POOL_ROWS
+
+
+class ByCorrelation:
+    """The paper's score: the squared correlation with the residual."""
+
+    def __init__(self, expansion: Expansion, basis: Basis) -> None:
+        target, drifts = expansion.quadrature.target, expansion.drifts
+        self._expansion, self._large = expansion, is_large(basis)
+        self._screen = Screen(target, drifts, basis)
+        counts = basis.max_degrees.astype(int) + 1
+        self.firsts = np.cumsum(counts) - counts
+        """The number of each index vector's first candidate."""
+        self.rows = np.repeat(np.arange(len(counts)), counts)
+        """The index vector of each candidate."""
+        degrees = np.arange(len(self.rows)) - self.firsts[self.rows]
+        x = normalised(target.t[target.fitted], drifts[0].interval)
+        sizes = np.mean(chebyshev.chebvander(x, int(degrees.max())) ** 2, axis=0)
+        self._sizes = sizes[degrees].astype(np.float32)
+        orders = np.abs(basis.indices).sum(axis=1)[self.rows]
+        merit = 1 / (self._sizes * (1 + _ORDER_HANDICAP * (orders + degrees / 10)))
+        if target.real:
+            # A cosine takes its power from both k and -k, unless the two are hard to tell apart.
+            doubled = wrapped(2 * mean_frequencies(basis.indices, drifts) * target.step)
+            likeness = np.abs(np.sinc(doubled * len(target.t) / (2 * np.pi)))
+            merit *= (2 / (1 + likeness))[self.rows]
+        self._merit = merit.astype(np.float32)
+        self._pool: tuple[Array, Array] | None = None
+        self._pool_floor, self._age = 0.0, 0
+
+    def scores(self) -> tuple[Array, Array | slice]:
+        """The scores of the likeliest candidates, or of all, and which those are."""
+        cost = self._expansion.cost
+        if self._pool is not None and self._age < _STEPS_BETWEEN_SCREENINGS:
+            self._age += 1
+            rows, numbers = self._pool
+            scores = np.abs(self._with_residual(rows)) ** 2 * self._merit[numbers]
+            if scores.max() * cost > 1.5 * self._pool_floor:
+                return scores, numbers
+        scores = np.abs(self._with_residual()) ** 2 * self._merit
+        if self._large:
+            # A term changes the residual in its own narrow band, so the leaders stay ahead a while.
+            best = np.maximum.reduceat(scores, self.firsts)
+            pooled = np.zeros(len(best), bool)
+            pooled[np.argpartition(-best, _POOL_ROWS)[:_POOL_ROWS]] = True
+            self._pool = np.flatnonzero(pooled), np.flatnonzero(pooled[self.rows])
+            self._pool_floor, self._age = float(best[pooled].min()) * cost, 0
+        return scores, slice(None)
+
+    def span_changed(self, direction: Array, sign: int) -> None:
+        """The span has gained (+1) or lost (-1) this direction."""
+
+    def _with_residual(self, rows: Array | None = None) -> Array:
+        """The correlations with the residual, scaled to an rms of 1."""
+        expansion = self._expansion
+        residual = expansion.span.residual / np.sqrt(expansion.cost)
+        return self._screen.correlations(expansion.quadrature.on_samples(residual), rows)
+
+
+class ByGain(ByCorrelation):
+    """What a candidate would really remove, since only its part outside the span is new.
+
+    One screening of each new direction keeps up both that part and the correlations.
+    """
+
+    def __init__(self, expansion: Expansion, basis: Basis) -> None:
+        super().__init__(expansion, basis)
+        self._novelty = np.ones(len(self.rows), np.float32)
+        self._correlations = np.zeros(len(self.rows), np.complex64)
+        self._unit = 0.0
+
+    def scores(self) -> tuple[Array, Array | slice]:
+        cost = self._expansion.cost
+        # The updates' errors add up, and weigh more as the residual shrinks.
+        if self._age > _STEPS_BETWEEN_SCREENINGS or not cost / 4 < self._unit**2 < 4 * cost:
+            self._correlations, self._unit, self._age = self._with_residual(), np.sqrt(cost), 0
+        scale = float((1 + _NOVELTY_FLOOR) * self._unit**2 / cost)
+        divisor = np.maximum(self._novelty, 0) + _NOVELTY_FLOOR
+        return np.abs(self._correlations) ** 2 * self._merit * (scale / divisor), slice(None)
+
+    def span_changed(self, direction: Array, sign: int) -> None:
+        quadrature = self._expansion.quadrature
+        overlaps = self._screen.correlations(quadrature.on_samples(direction))
+        self._novelty -= np.abs(overlaps) ** 2 * (sign / self._sizes)
+        share = complex(np.vdot(direction, quadrature.signal))
+        if abs(share) < 2 * self._unit:
+            self._correlations -= overlaps * (sign * share / float(self._unit))
+            self._age += 1
+        else:
+            self._unit = 0.0

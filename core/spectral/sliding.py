@@ -1,0 +1,134 @@
+"""Frequency samples from sliding windows, with the paper's estimate of their errors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from ..model.drift import FrequencySamples
+from ..model.samples import MIN_SAMPLES, Samples, require_signal, single_signal
+from ..model.time.intervals import as_interval
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError
+from .peaks import bin_frequencies, climb, strongest_tones
+from .tones import ToneGrid
+from .window import weights
+
+MAX_WINDOWS = 100_000
+_APPROXIMATION_LINES = 8
+_BATCH_ELEMENTS = 1 << 16
+
+
+def sliding_frequency(
+    t: ArrayLike,
+    z: ArrayLike,
+    *,
+    window: float,
+    name: str = "nu",
+    windows: int = 129,
+    midpoints: ArrayLike | None = None,
+    band: Sequence[float] | None = None,
+    window_order: int = 1,
+    estimate_errors: bool = True,
+) -> FrequencySamples:
+    """The strongest frequency in each of a row of windows of length ``window`` (d).
+
+    The windows are centred on ``midpoints``, or else ``windows`` (Λ) of them spread over the
+    data. ``band`` bounds the search, in radians per unit of time. Each error is how far the same
+    measurement is off when made on the window's quasi-periodic approximation. That
+    takes most of the time; without ``estimate_errors`` they are 0.
+    """
+    samples = single_signal(t, z)
+    values = samples.signal()
+    require_signal(values, name)
+    starts, count = window_starts(samples, window, windows, midpoints)
+    meter = WindowMeter(count, window_order, np.isrealobj(values))
+    allowed = meter.searched
+    if band is not None:
+        low, high = np.array(as_interval(band)) * samples.step
+        margin = np.pi / meter.grid.size
+        allowed = allowed & (meter.bins >= low - margin) & (meter.bins <= high + margin)
+        if not allowed.any():
+            raise NaffdriftError(
+                f"The band of {name}, {band[0]:g} to {band[1]:g}, holds no frequency that these "
+                f"samples can show; they reach {np.pi / samples.step:g} rad per unit of time."
+            )
+    size = np.abs(values.view(float)).max()
+    # The search for peaks runs in single precision, whose range is narrow.
+    views = sliding_window_view(values if 1e-9 < size < 1e9 else values / size, count)
+    batches = np.array_split(starts, min(len(starts), 1 + len(starts) * count // _BATCH_ELEMENTS))
+    measured = [meter.measure(views[batch], allowed, estimate_errors) for batch in batches]
+    omega, errors = np.hstack(measured)
+    times = (samples.t[starts] + samples.t[starts + count - 1]) / 2
+    return FrequencySamples(name, times, omega / samples.step, errors / samples.step)
+
+
+def window_starts(
+    samples: Samples, window: float, windows: int, midpoints: ArrayLike | None
+) -> tuple[Array, int]:
+    """The first sample of each window, and the number of samples in a window."""
+    first, last = samples.interval
+    if not window <= last - first + samples.step / 2:
+        raise NaffdriftError(
+            f"The window, {window:g}, is longer than the data, which span {last - first:g}."
+        )
+    count = min(round(window / samples.step) + 1, len(samples.t))
+    if count < MIN_SAMPLES:
+        raise NaffdriftError(
+            f"The window, {window:g}, holds too few samples: it is a length of time, and needs "
+            f"to be at least {(MIN_SAMPLES - 1) * samples.step:g}."
+        )
+    room = len(samples.t) - count
+    if not 1 <= (windows if midpoints is None else np.size(midpoints)) <= MAX_WINDOWS:
+        raise NaffdriftError(f"The number of windows must be from 1 to {MAX_WINDOWS:,}.")
+    if midpoints is None:
+        starts = np.linspace(0, room, windows) if windows > 1 else np.array([room / 2])
+    else:
+        starts = (np.ravel(midpoints) - first) / samples.step - (count - 1) / 2
+        if not (starts.min() > -1 and starts.max() < room + 1):
+            raise NaffdriftError(
+                f"A window of {window:g} reaches past the data: midpoints must lie within "
+                f"{first + window / 2:g} to {last - window / 2:g}."
+            )
+    return np.unique(np.clip(np.rint(starts), 0, room).astype(int)), count
+
+
+class WindowMeter:
+    """Measures rows of ``count`` samples. Frequencies are in radians per sample."""
+
+    def __init__(self, count: int, order: int, real: bool) -> None:
+        self.grid = ToneGrid(count)
+        self.window = weights(count, order)
+        self.bins = bin_frequencies(self.grid.size)
+        self.searched = self.bins > 0 if real else np.ones(self.grid.size, bool)
+        self._real = real
+        self._lobe = np.arange(-order - 1, order + 2)
+
+    def measure(self, rows: Array, allowed: Array, with_errors: bool) -> Array:
+        """The strongest allowed frequency of each row, and its error."""
+        if self._real:
+            rows = rows - (rows @ self.window)[:, None]
+        weighted = self.grid.weighted(rows, self.window)
+        omega, amplitudes = strongest_tones(self.grid, weighted, allowed)
+        if not with_errors:
+            return np.array([omega, np.zeros_like(omega)])
+        approximation = self._approximation(rows, omega, amplitudes)
+        again, _ = climb(self.grid, self.grid.weighted(approximation, self.window), omega)
+        return np.array([omega, np.abs(again - omega)])
+
+    def _approximation(self, rows: Array, omega: Array, amplitudes: Array) -> Array:
+        """The measured line and the next strongest, each outside the others' main lobes."""
+        residual = rows.copy()
+        untaken = np.tile(self.searched, (len(rows), 1))
+        for line in range(_APPROXIMATION_LINES):
+            if line:
+                weighted = self.grid.weighted(residual, self.window)
+                omega, amplitudes = strongest_tones(self.grid, weighted, untaken, precise=False)
+            tone = self.grid.total(omega[:, None], amplitudes[:, None])
+            residual -= 2 * tone.real if self._real else tone
+            nearest = np.rint(omega * self.grid.size / (2 * np.pi)).astype(int)
+            np.put_along_axis(untaken, (nearest[:, None] + self._lobe) % self.grid.size, False, 1)
+        return rows - residual

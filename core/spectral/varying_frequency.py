@@ -1,0 +1,63 @@
+"""Theorem 2 of Fu & Laskar: one varying frequency, as the maximum of a functional."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+
+from ..model.drift import Drift, drift_of_phase
+from ..model.recipe import Recipe
+from ..model.samples import require_signal, single_signal
+from ..support.arrays import Array, rms
+from ..support.errors import NaffdriftError
+from ..support.phasors import unit_phasors
+from .tracking import strongest_track
+from .window import weights
+
+
+def varying_frequency(
+    t: ArrayLike, z: ArrayLike, degree: int = 9, *, window_order: int = 1, name: str = "nu"
+) -> Drift:
+    """The σ(t) of that degree that maximises |⟨z, exp(i∫σ)⟩|.
+
+    For z = a(t)·exp(i∫ν) with any a(t) > 0, that is ν itself.
+    """
+    Recipe(frequency_degree=degree)
+    samples = single_signal(t, z)
+    values = samples.signal()
+    require_signal(values, "z")
+    if len(values) < 4 * (degree + 2):
+        raise NaffdriftError(
+            f"Too few samples: {len(values)}; a degree of {degree} needs {4 * (degree + 2)}."
+        )
+    window = weights(len(values), window_order)
+    values = values / rms(values)
+    if np.isrealobj(values):
+        if not np.ptp(values):
+            raise NaffdriftError("The signal is constant: it has no frequency to follow.")
+        values = values - window @ values
+    phase = _maximised(values * window, strongest_track(values, degree).phase)
+    return drift_of_phase(name, samples.interval, phase)
+
+
+def _maximised(weighted: Array, phase: Array) -> Array:
+    """Newton's method on Re Σ χ·z·exp(-iφ), in which φ's constant takes up the argument."""
+    polynomials = chebyshev.chebvander(np.linspace(-1, 1, len(weighted)), len(phase) - 1)
+
+    def turned(series: Array) -> Array:
+        return weighted * unit_phasors(-(polynomials @ series))
+
+    phase = phase.copy()
+    phase[0] += np.angle(turned(phase).sum())
+    for _ in range(100):
+        terms = turned(phase)
+        curvatures, axes = np.linalg.eigh((polynomials.T * terms.real) @ polynomials)
+        curvatures = np.maximum(np.abs(curvatures), 1e-15 * curvatures[-1])
+        step = axes @ (terms.imag @ polynomials @ axes / curvatures)
+        while turned(phase + step).real.sum() < terms.real.sum() * (1 - 1e-13):
+            step /= 2
+        phase += step
+        if np.abs(step).max() < 1e-14 * max(np.abs(phase).max(), 1e3):
+            break
+    return phase

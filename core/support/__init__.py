@@ -1,0 +1,22 @@
+"""Tools that know nothing of frequencies: errors, arrays, safe files and worker processes.
+
+Start at ``errors``, which every other file uses.
+"""
+
+from .arrays import Array, rms
+from .atomic_files import claim_file, file_stem, replacing, write_whole
+from .immutable import set_fields
+from .progress import no_progress
+from .workers import local_executor
+
+__all__ = [
+    "Array",
+    "claim_file",
+    "file_stem",
+    "local_executor",
+    "no_progress",
+    "replacing",
+    "rms",
+    "set_fields",
+    "write_whole",
+]

@@ -1,0 +1,119 @@
+"""A grid with CF labels: as an xarray array, or streamed to a NetCDF file."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...core import NaffdriftError, NaffdriftWarning, Progress, import_extra
+from ...core.support import Array, no_progress, replacing
+from ..solutions.provenance import describe_provenance
+from .grid import Grid
+from .request import VARIABLES, Ends, midpoints
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+Coordinate = tuple[tuple[str, ...], Array, dict[str, str]]
+
+_CF_UNITS = {"deg": "degree", "": "1", "h": "hr"}
+_LATITUDE = {"units": "degrees_north", "standard_name": "latitude"}
+# No CF calendar reaches millions of years, so this is a plain number, which nothing decodes.
+_TIME = {"units": "Julian_year", "long_name": "time from J2000, past negative"}
+
+
+def labelled_array(grid: Grid) -> DataArray:
+    xarray = import_extra("xarray", "netcdf", "A labelled grid")
+    return xarray.DataArray(
+        grid.compute(),
+        coords=_coordinates(grid),
+        dims=_dimensions(grid),
+        name=grid.name,
+        attrs=_attributes(grid),
+    )
+
+
+def write_netcdf(grid: Grid, path: Path, progress: Progress = no_progress) -> None:
+    """Block by block, so that the grid never has to fit in memory."""
+    netcdf = import_extra("netCDF4", "netcdf", "Writing NetCDF")
+    grid = _monotonic(grid)
+    coordinates = _coordinates(grid)
+    with replacing(path) as draft:
+        try:
+            with netcdf.Dataset(draft, "w") as file:
+                file.setncatts({"Conventions": "CF-1.11", "title": grid.description})
+                for name in _dimensions(grid):
+                    file.createDimension(name, coordinates[name][1].size)
+                for name, (dimensions, values, attributes) in coordinates.items():
+                    _variable(file, name, dimensions, attributes)[...] = values
+                others = " ".join(name for name in coordinates if name not in file.dimensions)
+                attributes = _attributes(grid) | ({"coordinates": others} if others else {})
+                result = _variable(file, grid.name, _dimensions(grid), attributes)
+                for rows, block in grid.blocks(progress):
+                    result[rows if grid.t.ndim else ...] = block
+        except RuntimeError as error:  # how the NetCDF library reports a full disk
+            raise NaffdriftError(f"Cannot write {path}: {error}. Is the disk full?") from error
+
+
+def _variable(file: Any, name: str, dimensions: tuple[str, ...], attributes: dict[str, str]) -> Any:
+    variable = file.createVariable(name, "f8", dimensions, fill_value=False)
+    variable.setncatts(attributes)
+    return variable
+
+
+def _dimensions(grid: Grid) -> tuple[str, ...]:
+    return ("t_yr",) * grid.t.ndim + tuple(grid.axes)
+
+
+def _coordinates(grid: Grid) -> dict[str, Coordinate]:
+    """A span is labelled by its middle, with its ends beside it."""
+    coordinates = {"t_yr": (("t_yr",) * grid.t.ndim, grid.t, _TIME)}
+    for name, ends in grid.request.values.items():
+        variable, dimensions = VARIABLES[name], (name,) * ends[0].ndim
+        unit = {"units": _CF_UNITS.get(variable.unit, variable.unit)}
+        attributes = {"long_name": variable.label} | (_LATITUDE if name == "lat" else unit)
+        coordinates[name] = dimensions, midpoints(grid.request, name), attributes
+        if len(ends) == 2:
+            for part, values in zip(("from", "to"), ends, strict=True):
+                label = {"long_name": f"{variable.label} {part}"}
+                coordinates[f"{name}_{part}"] = dimensions, values, label | unit
+    return coordinates
+
+
+def _attributes(grid: Grid) -> dict[str, str]:
+    attributes = {
+        "long_name": grid.name.replace("_", " "),
+        "units": grid.request.unit,
+        "comment": grid.description,
+        "source": describe_provenance(grid.solution, grid.solution.climate_variables),
+    }
+    if grid.name == "insolation":
+        attributes["standard_name"] = "toa_incoming_shortwave_flux"
+    return attributes
+
+
+def _monotonic(grid: Grid) -> Grid:
+    """CF wants every coordinate strictly ascending or descending."""
+
+    def ordered(name: str, labels: Array, ends: Ends) -> Ends:
+        steps = np.diff(labels.reshape(-1))
+        if (steps > 0).all() or (steps < 0).all():
+            return ends
+        distinct = np.unique(np.stack([labels, *ends]), axis=1)
+        if not np.diff(distinct[0]).all():
+            raise NaffdriftError(
+                f"Two spans of {name} have the same middle, by which NetCDF labels them. "
+                "Write them to separate files."
+            )
+        message = f"In the NetCDF file the values of {name} are sorted, and none is repeated."
+        warnings.warn(message, NaffdriftWarning, stacklevel=5)
+        return tuple(distinct[1:])
+
+    request = grid.request
+    values = {n: ordered(n, midpoints(request, n), ends) for n, ends in request.values.items()}
+    (t,) = ordered("t_yr", grid.t, (grid.t,))
+    return replace(grid, t=t, request=replace(request, values=values))

@@ -1,0 +1,232 @@
+"""Which insolation is wanted: a caller's arguments, checked once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core import NaffdriftError, unknown_name
+from ...core.support import Array
+from .time_of_year import MONTH_LENGTHS, MONTHS_OF_SEASON, SEASONS, Calendar, march_21
+
+DEFAULT_LATITUDE = 65
+DEFAULT_SOLAR_LONGITUDE = 90
+DEFAULT_SOLAR_CONSTANT = 1361
+# A mean is a difference of integrals, which rounding would swamp over less.
+_SHORTEST_SPAN = 0.01
+
+
+@dataclass(frozen=True)
+class Between:
+    """Asks for the mean from ``start`` to ``end`` in place of the value at one point.
+
+    It stands for a band of latitude, or a stretch of the year or the day, which may run over New
+    Year or midnight. Both ends may be arrays.
+    """
+
+    start: Any
+    end: Any
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One of the things that insolation depends on."""
+
+    label: str
+    unit: str
+    advice: str
+    lowest: float = -math.inf
+    highest: float = math.inf
+
+
+_ANGLE = "Give degrees from the March equinox, such as 90."
+_FLUX = "W m-2"
+VARIABLES = {
+    "lat": Variable("latitude", "deg", "Give degrees north from -90 to 90, such as 65.", -90, 90),
+    "solar_longitude": Variable("solar longitude", "deg", _ANGLE),
+    "mean_longitude": Variable("mean longitude", "deg", _ANGLE),
+    "day": Variable("day", "", "Give a day of the calendar's year; 1 is 1 January.", 0, 366),
+    "month": Variable("month", "", "Give a whole number from 1 to 12.", 1, 12),
+    "threshold": Variable("threshold", _FLUX, "Give W/m², not negative, such as 275.", 0),
+    "hour": Variable("hour", "h", "Give the local solar time from 0 to 24; noon is 12.", 0, 24),
+    "solar_constant": Variable("solar constant", _FLUX, "Give W/m², such as 1361.", 1e-9, 1e12),
+}
+TIMES_OF_YEAR = ("solar_longitude", "mean_longitude", "day", "month", "threshold")
+
+Ends = tuple[Array, ...]
+"""One array for points, or two of one shape for the starts and ends of spans."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    values: Mapping[str, Ends]
+    """By the names, and in the units, of ``VARIABLES``. They broadcast against the epochs."""
+    season: str | None
+    calendar: Calendar
+    energy: bool
+
+    @property
+    def timing(self) -> str:
+        """The name of the variable that gives the time of year, or ``"season"``."""
+        return next((name for name in TIMES_OF_YEAR if name in self.values), "season")
+
+    @property
+    def is_one_day(self) -> bool:
+        return self.timing in TIMES_OF_YEAR[:3] and len(self.values[self.timing]) == 1
+
+    @property
+    def uses_calendar(self) -> bool:
+        return self.timing in ("day", "month") or self.season in MONTHS_OF_SEASON
+
+    @property
+    def unit(self) -> str:
+        return "MJ m-2" if self.energy else _FLUX
+
+
+def make_request(
+    *,
+    season: str | None = None,
+    calendar: int | None = None,
+    equinox_day: float | None = None,
+    energy: bool = False,
+    **variables: Any,
+) -> Request:
+    """From the keywords of ``Earth.insolation``; None stands for a keyword's default."""
+    for name in variables.keys() - VARIABLES.keys():
+        raise NaffdriftError(unknown_name("option", name, VARIABLES))
+    given = {name: value for name, value in variables.items() if value is not None}
+    season = _season(season, given)
+    defaults = {"lat": DEFAULT_LATITUDE, "solar_constant": DEFAULT_SOLAR_CONSTANT}
+    if season is None and given.keys().isdisjoint(TIMES_OF_YEAR):
+        defaults["solar_longitude"] = DEFAULT_SOLAR_LONGITUDE
+    given = defaults | given
+    year = _calendar(calendar, equinox_day)
+    values = {name: _ends(name, given[name], year) for name in VARIABLES if name in given}
+    request = Request(values, season, year, bool(energy) or "threshold" in values)
+    if (calendar, equinox_day) != (None, None) and not request.uses_calendar:
+        raise NaffdriftError(
+            "A calendar and its equinox day apply only to a day, a month or a season of months. "
+            "Give one of those, or leave the calendar out."
+        )
+    if "hour" in values and (not request.is_one_day or len(values["lat"]) > 1 or energy):
+        raise NaffdriftError(
+            "An hour gives W/m² at one latitude on one day. Leave out the hour, or else the "
+            "band, the stretch of the year or the energy."
+        )
+    return request
+
+
+def unwrapped(request: Request, name: str) -> Ends:
+    """A variable's values, with the end of a span moved one round on if it precedes the start."""
+    ends, length = request.values.get(name, ()), _period(name, request.calendar)
+    if len(ends) < 2 or length is None:
+        return ends
+    start, end = ends
+    return start, np.where(end < start, end + length, end)
+
+
+def midpoints(request: Request, name: str) -> Array:
+    """A variable's points, or the middles of its spans."""
+    return np.asarray(np.mean(unwrapped(request, name), axis=0))
+
+
+def _period(name: str, calendar: Calendar) -> float | None:
+    """After how much a variable comes round again, if it does."""
+    if name.endswith("longitude"):
+        return 360
+    return {"day": calendar.days, "month": 12, "hour": 24}.get(name)
+
+
+def _season(season: str | None, given: Mapping[str, Any]) -> str | None:
+    chosen = [VARIABLES[name].label for name in TIMES_OF_YEAR if name in given]
+    if season is not None:
+        chosen.append("season")
+        season = str(season).lower().replace("_", "-")
+        if season not in SEASONS:
+            raise NaffdriftError(unknown_name("season", season, SEASONS))
+    if len(chosen) > 1:
+        raise NaffdriftError(
+            f"The {' and the '.join(chosen)} each choose the time of year. Give only one of them."
+        )
+    return season
+
+
+def _calendar(days: int | None, equinox_day: float | None) -> Calendar:
+    days = 365 if days is None else days
+    if days not in tuple(MONTH_LENGTHS):
+        raise NaffdriftError(f"A calendar has 360 or 365 days. Give one of those, not {days!r}.")
+    day = _numbers(VARIABLES["day"], march_21(days) if equinox_day is None else equinox_day)
+    if day.ndim:
+        raise NaffdriftError("Give one day for the March equinox, such as 80.")
+    return Calendar(int(days), float(day))
+
+
+def _ends(name: str, given: Any, calendar: Calendar) -> Ends:
+    variable = VARIABLES[name]
+    parts = (given.start, given.end) if isinstance(given, Between) else (given,)
+    ends = tuple(_numbers(variable, part) for part in parts)
+    for values in ends:
+        if name == "month":
+            _refuse(variable, values, values != np.round(values))
+        elif name == "day":
+            _refuse(variable, values, values > calendar.days + 1)
+    if len(ends) == 1:
+        return ends
+    if variable.unit == _FLUX:
+        raise NaffdriftError(f"The {variable.label} cannot be a span. {variable.advice}")
+    common_shape({f"{variable.label} starts": ends[0], "their ends": ends[1]})
+    start, end = np.broadcast_arrays(*ends)
+    if name == "month":
+        return start, end
+    length = _period(name, calendar)
+    width = np.where(end < start, end + length - start, end - start) if length else abs(end - start)
+    if length and ((width > length * (1 + 1e-12)) | (width < 0)).any():
+        raise NaffdriftError(
+            f"A span of {variable.label} goes round at most once: keep it within {length:g}."
+        )
+    if (short := width < _SHORTEST_SPAN * (1 - 1e-9)).any():
+        raise NaffdriftError(
+            f"The span of {variable.label} from {start[short][0]:.10g} to {end[short][0]:.10g} is "
+            f"shorter than {_SHORTEST_SPAN}. Give ends that lie further apart, or one value alone."
+        )
+    return start, end
+
+
+def _numbers(variable: Variable, given: Any) -> Array:
+    try:
+        if getattr(given, "unit", None) is not None:
+            given = (1 * given.unit).to_value(variable.unit) * np.asanyarray(given.value)
+        if np.iscomplexobj(given) or np.ma.is_masked(given):
+            raise TypeError
+        values = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise NaffdriftError(
+            f"The {variable.label} cannot be {given!r:.60}. {variable.advice}"
+        ) from None
+    # A change of unit may round a value at the limit to just past it.
+    clipped = np.asarray(np.clip(values, variable.lowest, variable.highest))
+    _refuse(variable, values, ~np.isfinite(values))
+    _refuse(variable, values, np.abs(values - clipped) > 1e-12)
+    return clipped
+
+
+def _refuse(variable: Variable, values: Array, bad: Array) -> None:
+    if bad.any():
+        raise NaffdriftError(
+            f"The {variable.label} cannot be {values[bad][0]:.10g}. {variable.advice}"
+        )
+
+
+def common_shape(arrays: Mapping[str, Array]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {a.shape}" for name, a in arrays.items() if a.ndim)
+        raise NaffdriftError(
+            f"These shapes do not broadcast: {shapes}. For every combination, add an axis, as in "
+            "lat[:, None], or call insolation_grid."
+        ) from None

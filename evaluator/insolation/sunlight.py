@@ -1,0 +1,59 @@
+"""Sunlight within one day, as a fraction of the solar constant at the mean distance.
+
+Latitude φ and declination δ come as sines. With p = sin φ sin δ and q = √(cos²φ − sin²δ), or 0
+where the Sun does not both rise and set, the hour angle of sunset is atan2(q, −p). Nothing is
+divided, so the poles and the polar circles are not special cases.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.support import Array
+from ..kepler import TURN
+
+Zone = tuple[Array, ...]
+"""The sine of one latitude, or of the two edges of a band."""
+
+
+def daily_mean(sin_declination: Array, *zone: Array) -> Array:
+    """The mean over 24 hours, at a latitude or over the area of a band."""
+    if len(zone) == 1:
+        return at_latitude(sin_declination, *zone)
+    south, north = (up_to_latitude(sin_declination, edge) for edge in zone)
+    return np.maximum((north - south) / (zone[1] - zone[0]), 0)
+
+
+def at_latitude(sin_declination: Array, sin_lat: Array) -> Array:
+    """(q + p·sunset)/π"""
+    p, q, sunset = _geometry(sin_declination, sin_lat)
+    return (q + p * sunset) / np.pi
+
+
+def up_to_latitude(sin_declination: Array, sin_lat: Array) -> Array:
+    """A primitive of ``at_latitude`` in sin φ, which measures area."""
+    _, q, sunset = _geometry(sin_declination, sin_lat)
+    tilt = sin_declination * (1 - sin_lat**2) * sunset
+    return (sin_lat * q + np.arctan2(sin_lat, q) - tilt) / TURN
+
+
+def at_hours(sin_declination: Array, sin_lat: Array, *hour_angles: Array) -> Array:
+    """The value at one hour angle (0 at noon), or the mean between two."""
+    p, _, sunset = _geometry(sin_declination, sin_lat)
+    swing = np.sqrt((1 - sin_lat**2) * (1 - sin_declination**2))
+    if len(hour_angles) == 1:
+        return np.maximum(p + swing * np.cos(hour_angles[0]), 0)
+
+    def since_noon(angle: Array) -> Array:
+        days = np.round(angle / TURN)
+        lit = np.clip(angle - days * TURN, -sunset, sunset)
+        return p * (lit + 2 * days * sunset) + swing * (np.sin(lit) + 2 * days * np.sin(sunset))
+
+    start, end = hour_angles
+    return np.maximum((since_noon(end) - since_noon(start)) / (end - start), 0)
+
+
+def _geometry(sin_declination: Array, sin_lat: Array) -> tuple[Array, Array, Array]:
+    p = sin_lat * sin_declination
+    q = np.sqrt(np.maximum((1 - sin_lat**2) - sin_declination**2, 0))
+    return p, q, np.arctan2(q, -p)

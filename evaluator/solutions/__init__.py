@@ -1,0 +1,11 @@
+"""Where a planet's elements come from, and what follows from them alone.
+
+Start at ``solution``, the interface that every source of elements implements.
+"""
+
+from .elements import Columns
+from .opening import open_solution
+from .provenance import describe_provenance
+from .solution import DEFAULT_SOLUTION
+
+__all__ = ["DEFAULT_SOLUTION", "Columns", "describe_provenance", "open_solution"]

@@ -1,0 +1,22 @@
+"""Registers the built-in readers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...core import Reader, hookimpl
+from .imcce import read_imcce
+from .netcdf import read_netcdf
+from .numpy_files import read_numpy
+from .text import read_text_table
+
+
+# These take almost any file, so the more particular readers are offered it first.
+@hookimpl(trylast=True)
+def naffdrift_readers() -> Mapping[str, Reader]:
+    return {
+        "imcce": read_imcce,
+        "numpy": read_numpy,
+        "netcdf": read_netcdf,
+        "text": read_text_table,
+    }

@@ -1,0 +1,100 @@
+"""The reader of npy and npz files. Nothing in them is ever unpickled."""
+
+from __future__ import annotations
+
+import re
+import tokenize
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache, partial
+from pathlib import Path
+from typing import IO, Any
+
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from ...core import NaffdriftError, Samples
+from ..tables.array_table import StoredArray, array_table
+from ..tables.columns import Choice, Column, Polar, table_samples
+from ..tables.file_reading import checksum, damage_reported, first_bytes
+
+_Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+_DAMAGE = (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, tokenize.TokenError)
+
+
+def read_numpy(
+    path: Path,
+    *,
+    column: Column | Sequence[Column] | None = None,
+    polar: Polar | None = None,
+    time_column: Column | None = None,
+    time_step: float | None = None,
+    time_unit: str | None = None,
+    age: bool | None = None,
+) -> Samples | None:
+    """NumPy's npy and npz files."""
+    arrays = stored_arrays(path)
+    if arrays is None:
+        return None
+    choice = Choice(column, polar, time_column, time_step, time_unit, age)
+    table = array_table(path.name, arrays, time_column)
+    return table_samples(table, choice, checksum([path]), keep_all=True)
+
+
+def stored_arrays(path: Path) -> list[StoredArray] | None:
+    """The arrays of numbers in an npy or npz file, not yet loaded; None for another format."""
+    start = first_bytes(path)
+    members: dict[str, _Opener] = {}
+    if start.startswith(npy.MAGIC_PREFIX):
+        members[""] = lambda: path.open("rb")
+    elif start.startswith(b"PK") and b".npy" in start:
+        with damage_reported(path, *_DAMAGE), zipfile.ZipFile(path) as archive:
+            for member in archive.namelist():
+                if member.endswith(".npy"):
+                    members[member.removesuffix(".npy")] = partial(_open_member, path, member)
+    if not members:
+        return None
+    # np.savez(file, t, z) names its arrays arr_0 and arr_1, and a lone matrix is a plain table.
+    unnamed = all(re.fullmatch(r"arr_\d+", name) for name in members)
+    arrays: list[StoredArray] = []
+    pickled = []
+    for name, opener in members.items():
+        with damage_reported(path, *_DAMAGE), opener() as stream:
+            is_old = npy.read_magic(stream) == (1, 0)
+            read_header = npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0
+            shape, _, dtype = read_header(stream)
+        load = cache(partial(_load, path, opener))
+        if dtype.hasobject:
+            pickled.append(name or path.name)
+        elif dtype.names:
+            arrays += [
+                StoredArray(field, shape, partial(_field, load, field))
+                for field in dtype.names
+                if dtype[field].kind in "iufc"
+            ]
+        elif dtype.kind in "iufc":
+            is_table = unnamed or (len(members) == 1 and len(shape) > 1)
+            arrays.append(StoredArray("" if is_table else name, shape, load))
+    if pickled and sum(max(array.shape, default=0) > 1 for array in arrays) < 2:
+        raise NaffdriftError(
+            f"{path.name} holds pickled Python objects ({', '.join(pickled)}), which are never "
+            "loaded because they can run code. Save plain arrays: np.savez(file, t=t, z=z)."
+        )
+    return arrays
+
+
+@contextmanager
+def _open_member(path: Path, member: str) -> Iterator[IO[bytes]]:
+    with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
+        yield stream
+
+
+def _load(path: Path, opener: _Opener) -> NDArray[Any]:
+    with damage_reported(path, *_DAMAGE), opener() as stream:
+        return npy.read_array(stream, allow_pickle=False)
+
+
+def _field(load: Callable[[], NDArray[Any]], name: str) -> NDArray[Any]:
+    return load()[name]

@@ -1,0 +1,4 @@
+"""Planetary systems: N-body runs as input, and their secular frequencies g and s.
+
+Start at ``recipes``, which names the samplers (``proper_modes``, ``libration``) that a run gets.
+"""

@@ -1,0 +1,24 @@
+"""Registers what serves planetary systems: their readers, their samplers and an integrator."""
+
+from __future__ import annotations
+
+from ...core import Reader, Sampler, System, hookimpl
+from .integration import planets
+from .libration import libration
+from .proper_modes import proper_modes
+from .readers import read_planets, read_rebound
+
+
+@hookimpl
+def naffdrift_readers() -> dict[str, Reader]:
+    return {"planets": read_planets, "rebound": read_rebound}
+
+
+@hookimpl
+def naffdrift_samplers() -> dict[str, Sampler]:
+    return {"proper-modes": proper_modes, "libration": libration}
+
+
+@hookimpl
+def naffdrift_systems() -> dict[str, System]:
+    return {"planets": planets}

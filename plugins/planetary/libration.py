@@ -1,0 +1,100 @@
+"""The sampler of the frequencies at which resonant arguments librate."""
+
+from __future__ import annotations
+
+import math
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import (
+    Drift,
+    FrequencySamples,
+    NaffdriftError,
+    NaffdriftWarning,
+    Samples,
+    index_of,
+    sliding_frequency,
+)
+from .mode_separation import secular_modes
+
+_GROUP = re.compile(r"([+-]?)\s*([0-9]{0,4})\s*\*?\s*\(([^()]*)\)")
+_BLOCKS = 2000
+_FEWEST_CYCLES = 2
+_LEAST_SHARE_OF_SPAN = 0.2
+
+
+def libration(
+    samples: Samples, *, arguments: Mapping[str, str], interval: Sequence[float] | None = None
+) -> Iterator[FrequencySamples | Drift]:
+    """Constant libration frequencies, of named arguments such as r1 = "2(g4-g3)-(s4-s3)".
+
+    Each g or s stands for the angle of that proper mode. The frequency is the argument's strongest
+    line over the longest stretch of ``interval``, or of the data, in which it makes no full turn.
+    """
+    modes = secular_modes(samples)
+    span = samples.interval if interval is None else interval
+    inside = (samples.t >= min(span, default=0)) & (samples.t <= max(span, default=0))
+    if len(span) != 2 or inside.sum() < 64:
+        raise NaffdriftError("A libration's interval is two times, with 64 samples between them.")
+    t = samples.t[inside]
+    angles = np.unwrap(np.angle([mode.values[inside] for mode in modes.values()]))
+    for name, argument in arguments.items():
+        angle = _multipliers(argument, list(modes)) @ angles
+        measured = _measure(name, f"{name} = {argument}", t, angle)
+        yield measured
+        yield Drift(name, samples.interval, (measured.values[0],))
+
+
+def _multipliers(argument: str, names: Sequence[str]) -> NDArray[Any]:
+    text = argument.replace("−", "-")
+    total = np.zeros(len(names), int)
+    for sign, count, group in _GROUP.findall(text):
+        total += int(sign + (count or "1")) * np.array(index_of(group, names))
+    rest = _GROUP.sub("", text)
+    total += index_of(rest if rest.strip() else "0", names)
+    if not total.any() or total.sum():
+        raise NaffdriftError(
+            f"{argument!r} is no resonant argument: its multipliers must add up to 0, without all "
+            "being 0, as in 2(g4-g3)-(s4-s3)."
+        )
+    return total
+
+
+def _measure(name: str, subject: str, t: NDArray[Any], angle: NDArray[Any]) -> FrequencySamples:
+    part = _longest_libration(angle)
+    start, end = t[part][0], t[part][-1]
+    measured = None
+    if end - start >= _LEAST_SHARE_OF_SPAN * (t[-1] - t[0]):
+        measured = sliding_frequency(t[part], angle[part], name=name, window=end - start, windows=1)
+    if measured is None or measured.values[0] * (end - start) < _FEWEST_CYCLES * math.tau:
+        raise NaffdriftError(
+            f"The argument {subject} does not librate, or not for {_FEWEST_CYCLES} cycles: it "
+            f"advances by {(angle[-1] - angle[0]) / math.tau:.3g} turns from {t[0]:g} to "
+            f"{t[-1]:g}. Check its multipliers, or leave it out."
+        )
+    if part != slice(0, len(t)):
+        warnings.warn(
+            f"The argument {subject} librates only from {start:.4g} to {end:.4g}, and was "
+            "measured there. A fit will be poorer where it circulates.",
+            NaffdriftWarning,
+            stacklevel=2,
+        )
+    return measured
+
+
+def _longest_libration(angle: NDArray[Any]) -> slice:
+    """The longest stretch over which the angle, averaged in short blocks, spans under a turn."""
+    edges = np.unique(np.linspace(0, len(angle), _BLOCKS + 1).astype(int))
+    means = np.add.reduceat(angle, edges[:-1]) / np.diff(edges)
+    first, best = 0, (0, 0)
+    for last in range(len(means)):
+        while np.ptp(means[first : last + 1]) >= math.tau:
+            first += 1
+        if last - first > best[1] - best[0]:
+            best = first, last
+    return slice(int(edges[best[0]]), int(edges[best[1] + 1]))

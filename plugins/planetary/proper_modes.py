@@ -1,0 +1,113 @@
+"""The sampler of the secular frequencies g and s of a planetary system."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
+
+import numpy as np
+from numpy.polynomial import Chebyshev, chebyshev
+
+from ...core import (
+    Drift,
+    FrequencySamples,
+    NaffdriftError,
+    NaffdriftWarning,
+    Samples,
+    sliding_frequency,
+)
+from .mode_separation import Mode, secular_modes
+
+# Window lengths, in beats between two modes: the fewest that part them, and ample.
+_FEWEST_BEATS = 3
+_AMPLE_BEATS = 10
+# A window smooths the drift, so more coefficients than this for each window's length add nothing.
+_DEGREES_PER_WINDOW = 6
+_HIGHEST_DEGREE = 60
+
+
+def proper_modes(
+    samples: Samples,
+    *,
+    window: float | Mapping[str, float] | None = None,
+    windows: int = 129,
+    whole_span: bool = True,
+) -> Iterator[FrequencySamples | Drift]:
+    """The secular frequencies g1, g2, … and s1, s2, … of planets' signals z1, … and zeta1, …
+
+    ``window`` may be a table by mode, with patterns such as ``g[5-8]``; what it leaves out is
+    chosen from the modes' spacing. With ``whole_span``, each frequency keeps its first and last
+    measured value out to the ends of the data. Without it, a fit spans the midpoints only.
+    """
+    modes = secular_modes(samples)
+    gaps = _gaps(modes, samples)
+    lengths = _default_windows(samples, gaps) | _given_windows(window, list(modes))
+    for name, mode in modes.items():
+        # Halfway to the nearest mode, so that no window can take a neighbour for this one.
+        reach = gaps[name] / 2
+        measured = sliding_frequency(
+            samples.t,
+            mode.values,
+            name=name,
+            window=lengths[name],
+            windows=windows,
+            band=(mode.frequency - reach, mode.frequency + reach),
+        )
+        yield measured
+        if whole_span:
+            yield _held_to_the_ends(measured, samples, lengths[name])
+
+
+def _gaps(modes: Mapping[str, Mode], samples: Samples) -> dict[str, float]:
+    """From each mode to the nearest of its kind, or as near as the samples resolve."""
+    gaps = {}
+    for name, mode in modes.items():
+        others = [modes[other] for other in modes if other != name and other[0] == name[0]]
+        distances = (abs(other.frequency - mode.frequency) for other in others)
+        gaps[name] = min(distances, default=math.pi / samples.step)
+    resolution = math.tau / np.ptp(samples.interval)
+    if blurred := [name for name, gap in gaps.items() if gap < resolution]:
+        warnings.warn(
+            f"The run is shorter than one beat between the modes {', '.join(blurred)}, so their "
+            "frequencies are not reliable. Integrate for longer.",
+            NaffdriftWarning,
+            stacklevel=2,
+        )
+    return {name: max(gap, resolution) for name, gap in gaps.items()}
+
+
+def _default_windows(samples: Samples, gaps: Mapping[str, float]) -> dict[str, float]:
+    span = float(np.ptp(samples.interval))
+    usual = min(span / 4, _AMPLE_BEATS * math.tau / min(gaps.values()))
+    # Longer in a very long run, where the degree of the series could not follow shorter ones.
+    usual = max(usual, span * _DEGREES_PER_WINDOW / _HIGHEST_DEGREE, 16 * samples.step)
+    return {
+        name: min(span, max(usual, _FEWEST_BEATS * math.tau / gap)) for name, gap in gaps.items()
+    }
+
+
+def _given_windows(
+    window: float | Mapping[str, float] | None, names: list[str]
+) -> dict[str, float]:
+    if not isinstance(window, Mapping):
+        return {} if window is None else dict.fromkeys(names, window)
+    lengths: dict[str, float] = {}
+    for pattern, length in window.items():
+        found = [name for name in names if fnmatchcase(name, pattern)]
+        if not found:
+            raise NaffdriftError(
+                f"In the table of windows, no mode matches {pattern!r}. They are: "
+                f"{', '.join(names)}."
+            )
+        lengths |= dict.fromkeys(found, length)
+    return lengths
+
+
+def _held_to_the_ends(measured: FrequencySamples, samples: Samples, window: float) -> Drift:
+    degree = min(round(_DEGREES_PER_WINDOW * np.ptp(samples.interval) / window), _HIGHEST_DEGREE)
+    degree = min(degree, len(measured.t) - 1)
+    t = np.interp(chebyshev.chebpts1(16 * (degree + 1)), (-1, 1), samples.interval)
+    series = Chebyshev.fit(t, np.interp(t, measured.t, measured.values), degree, samples.interval)
+    return Drift(measured.name, samples.interval, tuple(series.coef))

@@ -1,0 +1,134 @@
+"""The readers of N-body runs: planets' elements in an npz file, and REBOUND's archives."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import NaffdriftError, NaffdriftWarning, Problem, Samples, Source, import_extra
+from ..formats.numpy_files import stored_arrays
+from ..tables.array_table import MAX_VALUES, array_table
+from ..tables.columns import Choice, Column, table_samples
+from ..tables.even_times import even_times
+from ..tables.file_reading import checksum, first_bytes
+from ..tables.time_axis import is_time_name, time_axis
+from .mode_separation import FAMILIES
+from .orbital_elements import planet_elements
+from .recipes import planet_problem
+
+MAX_SNAPSHOTS = MAX_VALUES // 100
+
+_SIGNATURE = re.compile(rb"REBOUND Binary File(?:\. Version: )?([0-9.]*)")
+# A snapshot is taken at the first step after it is due, and may be this share of the interval late.
+_LATENESS = 0.1
+
+
+def read_planets(
+    path: Path,
+    *,
+    librations: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
+    age: bool | None = None,
+    column: Column | Sequence[Column] | None = None,
+) -> Problem | None:
+    """Planets' elements in an npz file: t, and the complex matrices z and zeta, epoch × planet.
+
+    With ``column``, the file is left to be read as plain arrays.
+    """
+    arrays = {array.name: array for array in (column is None and stored_arrays(path)) or ()}
+    times = [array for name, array in arrays.items() if is_time_name(name)][:1]
+    elements = [arrays[name] for name in FAMILIES.values() if name in arrays]
+    is_planetary = len(elements) == 2 or (elements and "mass" in arrays)
+    if not (times and is_planetary and all(len(array.shape) == 2 for array in elements)):
+        return None
+    # A lone planet is numbered too.
+    elements = [replace(a, name=f"{a.name}1") if 1 in a.shape else a for a in elements]
+    table = array_table(path.name, [*times, *elements], None)
+    choice = Choice(time_unit=time_unit, age=age)
+    return planet_problem(table_samples(table, choice, checksum([path]), keep_all=True), librations)
+
+
+def read_rebound(
+    path: Path, *, librations: Mapping[str, str] | None = None, time_unit: str | None = None
+) -> Problem | None:
+    """REBOUND's Simulationarchive: the elements of each particle about the first."""
+    signature = _SIGNATURE.match(first_bytes(path))
+    if signature is None:
+        return None
+    rebound = import_extra("rebound", "nbody", "Reading a REBOUND archive")
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            archive = rebound.Simulationarchive(_ascii_name(path, folder))
+            if len(archive) > MAX_SNAPSHOTS:
+                raise NaffdriftError(f"it has more than {MAX_SNAPSHOTS:,} snapshots, the limit.")
+            label = archive[0].units["time"]
+            t, signals = planet_elements(_synchronised(archive))
+        except NaffdriftError as error:
+            raise NaffdriftError(f"Cannot use {path.name}: {error}") from error
+        except RuntimeError as error:
+            writer, reason = signature[1].decode(), str(error)
+            if writer.split(".")[0] not in ("", rebound.__version__.split(".")[0]):
+                reason = (
+                    f"REBOUND {writer} wrote it, and REBOUND {rebound.__version__} cannot read "
+                    f"it. Install the same one: pip install rebound=={writer}"
+                )
+            raise NaffdriftError(f"Cannot use {path.name}: {reason}") from error
+    if any("corrupt" in str(warning.message) for warning in caught):
+        warnings.warn(
+            f"{path.name} is damaged or cut short, and was read up to t = {t[-1]:g}.",
+            NaffdriftWarning,
+            stacklevel=2,
+        )
+    t, signals = _on_even_grid(t, signals, path.name)
+    axis = time_axis(f"t ({label or ''})", t, time_unit, age=False)
+    source = Source(path.name, checksum([path]), "Heliocentric elements from a REBOUND archive.")
+    return planet_problem(Samples(axis.times(t), signals, axis.unit, source=source), librations)
+
+
+def _ascii_name(path: Path, folder: str) -> str:
+    """REBOUND opens ASCII names only."""
+    if str(path).isascii():
+        return str(path)
+    link = Path(folder, "archive.bin")
+    link.symlink_to(path.resolve())
+    return str(link)
+
+
+def _synchronised(archive: Any) -> Iterator[Any]:
+    for simulation in archive:
+        simulation.synchronize()
+        yield simulation
+
+
+def _on_even_grid(
+    t: NDArray[Any], signals: dict[str, NDArray[Any]], name: str
+) -> tuple[NDArray[Any], dict[str, NDArray[Any]]]:
+    """Without the extra snapshots of a restart or an early stop, and at the times they were due."""
+    from scipy.interpolate import CubicSpline
+
+    rows = np.flatnonzero(np.diff(t, prepend=np.nan) != 0)
+    if len(rows) < 3:
+        raise NaffdriftError(
+            f"{name} has only {len(rows)} snapshots. Save them all along the run, with "
+            "sim.save_to_file(name, interval=…)."
+        )
+    steps = np.abs(np.diff(t[rows]))
+    if steps[-1] < (1 - _LATENESS) * np.median(steps):
+        rows = rows[:-1]
+    t = t[rows]
+    grid = np.linspace(t[0], t[-1], len(t))
+    if np.abs(t - grid).max() > _LATENESS * np.median(steps):
+        even_times(t, name, lambda row: f"snapshot {rows[row]}")
+    order = np.argsort(t)
+    return grid, {
+        name: CubicSpline(t[order], values[rows][order])(grid) for name, values in signals.items()
+    }

@@ -1,0 +1,66 @@
+"""The recipes of Fu & Laskar's section 5, for any number of planets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from ...core import NaffdriftError, Problem, Recipe, Samples, Step
+from .mode_separation import FAMILIES, planet_signals
+
+MAX_PLANETS = 50
+
+_TERMS = 100
+_PHASE_TOLERANCE = math.tau / 1e4
+_MAX_LIBRATION_INDEX = 2
+_MOST_INDEX_VECTORS = 500_000
+# D'Alembert's rule admits odd orders only.
+_ORDERS = (9, 7, 5)
+
+
+def planet_problem(samples: Samples, librations: Mapping[str, str] | None) -> Problem:
+    """Samples of z1, z2, … and zeta1, zeta2, …, with a recipe for each."""
+    planets = {element: planet_signals(samples, element) for element in FAMILIES.values()}
+    check_planet_count(max(1, *map(len, planets.values())))
+    names = list(librations or {})
+    samplers = [Step("proper-modes")]
+    order = _highest_order(sum(map(len, planets.values())), len(names))
+    basis = Step("order", {"max_order": order})
+    if names:
+        samplers.append(Step("libration", {"arguments": librations}))
+        sidebands = {"librations": names, "max_libration_index": _MAX_LIBRATION_INDEX}
+        basis = Step("libration", {"base": basis, **sidebands})
+    recipes = []
+    for element, numbers in planets.items():
+        filters = [Step("dalembert", {"free": names})]
+        if planets["zeta"]:
+            filters.append(Step("parity", {"nodes": ["s[0-9]*"], "odd": element == "zeta"}))
+        recipes += [
+            Recipe(
+                variable=f"{element}{number}",
+                terms=_TERMS,
+                phase_tolerance=_PHASE_TOLERANCE,
+                samplers=tuple(samplers),
+                basis=basis,
+                filters=tuple(filters),
+            )
+            for number in numbers
+        ]
+    return Problem(samples, recipes)
+
+
+def check_planet_count(count: int) -> None:
+    if not 1 <= count <= MAX_PLANETS:
+        raise NaffdriftError(f"There are {count:,} planets; from 1 to {MAX_PLANETS} are analysed.")
+
+
+def _highest_order(modes: int, librations: int) -> int:
+    """The order of combinations that keeps the search quick, and at least the paper's 3."""
+
+    def vectors(order: int) -> int:
+        return sum(2**n * math.comb(modes, n) * math.comb(order, n) for n in range(order + 1))
+
+    sidebands = (2 * _MAX_LIBRATION_INDEX + 1) ** librations
+    return next(
+        (order for order in _ORDERS if vectors(order) * sidebands <= _MOST_INDEX_VECTORS), 3
+    )

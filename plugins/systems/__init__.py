@@ -1,0 +1,1 @@
+"""The paper's two test systems. ``pendulum`` is the shortest example of a system to copy."""

@@ -1,0 +1,92 @@
+"""Arrays from a binary file as the columns of a table, each loaded only when it is used."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import MAX_SAMPLES, NaffdriftError
+from .table import Table
+from .time_axis import is_time_name
+
+MAX_VALUES = 100_000_000
+MAX_COLUMNS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class StoredArray:
+    name: str
+    shape: tuple[int, ...]
+    load: Callable[[], NDArray[Any]]
+    unit: str = ""
+
+    @cached_property
+    def values(self) -> NDArray[Any]:
+        return self.load()
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayTable(Table):
+    columns: tuple[tuple[StoredArray, int, int], ...] = ()
+    """The array, its axis of time, and the column's place across that axis."""
+
+    def place(self, row: int) -> str:
+        return f"index {row}"
+
+    def values(self, index: int) -> NDArray[Any]:
+        array, axis, across = self.columns[index]
+        values = np.moveaxis(array.values, axis, 0).reshape(array.shape[axis], -1)[:, across]
+        bad = np.flatnonzero(~np.isfinite(values))
+        if bad.size:
+            raise NaffdriftError(
+                f"{self.name}, {self.place(bad[0])}: {self.label(index)} is missing, NaN or "
+                f"infinite ({bad.size:,} such values). Fill them, or choose another with --column."
+            )
+        return values.astype(float) if values.dtype.kind in "iu" else values
+
+
+def check_size(name: str, arrays: Sequence[StoredArray]) -> None:
+    """Refuse, from the shapes alone, what is too large to load."""
+    total = sum(math.prod(array.shape) for array in arrays)
+    longest = max((length for array in arrays for length in array.shape), default=0)
+    if total > MAX_VALUES or longest > MAX_SAMPLES:
+        raise NaffdriftError(
+            f"{name} holds {total:,} values, up to {longest:,} in a row; the limits are "
+            f"{MAX_VALUES:,} and {MAX_SAMPLES:,}. Save only what you need, or thin it."
+        )
+
+
+def array_table(name: str, arrays: Sequence[StoredArray], time: str | int | None) -> ArrayTable:
+    """The arrays that run along the time axis. The columns of a matrix ``z`` are z1, z2, …"""
+    check_size(name, arrays)
+    arrays = [array for array in arrays if math.prod(array.shape) > 1]
+    if not arrays:
+        raise NaffdriftError(f"{name} holds no array of numbers.")
+    timed = [array for array in arrays if array.name == time]
+    timed = timed or [array for array in arrays if is_time_name(array.name)] or arrays
+    rows = Counter(max(array.shape) for array in timed).most_common(1)[0][0]
+    along = [array for array in arrays if rows in array.shape]
+    if len(along) == 1 < len(arrays) and is_time_name(along[0].name):
+        shapes = ", ".join(f"{array.name} {array.shape}" for array in arrays[:20])
+        raise NaffdriftError(f"{name}: no array is as long as the times. The shapes: {shapes}.")
+    counts = [math.prod(array.shape) // rows for array in along]
+    if sum(counts) > MAX_COLUMNS:
+        raise NaffdriftError(
+            f"{name} holds {sum(counts):,} series, and the limit is {MAX_COLUMNS:,}. "
+            "Save only those that you need."
+        )
+    columns, header = [], []
+    for array, count in zip(along, counts, strict=True):
+        for across in range(count):
+            columns.append((array, array.shape.index(rows), across))
+            number = f"{'_' * array.name[-1:].isdigit()}{across + 1}" if count > 1 else ""
+            header.append(array.name + number + (f" ({array.unit})" if array.unit else ""))
+    is_named = all(array.name for array in along)
+    return ArrayTable(name, len(columns), tuple(header) * is_named, columns=tuple(columns))

@@ -1,0 +1,110 @@
+"""A file's checksum, and its text whatever the encoding."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import hashlib
+import re
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ...core import NaffdriftError, NaffdriftWarning
+
+MAX_TEXT_BYTES = 256 * 2**20
+
+_GZIP = b"\x1f\x8b"
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+
+
+def checksum(paths: Iterable[Path]) -> str:
+    """SHA-256 of the files' bytes, one file after the other."""
+    digest = hashlib.sha256()
+    for path in paths:
+        with path.open("rb") as stream:
+            while block := stream.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
+
+
+def first_bytes(path: Path, count: int = 1024) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(count)
+
+
+@contextmanager
+def damage_reported(path: Path, *errors: type[Exception]) -> Iterator[None]:
+    """Blame the file for these errors of the library that reads it."""
+    try:
+        yield
+    except errors as error:
+        raise NaffdriftError(f"{path.name} is damaged or cut short: {error}") from error
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a plain or gzipped file, with ``\\n`` for every kind of line end."""
+    data = _bytes(path)
+    encoding = encoding or _marked_encoding(data)
+    is_binary = len(_CONTROL.findall(data[:1024])) > 2 or data.startswith(b"PK\x03\x04")
+    if encoding is None and is_binary:
+        raise NaffdriftError(
+            f"{path.name} is not text, nor in another format that is read. "
+            "If it is a spreadsheet, save it as CSV."
+        )
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise NaffdriftError(f"Unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    except UnicodeError as error:
+        if encoding:
+            raise NaffdriftError(f"{path.name} is not valid {encoding}: {error}.") from None
+        # Numbers are the same in every code page, so a wrong guess can only misspell a name.
+        text = data.decode("cp1252", errors="replace")
+        warnings.warn(
+            f"{path.name} is not UTF-8, and was read as Windows-1252. No number is affected.",
+            NaffdriftWarning,
+            stacklevel=2,
+        )
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size <= MAX_TEXT_BYTES:
+            # Opened only once, because it may be a pipe.
+            with path.open("rb") as file:
+                stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+                data = stream.read(MAX_TEXT_BYTES + 1)
+            if len(data) <= MAX_TEXT_BYTES:
+                return data
+    except (OSError, EOFError, zlib.error) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise NaffdriftError(f"Cannot read {path}: {reason}.") from error
+    raise NaffdriftError(
+        f"{path.name} is larger than {MAX_TEXT_BYTES >> 20} MiB, the limit for a text table. "
+        "Thin it, or save it as npy, npz or NetCDF."
+    )
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero beside nearly every digit.
+    even, odd = data[0:1024:2], data[1:1024:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) and not _CONTROL.search(letters):
+            return encoding
+    return None

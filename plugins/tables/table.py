@@ -1,0 +1,92 @@
+"""Named or numbered columns of numbers, whatever format they came in."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ...core import NaffdriftError
+
+_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_MOST_LISTED = 40
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """``"time (kyr)"`` as ``("time", "kyr")``."""
+    match = _UNIT.fullmatch(heading.replace("（", "(").replace("）", ")"))
+    if match and match[1] and not match[2].isdigit():
+        return match[1], match[2].strip()
+    return heading, ""
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+@dataclass(frozen=True, eq=False)
+class Table(ABC):
+    name: str
+    """The file's name, for messages."""
+    width: int
+    header: tuple[str, ...] = ()
+    """A heading for each column, or nothing."""
+    header_line: int = 0
+    title: str = ""
+    """The text just above the rows, where it could not be read as a header."""
+
+    @abstractmethod
+    def values(self, index: int) -> NDArray[Any]:
+        """A column as finite numbers, real or complex, or an error that names the row."""
+
+    @abstractmethod
+    def place(self, row: int) -> str:
+        """Where a row is, in words."""
+
+    def is_text(self, index: int) -> bool:
+        """Whether a column holds remarks or names."""
+        return False
+
+    def numbers(self, index: int) -> NDArray[Any]:
+        """A column as finite real numbers."""
+        values = self.values(index)
+        if values.dtype.kind == "c" and values.imag.any():
+            raise NaffdriftError(f"{self.name}: {self.label(index)} is complex, and must be real.")
+        return values.real
+
+    def heading(self, index: int) -> str:
+        return self.header[index] if self.header else ""
+
+    def label(self, index: int) -> str:
+        return f"column {self.heading(index)!r}" if self.heading(index) else f"column {index + 1}"
+
+    def listing(self) -> str:
+        if not self.header:
+            return f"The columns are numbered 1 to {self.width}."
+        names = [f"{i} {name!r}" for i, name in enumerate(self.header[:_MOST_LISTED], 1)]
+        where = f" (line {self.header_line})" if self.header_line else ""
+        return f"The columns{where} are: {', '.join(names)}{', …' * (self.width > _MOST_LISTED)}."
+
+    def find(self, column: str | int) -> int:
+        """The index of a column given by its number from 1, or its name, with or without unit."""
+        if isinstance(column, str):
+            bare = [split_unit(heading)[0] for heading in self.header]
+            for spelling in (str, _folded):
+                for names in (self.header, bare):
+                    found = [
+                        i for i, name in enumerate(names) if spelling(name) == spelling(column)
+                    ]
+                    if len(found) == 1:
+                        return found[0]
+                    if found:
+                        raise NaffdriftError(
+                            f"{self.name} has several columns {column!r}. Choose by number. "
+                            + self.listing()
+                        )
+        if re.fullmatch(r"[0-9]{1,9}", str(column)) and 1 <= int(column) <= self.width:
+            return int(column) - 1
+        raise NaffdriftError(f"{self.name} has no column {column!r}. {self.listing()}")

@@ -1,0 +1,145 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from naffdrift.catalog import Catalog
+from naffdrift.cli.commands import fit as fit_command
+from naffdrift.core import Recipe
+
+T = np.arange(1500.0)
+PHASE = 0.4 * T + 1e-5 * T**2
+Z = np.exp(1j * PHASE) + 0.2 * np.exp(2j * PHASE) + 0.01 * np.exp(-1j * PHASE)
+
+
+def save(name, t=T, z=Z):
+    np.savetxt(name, np.column_stack([t, z.real, z.imag]), delimiter=",", header="t,re,im")
+
+
+def test_a_file_is_fitted_unaided_and_its_recipe_runs_again(cli):
+    save("orbit.csv")
+    result = cli("fit orbit.csv --name mine --plot --author Me --tag test")
+    assert Path("mine.png").read_bytes().startswith(b"\x89PNG")
+    assert "Stored mine: z in 3 terms, 0 to 1499." in result.stdout
+    assert "mine.recipe.toml" in result.stderr
+    np.testing.assert_allclose(Catalog().get("mine")(T), Z, atol=1e-9)
+    assert Catalog().entry("mine").tags == ("test",)
+
+    cli("fit orbit.csv --name again --recipe mine.recipe.toml")
+    assert Catalog().get("again") == Catalog().get("mine")
+    cli("fit orbit.csv --name short --recipe mine.recipe.toml --terms 2")
+    assert [term.name for term in Catalog().get("short").terms] == ["nu", "2nu"]
+
+
+def test_an_edited_recipe_is_never_overwritten(cli):
+    save("orbit.csv")
+    Path("mine.recipe.toml").write_text("terms = 1")
+    assert "mine-2.recipe.toml" in cli("fit orbit.csv --name mine").stderr
+    assert Path("mine.recipe.toml").read_text() == "terms = 1"
+
+
+def test_flags_override_a_systems_recipe(cli):
+    result = cli(
+        "fit pendulum --name p --option samples=4096 --terms 12 --frequency-degree 3 "
+        "--max-index 4 --amplitude-degree 2 --window 60 --save-recipe p.toml --format json"
+    )
+    (row,) = json.loads(result.stdout)
+    rep = Catalog().get("p")
+    (piece,) = rep.pieces
+    assert (row["terms"], row["stop"], row["start"], row["rms"]) == (
+        12,
+        "terms",
+        30,
+        rep.accuracy.rms,
+    )
+    assert (len(piece.drifts[0].coefficients), piece.indices.max()) == (4, 4)
+    assert piece.degrees.max() <= 2
+    assert Recipe.from_toml(Path("p.toml").read_text()) == rep.recipe
+    assert rep.recipe.system.options == {"samples": 4096}
+
+
+def test_a_systems_recipe_can_be_set_aside(cli):
+    cli("fit pendulum --name p --option samples=2048 --terms 5 --automatic")
+    assert Catalog().get("p").interval == (0, 2047 * 0.15)
+
+
+def test_la2004_is_fitted_stored_reloaded_and_evaluated(cli):
+    result = cli("fit la2004 --name mine --terms 30 --from -10Myr --to 0kyr --catalog la.db")
+    assert "recovered" in result.stdout
+    assert Catalog("la.db").get("mine/zeta3").interval == (-10e6, 0)
+    orbit = cli("orbit --solution mine --at -115kyr --format json --catalog la.db")
+    assert json.loads(orbit.stdout)[0]["eccentricity"] == pytest.approx(0.0439, abs=2e-3)
+
+
+def test_zeebes_eccentricity_fits_as_it_was_published(cli, shared_data):
+    file = shared_data / "ZB17e.dat"
+    assert "'ecc', 3 'inc'" in cli(f"fit {file} --name zb", fails=True).stderr
+    cli(f"fit {file} --name zb --column ecc --terms 4")
+    rep = Catalog().get("zb")
+    assert (rep.real, rep.interval, rep.time_unit) == (True, (0, 100_000), "kyr")
+    assert rep.find_terms("nu1")[0].period == pytest.approx(405, abs=1)
+
+
+def test_several_files_are_fitted_side_by_side_and_one_failure_stops_no_other(cli):
+    save("a.csv")
+    save("b.csv", z=2 * Z)
+    save("zero.csv", z=0 * Z)
+    result = cli("fit a.csv zero.csv b.csv --name run --workers 2", fails=True)
+    assert "zero.csv: Signal 'z' is all zeros" in result.stderr
+    assert Catalog().get("run/b")(7.0) == pytest.approx(2 * Catalog().get("run/a")(7.0))
+
+
+def test_a_taken_name_is_refused_before_the_fit_starts(cli, monkeypatch):
+    save("orbit.csv")
+    cli("fit orbit.csv --name mine --terms 1")
+    cli("fit orbit.csv --name mine --terms 2 --replace")
+    monkeypatch.setattr(fit_command, "fit_samples", None)
+    assert "--replace" in cli("fit orbit.csv --name mine", fails=True).stderr
+    assert len(Catalog().get("mine")) == 2
+
+
+EMPTY_BASIS = """
+samplers = [{ use = "known", frequencies = { nu = 0.4 } }]
+filters = [{ use = "dalembert", total = 99 }]
+"""
+MISTAKES = {
+    "fit few.csv --name x": "Too few samples",
+    "fit nan.csv --name x": "line 7",
+    "fit zero.csv --name x": "all zeros",
+    "fit uneven.csv --name x": "line 7",
+    "fit orbit.csv --name x --window 1e6": "longer than the data",
+    "fit forced-pendulum --name x --window 1e6": "longer than the data",
+    "fit orbit.csv --name x --recipe empty.toml": "basis is empty",
+    "fit orbit.csv --name x --recipe plugin.toml": "Unknown sampler 'wavelet'",
+    "fit orbit.csv --name x --recipe orbit.csv": "not valid TOML",
+    "fit orbit.csv --name x --recipe blank.toml": "is empty",
+    "fit pendulun --name x": "Did you mean 'pendulum'",
+    "fit forced-pendulum --name x --option mass=3": "Unknown option 'mass'",
+    "fit forced-pendulum --name x --variable y": "Unknown variable 'y'",
+    "fit orbit.csv --name x --terms 0": "terms must be",
+    "fit orbit.csv --name x --to 9999": "reaches past the samples",
+    "fit orbit.csv --name x --output nowhere/summary.txt": "folder does not exist",
+    "fit orbit.csv --name la2004/z3 --replace": "shipped",
+    "eval x --at 1": "Unknown entry 'x'",
+    "eval kept --at 1500": "outside the interval",
+    "orbit --solution la2004-100 --at 50Ma": "-35 Myr to +5 Myr",
+}
+
+
+def test_each_mistake_is_named_and_the_catalogue_is_unchanged(cli):
+    save("orbit.csv")
+    save("few.csv", T[:3], Z[:3])
+    save("nan.csv", z=np.where(T == 5, np.nan, Z))
+    save("zero.csv", z=0 * Z)
+    save("uneven.csv", t=np.where(T == 5, 5.4, T))
+    Path("empty.toml").write_text(EMPTY_BASIS)
+    Path("blank.toml").touch()
+    Path("plugin.toml").write_text('samplers = ["wavelet"]')
+    cli("fit orbit.csv --name kept --catalog c.db")
+    before = Path("c.db").read_bytes()
+    for line, cause in MISTAKES.items():
+        result = cli(f"{line} --catalog c.db", fails=True)
+        assert cause in result.stderr, line
+        assert not result.stdout, line
+    assert Path("c.db").read_bytes() == before

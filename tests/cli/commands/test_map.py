@@ -1,0 +1,109 @@
+import json
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from naffdrift.cli.options.executors import open_executor
+from naffdrift.core import run_system
+from naffdrift.core.batch.fits import fit_batch
+
+SMALL = "map forced-pendulum --option samples=512 --vary action=1.3:1.8:6 --format csv"
+
+
+def test_the_papers_map_is_smooth_outside_a_chaotic_zone_round_its_orbit(cli, tmp_path):
+    pytest.importorskip("matplotlib")
+    line = "map forced-pendulum --vary action=1.235:1.835:61 --plot map.png --format json"
+    rows = json.loads(cli(line).stdout)
+    action, frequency, diffusion = np.array([list(row.values()) for row in rows]).T
+    # First-order perturbation theory: the mean action of an orbit from θ = 0.
+    regular = abs(action - 1.535) > 0.22
+    shift = 5e-3 * sum(1 / (action[regular] - nu) for nu in (1.5, -1.5, np.pi / 2, -np.pi / 2)) / 2
+    shift += 5e-3 / action[regular]
+    np.testing.assert_allclose((frequency - action)[regular], shift, rtol=0.1)
+    assert diffusion[regular].max() < 1e-4 < 1e-2 < diffusion[action == 1.535]
+    assert (np.diff(frequency[abs(action - 1.535) < 0.04]) < 0).any()
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_two_axes_of_whole_numbers_and_lists(cli):
+    output = cli("map forced-pendulum --vary samples=100:200:2 --vary action=0.3,2 --format csv")
+    cells = [line.split(",")[:2] for line in output.stdout.splitlines()]
+    assert cells == [
+        ["samples", "action"],
+        ["100", "0.3"],
+        ["100", "2"],
+        ["200", "0.3"],
+        ["200", "2"],
+    ]
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_the_same_command_resumes_an_interrupted_map(cli, private_home, how):
+    cache = private_home / "cache" / "naffdrift"
+    line = "map forced-pendulum --vary action=1:2:50 --workers 1 --format csv"
+    command = [sys.executable, "-m", "naffdrift.cli", *line.split()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        while not any(file.read_text().count("\n") > 3 for file in cache.glob("*")):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(how)
+        # The pipes close only once the worker has gone too.
+        output, errors = process.communicate(timeout=30)
+    assert not output
+    assert b"Traceback" not in errors
+    resumed = cli(line)
+    assert "Resuming: " in resumed.stderr
+    assert len(resumed.stdout.splitlines()) == 51
+    assert ",\n" not in resumed.stdout
+    assert not list(cache.glob("*"))
+
+
+def test_maps_and_batches_on_a_real_dask_cluster(cli):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        remote = cli(f"{SMALL} --dask {cluster.scheduler_address}").stdout
+        assert cluster.scheduler.n_tasks == 6
+        problem = run_system("forced-pendulum")
+        job = ("orbit", problem.samples, [problem.recipes[0].override(terms=3, max_index=1)])
+        with open_executor(None, cluster.scheduler_address) as executor:
+            ((_, outcome),) = fit_batch([job], executor=executor)
+    assert remote == cli(SMALL).stdout
+    assert len(outcome["z"]) == 3
+
+
+def test_a_scheduler_that_is_down(cli, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("naffdrift.cli.options.executors._CONNECT_SECONDS", 0.2)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        result = cli(f"{SMALL} --dask tcp://127.0.0.1:{unanswered.getsockname()[1]}", fails=True)
+    assert "Cannot reach a Dask scheduler" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--vary angle", "OPTION=FIRST:LAST:COUNT"),
+        ("--vary angle=0:1:0.1", "not a step"),
+        ("--vary angle=0:1:99999999", "COUNT is from 2"),
+        ("--vary action=1,2", "varied twice"),
+        ("--vary angel=1,2", "Did you mean 'angle'"),
+        ("--vary angle=1,2 --vary nu1=1,2 --plot map.png", "one or two axes"),
+        ("--output missing/map.csv", "folder does not exist"),
+        ("--checkpoint missing/points", "Cannot write the checkpoint"),
+        ("--checkpoint map.csv --output map.csv", "different files"),
+    ],
+)
+def test_mistakes(cli, arguments, message):
+    assert message in cli(f"{SMALL} {arguments}", fails=True).stderr

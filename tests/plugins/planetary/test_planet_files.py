@@ -1,0 +1,151 @@
+import json
+
+import numpy as np
+import pytest
+
+from naffdrift.core import Drift, NaffdriftError, NaffdriftWarning, fit_samples, read_file
+from naffdrift.plugins.earth.fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
+from naffdrift.plugins.planetary.libration import libration
+from naffdrift.plugins.planetary.mode_separation import secular_modes
+from support.secular import laplace_lagrange, samples_of
+
+ARGUMENTS = {"r1": "2(g4-g3)-(s4-s3)", "r2": "(g1-g5)-(s1-s2)"}
+MASS, A = (2e-4, 1e-4, 3e-4), (1.0, 1.87, 3.43)
+
+
+def fitted(problem, *variables, **changes):
+    recipes = [r.override(**changes) for r in problem.recipes if r.variable in variables]
+    return fit_samples(problem.samples, recipes)
+
+
+@pytest.fixture(scope="module")
+def solar_system(shared_data):
+    return read_file(shared_data / "solar_system_nbody.npz", librations=ARGUMENTS, time_unit="yr")
+
+
+@pytest.fixture(scope="module")
+def earth_and_mars(solar_system):
+    with pytest.warns(NaffdriftWarning, match="librates only from"):
+        return fitted(solar_system, "z3", "z4", interval=INTERVAL_YR)
+
+
+def test_all_sixteen_mean_frequencies_are_the_papers(earth_and_mars):
+    means = {drift.name: drift.mean / ARCSECOND for drift in earth_and_mars["z3"].pieces[0].drifts}
+    for name in (f"{letter}{planet}" for letter in "gs" for planet in range(1, 9)):
+        published = Drift(name, INTERVAL_YR, FREQUENCIES[name]).mean
+        assert means[name] == pytest.approx(published, abs=0.005), name
+
+
+def test_the_librations_are_near_the_papers(solar_system):
+    _, r1, _, r2 = libration(solar_system.samples, arguments=ARGUMENTS, interval=INTERVAL_YR)
+    assert r1.mean / ARCSECOND == pytest.approx(0.251085, abs=0.001)
+    assert r2.mean / ARCSECOND == pytest.approx(0.117222, abs=0.004)
+
+
+@pytest.mark.parametrize(
+    ("variable", "leading", "rms"), [("z3", {"g5", "g2"}, 5.5e-4), ("z4", {"g4", "g3"}, 1.2e-3)]
+)
+def test_a_hundred_terms_of_earth_and_mars(earth_and_mars, variable, leading, rms):
+    result = earth_and_mars[variable]
+    assert (len(result), result.time_unit) == (100, "yr")
+    assert {term.name for term in result.terms[:2]} == leading
+    assert result.accuracy.rms < rms
+
+
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("transposed", [False, True])
+def test_a_plane_system_in_an_npz_fits_unaided(tmp_path, count, transposed):
+    t = np.arange(1000.0)
+    z = np.column_stack([*samples_of(t, np.outer([0.1, 0.3, 0.45][:count], t)).signals.values()])
+    z = z.T if transposed else z
+    np.savez(tmp_path / "run.npz", t=t, z=z, zeta=0 * z)
+    problem = read_file(tmp_path / "run.npz")
+    assert [recipe.variable for recipe in problem.recipes] == ["z1", "z2", "z3"][:count]
+    result = fitted(problem, "z1", relative_tolerance=1e-7)["z1"]
+    assert sorted(term.name for term in result.terms) == ["g1", "g2", "g3"][:count]
+    assert result.interval == (0, 999)
+    assert not read_file(tmp_path / "run.npz", column="2").recipes
+
+
+def simulation(direction=1):
+    sim = pytest.importorskip("rebound").Simulation()
+    sim.add(m=1)
+    for n, (mass, a) in enumerate(zip(MASS, A, strict=True)):
+        sim.add(m=mass, a=a, e=0.04 - 0.01 * n, inc=0.02, Omega=2 * n, pomega=1 + n, l=n)
+    sim.move_to_com()
+    sim.integrator, sim.dt = "whfast", 0.27 * direction
+    return sim
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """Snapshots that come up to a step late, in a folder whose name REBOUND cannot open."""
+    folder = tmp_path_factory.mktemp("run")
+    sim = simulation()
+    sim.save_to_file(str(folder / "run.bin"), interval=1000.0)
+    sim.integrate(600_300)
+    sim.save_to_file(str(folder / "run.bin"))
+    return (folder / "run.bin").rename(folder / "été.bin")
+
+
+def test_a_rebound_run_has_the_frequencies_of_the_linear_theory(archive):
+    problem = read_file(archive)
+    assert (len(problem.samples.t), problem.samples.time_unit) == (601, "")
+    modes = secular_modes(problem.samples)
+    for letter, expected in zip("gs", laplace_lagrange(MASS, A), strict=True):
+        found = sorted(modes[f"{letter}{n}"].frequency for n in (1, 2, 3))
+        np.testing.assert_allclose(found, expected, atol=0.03 * abs(expected).max())
+    assert fitted(problem, "zeta2", terms=10)["zeta2"].accuracy.relative_rms < 2e-3
+
+
+def test_the_fit_command_needs_no_recipe_for_an_archive(cli, archive):
+    cli(f"fit {archive} --variable z3 --name outer --terms 5")
+    (row,) = json.loads(cli("eval outer --at 0 --format json").stdout)
+    assert complex(row["re"], row["im"]) == pytest.approx(0.02 * np.exp(3j), abs=2e-3)
+
+
+def test_an_archive_cut_short_is_read_up_to_the_cut(archive, tmp_path):
+    data = archive.read_bytes()
+    (tmp_path / "cut.bin").write_bytes(data[: len(data) // 2])
+    with pytest.warns(NaffdriftWarning, match="cut short"):
+        assert 250 < len(read_file(tmp_path / "cut.bin").samples.t) < 301
+    (tmp_path / "cut.bin").write_bytes(data[:100])
+    with pytest.raises(NaffdriftError, match=r"Cannot use cut\.bin"):
+        read_file(tmp_path / "cut.bin")
+    (tmp_path / "old.bin").write_bytes(b"REBOUND Binary File. Version: 2.1.0".ljust(200, b"\0"))
+    with pytest.raises(NaffdriftError, match=r"pip install rebound==2\.1\.0"):
+        read_file(tmp_path / "old.bin")
+
+
+def test_a_run_into_the_past_gives_rebounds_own_elements(tmp_path):
+    sim = simulation(direction=-1)
+    sim.particles[2].inc = 1.1
+    for _ in range(10):
+        sim.steps(3)
+        sim.save_to_file(str(tmp_path / "past.bin"))
+    orbit = sim.particles[2].orbit(primary=sim.particles[0])
+    samples = read_file(tmp_path / "past.bin").samples
+    assert samples.interval == pytest.approx((-8.1, -0.81))
+    assert samples.signal("z2")[0] == pytest.approx(orbit.e * np.exp(1j * orbit.pomega))
+    assert samples.signal("zeta2")[0] == pytest.approx(
+        np.sin(orbit.inc / 2) * np.exp(1j * orbit.Omega)
+    )
+
+
+@pytest.mark.parametrize(
+    ("accident", "message"),
+    [
+        (lambda sim: sim.remove(2), "number of planets changes from 3 to 2"),
+        (lambda sim: setattr(sim.particles[3], "vz", 9), "Planet 3 is not on an ellipse"),
+        (lambda sim: sim.steps(6), "snapshot 5: there is a gap"),
+    ],
+)
+def test_a_run_with_an_accident_is_refused(tmp_path, accident, message):
+    sim = simulation()
+    for snapshot in range(10):
+        if snapshot == 5:
+            accident(sim)
+        sim.steps(3)
+        sim.save_to_file(str(tmp_path / "run.bin"))
+    with pytest.raises(NaffdriftError, match=message):
+        read_file(tmp_path / "run.bin")
