@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from numpy.typing import ArrayLike
 
 from ..core import NaffdriftError, Representation, unknown_name
+from ..core.model.time import is_bare
 from .analysis.cycles import Cycle, follow_cycle
 from .analysis.difference import Difference, measure_difference
 from .analysis.truncation import truncate
@@ -131,6 +132,8 @@ class Catalog:
             self._require(own)
         elif names and filters.get("shipped") is None:
             filters["shipped"] = True
+        if len(names) == 1 and not is_bare([filters.get("covers"), period, frequency]):
+            filters["time_unit"] = filters.get("time_unit") or self.entry(names[0]).time_unit
         which = entry_filter(filters, names, measures=(period, frequency))
         wanted = term_filter(which.time_unit, combination, involves, period, frequency, amplitude)
         return search_terms(self._stored_if(filters), which, wanted, limit)
@@ -216,6 +219,6 @@ def _free_names(names: Sequence[str]) -> Sequence[str]:
         if check_label("An entry's name", name) in shipped_files():
             raise NaffdriftError(
                 f"{name!r} is a shipped entry, which is read-only. "
-                "Give your own entry another name (--name)."
+                "Give your own entry another name."
             )
     return names

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
 
+from .. import __version__
 from ..core import NaffdriftError, Representation
 from ..core.support import set_fields
 
@@ -51,13 +51,6 @@ def new_provenance(author: str = "", tags: str | Iterable[str] = (), note: str =
     return Provenance(author, as_texts(tags), note, now, this_release())
 
 
-@cache
-def this_release() -> str:
-    from importlib.metadata import version
-
-    return f"naffdrift {version('naffdrift')}"
-
-
 def as_texts(given: str | Iterable[str]) -> tuple[str, ...]:
     """One text or several as a tuple, so that a lone text is never taken letter by letter."""
     texts = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
@@ -84,3 +77,7 @@ def _check_text(what: str, text: str, most: int) -> None:
         raise NaffdriftError(f"{what} is text, not {type(text).__name__}.")
     if len(text) > most:
         raise NaffdriftError(f"{what} has at most {most:,} characters, not {len(text):,}.")
+
+
+def this_release() -> str:
+    return f"naffdrift {__version__}"

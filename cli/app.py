@@ -1,16 +1,14 @@
-"""The command group, and the one place where errors and warnings become messages."""
+"""The group of all commands."""
 
 from __future__ import annotations
 
 import importlib
 import pkgutil
-import warnings
 from pathlib import Path
-from typing import Any
 
 import click
 
-from ..core import NaffdriftError, NaffdriftWarning
+from .. import __version__
 
 
 class _Commands(click.Group):
@@ -28,28 +26,8 @@ class _Commands(click.Group):
             return None
         return importlib.import_module(f".commands.{cmd_name}", __package__).command
 
-    def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", NaffdriftWarning)
-            warnings.showwarning = _show_warning
-            try:
-                return super().invoke(ctx)
-            except NaffdriftError as error:
-                raise click.ClickException(str(error)) from error
-            except MemoryError as error:
-                raise click.ClickException("Out of memory. Ask for less at a time.") from error
-            except BrokenPipeError:
-                raise
-            except OSError as error:
-                where = f": {error.filename}" if error.filename else ""
-                raise click.ClickException(f"{error.strerror or error}{where}") from error
-
-
-def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
-    click.echo(f"Warning: {message}", err=True)
-
 
 @click.group("naffdrift", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="naffdrift", prog_name="naffdrift")
+@click.version_option(__version__, prog_name="naffdrift")
 def main() -> None:
     """Short formulas for slowly diffusing orbits, and Earth's orbit and insolation from them."""

@@ -12,7 +12,8 @@ from .contracts import (
 )
 from .fitting import fit, fit_samples
 from .hooks.loading import read_file, run_system
-from .hooks.registry import register_plugin
+from .hooks.registry import list_plugins, register_plugin
+from .hooks.sources import load_problem
 from .hooks.specs import (
     BasisGenerator,
     Candidates,
@@ -31,6 +32,8 @@ from .model.piece import Piece, Term
 from .model.recipe import Recipe, Step
 from .model.representation import Representation
 from .model.samples import MAX_SAMPLES, Samples, Source
+from .model.time.conversion import as_times
+from .model.time.units import ARCSECOND, TimeUnit
 from .spectral.lines import Lines, naff
 from .spectral.sliding import sliding_frequency
 from .spectral.varying_frequency import varying_frequency
@@ -46,6 +49,7 @@ from .support.errors import (
 from .support.progress import Progress
 
 __all__ = [
+    "ARCSECOND",
     "MAX_SAMPLES",
     "Accuracy",
     "BasisGenerator",
@@ -71,6 +75,8 @@ __all__ = [
     "Step",
     "System",
     "Term",
+    "TimeUnit",
+    "as_times",
     "check_filter",
     "check_generator",
     "check_plugin",
@@ -84,6 +90,8 @@ __all__ = [
     "import_extra",
     "index_of",
     "index_vectors",
+    "list_plugins",
+    "load_problem",
     "map_frequencies",
     "missing_extra",
     "naff",

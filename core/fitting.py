@@ -46,10 +46,6 @@ def fit(
         terms=terms, tolerance=tolerance, relative_tolerance=relative_tolerance, refine=refine
     )
     name = chosen.variable or "z"
-    if hasattr(t, "unit") and hasattr(t, "to_value"):
-        # numpy would silently drop the unit of an astropy Quantity.
-        time_unit = time_unit or str(t.unit)
-        t = t.to_value(time_unit)
     samples = Samples(t, {name: z}, time_unit)  # type: ignore[arg-type, dict-item]
     return fit_samples(samples, [chosen], progress=progress)[name]
 

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..catalog import Catalog
-from ..core import NaffdriftError, import_extra
+from ..core import import_extra
 from ..core.support import Array
-from .epochs import years_from_j2000
+from .epochs import Epochs, crossed_by_name, one_epoch
 from .insolation.compute import insolation
 from .insolation.descriptions import describe_request
 from .insolation.grid import Grid
 from .insolation.netcdf import labelled_array, write_netcdf
 from .insolation.request import make_request
-from .solutions.elements import Columns, element_columns, element_variables, etp, season_columns
+from .solutions.elements import Columns, ElementSeries, etp, season_columns
 from .solutions.opening import open_solution
 from .solutions.provenance import provenance
 from .solutions.solution import DEFAULT_SOLUTION
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from astropy.table import QTable
     from astropy.units import Quantity
     from xarray import DataArray
+
+__all__ = ["grid_of", "series_of"]
 
 _COLUMN_UNITS = {"yr": "yr", "deg": "deg", "days": "d"}
 
@@ -57,32 +60,38 @@ class Earth:
 
     def z3(self, epochs: Any, *, time_unit: str | None = None) -> Array:
         """e·exp(iϖ) = k + ih, ecliptic and equinox of J2000, shaped like the epochs."""
-        return self._solution.values("z3", years_from_j2000(epochs, time_unit))[()]
+        return self._variable("z3", Epochs.read(epochs, time_unit))
 
     def zeta3(self, epochs: Any, *, time_unit: str | None = None) -> Array:
         """sin(i/2)·exp(iΩ) = q + ip, ecliptic and equinox of J2000, shaped like the epochs."""
-        return self._solution.values("zeta3", years_from_j2000(epochs, time_unit))[()]
+        return self._variable("zeta3", Epochs.read(epochs, time_unit))
 
     def elements(
-        self, epochs: Any, *, convention: str | None = None, time_unit: str | None = None
+        self,
+        epochs: Any,
+        *,
+        convention: str | None = None,
+        anomaly_from: Any = None,
+        time_unit: str | None = None,
     ) -> QTable:
         """A row for each epoch, with those columns of ``naffdrift orbit`` that the solution has.
 
         ``convention``, ``"pmip"`` or ``"berger"``, gives a climate model's three parameters.
         """
-        t = years_from_j2000(epochs, time_unit).flatten()
-        columns = element_columns(self._solution, t, convention)
-        return self._table(t, columns, element_variables(self._solution, convention))
+        when, reference = Epochs.read(epochs, time_unit), one_epoch(anomaly_from, time_unit)
+        series = ElementSeries(self._solution, when.known, convention, anomaly_from=reference)
+        return self._table(when, series.columns(), series.variables)
 
     def season_lengths(self, epochs: Any, *, time_unit: str | None = None) -> QTable:
         """The days from each equinox or solstice to the next, in a year of 365.2422 days."""
-        t = years_from_j2000(epochs, time_unit).flatten()
-        columns = season_columns(self._solution.orbit(t))
-        return self._table(t, columns, self._solution.climate_variables)
+        when = Epochs.read(epochs, time_unit)
+        columns = season_columns(self._solution.orbit(when.known))
+        return self._table(when, columns, self._solution.climate_variables)
 
     def etp(self, epochs: Any, *, time_unit: str | None = None) -> Array:
         """Eccentricity + obliquity − climatic precession, each standardised over these epochs."""
-        return etp(self._solution.orbit(years_from_j2000(epochs, time_unit)))
+        when = Epochs.read(epochs, time_unit)
+        return when.spread(etp(self._solution.orbit(when.known)))
 
     def insolation(
         self,
@@ -123,25 +132,25 @@ class Earth:
         """
         from astropy.units import Quantity
 
+        variables = {
+            "lat": lat,
+            "solar_longitude": solar_longitude,
+            "mean_longitude": mean_longitude,
+            "day": day,
+            "month": month,
+            "threshold": threshold,
+            "hour": hour,
+            "solar_constant": solar_constant,
+        }
+        when, variables = crossed_by_name(epochs, Epochs.read(epochs, time_unit), variables)
         request = make_request(
-            lat=lat,
-            solar_longitude=solar_longitude,
-            solar_constant=solar_constant,
-            mean_longitude=mean_longitude,
-            day=day,
-            month=month,
-            season=season,
-            threshold=threshold,
-            hour=hour,
-            calendar=calendar,
-            equinox_day=equinox_day,
-            energy=energy,
+            season=season, calendar=calendar, equinox_day=equinox_day, energy=energy, **variables
         )
         solution = self._solution
-        reference = _one_epoch(anomaly_from, time_unit)
-        values = insolation(request, solution.orbit(years_from_j2000(epochs, time_unit)))
+        reference = one_epoch(anomaly_from, time_unit)
+        values = when.evaluate(lambda t: insolation(request, solution.orbit(t)), solution)
         if reference is not None:
-            values -= insolation(request, solution.orbit(years_from_j2000(reference, "yr")))
+            values -= insolation(request, solution.orbit(np.array(reference)))
         result = Quantity(np.asarray(values), request.unit, copy=False)
         result.info.description = describe_request(request, reference)
         result.info.meta = provenance(solution, solution.climate_variables)
@@ -161,26 +170,35 @@ class Earth:
         The options are those of ``insolation``. With ``path``, the grid is streamed to that CF
         NetCDF file, and the array that is returned reads from it on demand.
         """
-        t = years_from_j2000(epochs, time_unit)
-        grid = Grid(self._solution, t, make_request(**options), _one_epoch(anomaly_from, time_unit))
+        grid = grid_of(self, epochs, anomaly_from, time_unit, options)
         if path is None:
             return labelled_array(grid)
         xarray = import_extra("xarray", "netcdf", "A labelled grid")
         write_netcdf(grid, Path(path))
         return xarray.open_dataarray(path, engine="netcdf4", decode_timedelta=False)
 
-    def _table(self, t: Array, columns: Columns, variables: Iterable[str]) -> QTable:
+    def _variable(self, name: str, when: Epochs) -> Array:
+        return when.evaluate(partial(self._solution.values, name), self._solution)[()]
+
+    def _table(self, when: Epochs, columns: Columns, variables: Iterable[str]) -> QTable:
         from astropy.table import QTable
 
-        named = {"t_yr": t, **columns}
+        named = {n: when.spread(v).ravel() for n, v in {"t_yr": when.known, **columns}.items()}
         units = {name: _COLUMN_UNITS.get(name.rpartition("_")[2]) for name in named}
         return QTable(named, units=units, meta=provenance(self._solution, variables))
 
 
-def _one_epoch(epoch: Any, time_unit: str | None) -> float | None:
-    if epoch is None:
-        return None
-    years = years_from_j2000(epoch, time_unit)
-    if years.size != 1:
-        raise NaffdriftError("An anomaly is taken from one epoch, such as anomaly_from='0ka'.")
-    return years.item()
+def grid_of(
+    earth: Earth, epochs: Any, anomaly_from: Any, time_unit: str | None, options: Mapping[str, Any]
+) -> Grid:
+    """A grid is labelled by its epochs, so the missing ones are left out."""
+    when = Epochs.read(epochs, time_unit)
+    t = when.known if when.t.ndim == 1 else when.t
+    return Grid(earth._solution, t, make_request(**options), one_epoch(anomaly_from, time_unit))
+
+
+def series_of(
+    earth: Earth, epochs: Any, anomaly_from: Any, time_unit: str | None, **columns: Any
+) -> ElementSeries:
+    t, reference = Epochs.read(epochs, time_unit).known, one_epoch(anomaly_from, time_unit)
+    return ElementSeries(earth._solution, t, anomaly_from=reference, **columns)

@@ -11,12 +11,19 @@ if TYPE_CHECKING:
     from .catalog import Catalog
     from .core import fit, naff
     from .evaluator import Earth
+    from .plugins import read_epochs
 
-__all__ = ["Catalog", "Earth", "__version__", "fit", "naff"]
+__all__ = ["Catalog", "Earth", "__version__", "fit", "naff", "read_epochs"]
 
 __version__ = "0.2.0"
 
-_PART_OF = {"Catalog": "catalog", "Earth": "evaluator", "fit": "core", "naff": "core"}
+_PART_OF = {
+    "Catalog": "catalog",
+    "Earth": "evaluator",
+    "fit": "core",
+    "naff": "core",
+    "read_epochs": "plugins",
+}
 _PARTS = ("catalog", "core", "evaluator", "plots", "plugins")
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.

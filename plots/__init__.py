@@ -1,5 +1,7 @@
 """Matplotlib figures. Matplotlib itself is loaded only when one is drawn."""
 
+from .frequency_map import plot_frequency_map
+from .insolation import plot_insolation, plot_orbit
 from .representation import plot_representation
 
-__all__ = ["plot_representation"]
+__all__ = ["plot_frequency_map", "plot_insolation", "plot_orbit", "plot_representation"]

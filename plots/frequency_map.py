@@ -13,7 +13,7 @@ from .style import PALETTE, SEQUENTIAL, new_figure, plain_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["check_drawable", "draw_frequency_map"]
+__all__ = ["check_drawable"]
 
 _FREQUENCY = "frequency (rad per unit of time)"
 _DIFFUSION = "log$_{10}$ diffusion"
@@ -24,7 +24,7 @@ def check_drawable(axes: Mapping[str, Sequence[Any]]) -> None:
         raise NaffdriftError(f"A picture shows one or two axes, and this map has {len(axes)}.")
 
 
-def draw_frequency_map(result: FrequencyMap) -> Figure:
+def plot_frequency_map(result: FrequencyMap) -> Figure:
     """The frequency, and beside it the diffusion on a logarithmic scale."""
     check_drawable(result.axes)
     # Two halves that agree to the last bit are known no better than that.

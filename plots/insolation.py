@@ -5,13 +5,15 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core import NaffdriftError, Progress
 from ..core.model.time import describe_time
 from ..core.support import Array, no_progress
+from ..evaluator import Earth
+from ..evaluator.earth import grid_of, series_of
 from ..evaluator.insolation import VARIABLES, Grid, describe_value, midpoints, unit_sign
 from .style import DIVERGING, PALETTE, SEQUENTIAL, new_figure, plain_text
 
@@ -45,6 +47,80 @@ class _Dimension:
     describe: Callable[[int], str]
 
 
+def plot_insolation(
+    earth: Earth,
+    epochs: Any,
+    *,
+    anomaly_from: Any = None,
+    time_unit: str | None = None,
+    **options: Any,
+) -> Figure:
+    """Draw insolation as ``naffdrift insolation --plot`` does: one curve, a few, or a map.
+
+    Parameters
+    ----------
+    earth : Earth
+        The solution.
+    epochs, anomaly_from, time_unit, **options
+        As for `~naffdrift.evaluator.Earth.insolation_grid`. One or two of them may vary.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It needs no display, and is unknown to pyplot: keep it with its ``savefig``.
+
+    Examples
+    --------
+    >>> from naffdrift import Earth
+    >>> from naffdrift.plots import plot_insolation
+    >>> figure = plot_insolation(Earth(), range(200), time_unit="ka", lat=65)
+    >>> figure.axes[0].get_ylabel()
+    'Insolation (W/m²)'
+    """
+    return draw_grid(grid_of(earth, epochs, anomaly_from, time_unit, options))
+
+
+def plot_orbit(
+    earth: Earth,
+    epochs: Any,
+    *,
+    convention: str | None = None,
+    season_lengths: bool = False,
+    etp: bool = False,
+    anomaly_from: Any = None,
+    time_unit: str | None = None,
+) -> Figure:
+    """Draw the main elements against time, as ``naffdrift orbit --plot`` does.
+
+    Parameters
+    ----------
+    earth : Earth
+        The solution.
+    epochs, convention
+        As for `~naffdrift.evaluator.Earth.elements`.
+    season_lengths, etp : bool
+        Add a panel for the length of the northern summer in days, or for the ETP curve.
+    anomaly_from, time_unit
+        As for `~naffdrift.evaluator.Earth.elements`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It needs no display, and is unknown to pyplot: keep it with its ``savefig``.
+
+    Examples
+    --------
+    >>> from naffdrift import Earth
+    >>> from naffdrift.plots import plot_orbit
+    >>> figure = plot_orbit(Earth(), range(200), time_unit="ka", etp=True)
+    >>> figure.axes[0].get_ylabel(), figure.axes[-1].get_ylabel()
+    ('Eccentricity', 'ETP')
+    """
+    columns = {"convention": convention, "season_lengths": season_lengths, "etp": etp}
+    series = series_of(earth, epochs, anomaly_from, time_unit, **columns)
+    return draw_elements(series.columns(), series.solution.name)
+
+
 def draw_grid(grid: Grid, progress: Progress = no_progress) -> Figure:
     """One curve, a few curves or a map, as one or two of the grid's dimensions vary."""
     dimensions = [_time(grid.t), *(_variable(grid, name) for name in grid.axes)]
@@ -52,7 +128,8 @@ def draw_grid(grid: Grid, progress: Progress = no_progress) -> Figure:
     if len(varying) not in (1, 2):
         raise NaffdriftError(
             f"A figure shows one or two things that vary, and here {len(varying)} do. Give a range "
-            "of epochs at one time of year, or one epoch with --lat -90:90:2 --day 1:365:2."
+            "of epochs at one time of year, or one epoch with "
+            "`lat=range(-90, 91, 2), day=range(1, 366, 2)`."
         )
     _require_drawable(grid.t.size * grid.values_per_epoch)
     values = grid.compute(progress).squeeze()
@@ -86,7 +163,7 @@ def draw_elements(columns: Mapping[str, Array], solution: str) -> Figure:
     time = _time(columns["t_yr"])
     if time.positions.size < 2:
         raise NaffdriftError(
-            "A figure needs several epochs, as in --from 1Ma --to 0Ma --step 1kyr."
+            "A figure needs several epochs, as in `epochs=range(801), time_unit='ka'`."
         )
     _require_drawable(time.positions.size)
     shown = [name for name in columns if name.removeprefix("anomaly_") in _PANELS]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ..catalog.tables import ARCSEC_PER_RADIAN
 from ..core import Representation
+from ..core.model import ARCSEC_PER_RADIAN
 from .style import plain_text
 
 

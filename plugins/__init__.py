@@ -1,3 +1,8 @@
-"""The built-in samplers, basis generators, index filters, systems and readers."""
+"""The built-in samplers, basis generators, index filters, systems and readers.
 
-__all__: list[str] = []
+Recipes and ``naffdrift.core`` reach them by name. Only the reader of epochs is called directly.
+"""
+
+from .tables.epoch_table import EpochTable, read_epochs
+
+__all__ = ["EpochTable", "read_epochs"]

@@ -1,6 +1,8 @@
 """Which part may import which, and what the command loads before it has work to do."""
 
 import ast
+import importlib
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -19,6 +21,30 @@ MAY_IMPORT = {
     "plots": {"core", "plugins", "catalog", "evaluator"},
     "cli": {"core", "plugins", "catalog", "evaluator", "plots"},
 }
+# From the ground up. A wing or file imports only from the floors below its own.
+FLOORS = {
+    "core": [
+        "support",
+        "model",
+        "hooks spectral",
+        "search",
+        "refine",
+        "automatic pipeline",
+        "fitting",
+        "batch contracts",
+    ],
+    "plugins": [
+        "tables name_patterns",
+        "formats filters generators samplers",
+        "earth",
+        "systems",
+        "planetary builtin",
+    ],
+    "catalog": ["record", "formats analysis", "entry", "storage", "query", "catalog", "rescue"],
+    "evaluator": ["kepler", "solutions", "insolation", "epochs", "earth"],
+    "cli": ["output", "options", "command", "commands", "app", "__main__"],
+}
+MOST_FILES_IN_A_FOLDER = 13
 SLOW_TO_IMPORT = {"alembic", "astropy", "matplotlib", "scipy", "sqlalchemy", "xarray"}
 
 
@@ -58,8 +84,55 @@ def test_every_form_of_import_is_seen(source, found):
 
 @pytest.mark.parametrize("part", MAY_IMPORT)
 def test_imports_go_one_way(part):
-    allowed = {part, *MAY_IMPORT[part]}
+    allowed = {part, *MAY_IMPORT[part], "__version__"}
     assert [found for found in imports_in(part) if found[1].split(".")[1] not in allowed] == []
+
+
+@pytest.mark.parametrize("part", FLOORS)
+def test_a_wing_imports_only_from_lower_floors(part):
+    floor = {wing: number for number, wings in enumerate(FLOORS[part]) for wing in wings.split()}
+    assert {path.stem for path in sources_in(ROOT / part)} == floor.keys()
+    pairs = [
+        (Path(file).with_suffix("").parts[1], name.split(".")[2], file)
+        for file, name in imports_in(part)
+        if name.startswith(f"naffdrift.{part}.") and file != f"{part}/__init__.py"
+    ]
+    assert pairs
+    assert [(file, to) for wing, to, file in pairs if to != wing and floor[to] >= floor[wing]] == []
+
+
+@pytest.mark.parametrize("part", MAY_IMPORT)
+def test_another_part_is_entered_only_through_a_list_of_what_it_lends(part):
+    def is_lent(name):
+        module, _, helper = name.rpartition(".")
+        door = importlib.import_module(module)
+        is_inside_a_wing = module.count(".") > 2 and not hasattr(door, "__path__")
+        return helper in getattr(door, "__all__", ()) and not is_inside_a_wing
+
+    foreign = [found for found in imports_in(part) if found[1].split(".")[1] != part]
+    assert [found for found in foreign if not is_lent(found[1])] == []
+
+
+def sources_in(folder):
+    """Its modules and wings."""
+    found = [*folder.glob("*.py"), *(file.parent for file in folder.glob("*/__init__.py"))]
+    return [path for path in found if path.name != "__init__.py"]
+
+
+def test_each_folder_is_small_and_says_what_it_is_for():
+    for door in (door for part in MAY_IMPORT for door in (ROOT / part).rglob("__init__.py")):
+        assert len(sources_in(door.parent)) <= MOST_FILES_IN_A_FOLDER, door.parent
+        assert ast.get_docstring(ast.parse(door.read_bytes())), door
+
+
+def test_the_diagram_shows_every_file():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    sections = re.split(r"^(\w+)/ ", page.partition("```text")[2].partition("```")[0], flags=re.M)
+    for part, section in zip(sections[1::2], sections[2::2], strict=True):
+        doors = (ROOT / part).rglob("__init__.py")
+        names = {path.stem for door in doors for path in sources_in(door.parent)}
+        assert names - set(re.findall(r"\w+", section)) == set(), part
+    assert set(sections[1::2]) == {"front", *MAY_IMPORT}
 
 
 @pytest.mark.parametrize("folder", ["plugins", "examples"])
@@ -82,3 +155,14 @@ def test_the_command_starts_without_the_slow_libraries(flag):
     loaded = {module.partition(".")[0] for module in run.stderr.split()}
     assert "naffdrift" in loaded
     assert not loaded & SLOW_TO_IMPORT
+
+
+def test_the_front_door_loads_each_name_only_when_it_is_used():
+    script = "import sys, naffdrift; print(naffdrift.__version__, *sys.modules)"
+    version, *loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert [name for name in loaded if name.startswith(("naffdrift.", "numpy"))] == []
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"\n## {version}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+    assert naffdrift.fit is naffdrift.core.fit
+    assert all(getattr(naffdrift, name) for name in dir(naffdrift))
+    assert not hasattr(naffdrift, "fitt")

@@ -13,6 +13,7 @@ from precise_recipes import precise_recipes
 from naffdrift.catalog.formats.exchange import write_exchange
 from naffdrift.cli.output.progress import progress_bar
 from naffdrift.core import (
+    ARCSECOND,
     Drift,
     Piece,
     Problem,
@@ -35,7 +36,7 @@ AUTHOR = "The naffdrift developers"
 def printed(problem: Problem) -> Iterable[Representation]:
     """The paper's printed terms as they stand, measured against the recovered La2004."""
     drifts = tuple(
-        Drift(name, fu_laskar.INTERVAL_YR, tuple(np.array(series) * fu_laskar.ARCSECOND))
+        Drift(name, fu_laskar.INTERVAL_YR, tuple(np.array(series) * ARCSECOND))
         for name, series in fu_laskar.FREQUENCIES.items()
     )
     part = within(problem.samples, fu_laskar.INTERVAL_YR)

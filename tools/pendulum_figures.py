@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from naffdrift.core import NaffdriftWarning, Representation, map_frequencies, run_system
 from naffdrift.plots.drifts import draw_departures, draw_history, histories_of
-from naffdrift.plots.frequency_map import draw_frequency_map
+from naffdrift.plots.frequency_map import plot_frequency_map
 from naffdrift.plots.labels import units_of
 from naffdrift.plots.residuals import draw_convergence
 from naffdrift.plots.style import PALETTE, new_figure
@@ -60,7 +60,7 @@ def damped_convergence() -> Figure:
 
 def forced_map() -> Figure:
     actions = np.linspace(1.3, 1.8, 251).tolist()
-    figure = draw_frequency_map(map_frequencies("forced-pendulum", {"action": actions}))
+    figure = plot_frequency_map(map_frequencies("forced-pendulum", {"action": actions}))
     for axes in figure.axes:
         start = axes.axvline(_forced_action(), color="k", linewidth=0.8, linestyle="--")
     figure.axes[0].legend([start], [f"the orbit of figures 6 to 8, $I_0$ = {_forced_action():g}"])

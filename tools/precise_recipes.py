@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from naffdrift.core import Problem, Recipe, Samples, Step, fit_samples, naff
-from naffdrift.plugins.earth.fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
+from naffdrift.core.model.time.units import ARCSECOND
+from naffdrift.plugins.earth.fu_laskar import FREQUENCIES, INTERVAL_YR
 
 Interval = tuple[float, float]
 

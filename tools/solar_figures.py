@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from naffdrift.catalog import Catalog
 from naffdrift.core import Accuracy, Drift, Representation, naff, sliding_frequency
 from naffdrift.core.model.accuracy import measure_accuracy
+from naffdrift.core.model.time.units import ARCSECOND
 from naffdrift.plots.drifts import History, draw_history, legend_entries
 from naffdrift.plots.labels import ASTRONOMICAL
 from naffdrift.plots.style import PALETTE, new_figure
-from naffdrift.plugins.earth.fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
+from naffdrift.plugins.earth.fu_laskar import FREQUENCIES, INTERVAL_YR
 
 SYMBOLS = {"z3": "$z_3$", "zeta3": "$ζ_3$"}
 _NAFF_TERMS = {"z3": 50, "zeta3": 41}

@@ -8,11 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Drift, NaffdriftError, NaffdriftWarning, Piece, Representation, index_of
+from ...core import (
+    Drift,
+    NaffdriftError,
+    NaffdriftWarning,
+    Piece,
+    Representation,
+    as_times,
+    index_of,
+)
 from ...core.model import format_combination
-from ...core.model.time import describe_interval, require_inside
+from ...core.model.time import describe_interval, one_time, require_inside
 from ...core.support import Array
-from ..quantities import in_unit, one_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +43,10 @@ class Cycle:
 def follow_cycle(rep: Representation, combination: str, t: Any, origin: Any = None) -> Cycle:
     names = list(dict.fromkeys(name for piece in rep.pieces for name in piece.names))
     multipliers = dict(zip(names, index_of(combination, names), strict=True))
-    times = in_unit(t, rep.time_unit, "the times")
+    times = np.array(as_times(t, rep.time_unit))
     if origin is None:
         origin = np.clip(0.0, *rep.interval)
-    origin = one_number(origin, rep.time_unit, "the origin")
+    origin = one_time(origin, rep.time_unit, "origin")
     for checked in (times, np.array(origin)):
         require_inside(checked, rep.interval, rep.time_unit, rep.variable)
 
@@ -76,7 +83,7 @@ def _combined(piece: Piece, multipliers: dict[str, int], time_unit: str) -> Drif
         raise NaffdriftError(
             f"{format_combination(multipliers.values(), list(multipliers))} cannot be followed "
             f"through the piece from {describe_interval(piece.interval, time_unit)}, which has no "
-            f"{missing[0]}. Keep the times and the origin (--origin) on one side of that piece."
+            f"{missing[0]}. Keep the times and the origin (`origin=`) on one side of that piece."
         )
     series = np.zeros(max(len(drift.coefficients) for drift in piece.drifts))
     for drift in piece.drifts:

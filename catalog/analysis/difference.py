@@ -8,10 +8,9 @@ from itertools import pairwise
 
 from numpy.typing import ArrayLike
 
-from ...core import NaffdriftError, Representation
+from ...core import NaffdriftError, Representation, as_times
 from ...core.model.time import Interval, describe_interval, require_inside
 from ...core.support import Array, rms
-from ..quantities import in_unit
 from .grids import largest_modulus, resolving_grid
 
 
@@ -51,7 +50,7 @@ def common_interval(first: Representation, second: Representation) -> Interval:
 
 
 def subtract(first: Representation, second: Representation, t: ArrayLike) -> Array:
-    times = in_unit(t, first.time_unit, "the times")
+    times = as_times(t, first.time_unit)
     require_inside(times, common_interval(first, second), first.time_unit, "both entries")
     return first(times) - second(times)
 

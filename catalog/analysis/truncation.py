@@ -10,10 +10,9 @@ import numpy as np
 
 from ...core import Accuracy, NaffdriftError, Piece, Representation
 from ...core.model import piece_values
-from ...core.support import Array, rms
-from ..quantities import positive_count
+from ...core.search import OwnTerms, Selection, Target, best_subset, gains_in_order
+from ...core.support import Array, positive_count, rms
 from .grids import largest_modulus, resolving_grid
-from .subsets import NormalEquations, greedy_order, improve_by_swaps, normal_equations
 
 MAX_CANDIDATES = 4000
 """In one piece. Their inner products then take 0.5 GB."""
@@ -27,9 +26,8 @@ class _Study:
     t: Array
     values: Array
     scale: float
-    candidates: Array
-    equations: NormalEquations
-    order: Array
+    offered: OwnTerms
+    order: Selection
     gains: Array
 
 
@@ -75,9 +73,8 @@ def _study(piece: Piece, real: bool, scale: float, terms: int) -> _Study:
     strongest = np.argsort(-np.abs(piece.amplitudes), kind="stable")[:most]
     early = np.setdiff1d(np.arange(len(strongest)), strongest)
     candidates = np.concatenate([strongest, early])[:MAX_CANDIDATES]
-    equations = normal_equations(piece, candidates, t, values)
-    order, gains = greedy_order(equations, min(terms, len(candidates)))
-    return _Study(piece, t, values, scale, candidates, equations, order, gains)
+    offered = OwnTerms(piece, candidates, Target(t, values, scale, None))
+    return _Study(piece, t, values, scale, offered, *gains_in_order(offered, terms))
 
 
 def _share_out(studies: list[_Study], terms: int) -> list[int]:
@@ -98,22 +95,16 @@ def _outlook(gains: Array) -> Array:
 def _cut(study: _Study, count: int) -> tuple[Piece, float, float]:
     """The shorter piece, with the rms and the largest modulus of what it has lost."""
     piece, real = study.piece, not np.iscomplexobj(study.values)
-    # Greedy choice can take a line that lies between two stronger ones; then the strongest win.
-    start = max(
-        study.order[:count],
-        np.arange(count),
-        key=lambda terms: study.equations.of(terms).explained(),
-    )
-    chosen = improve_by_swaps(study.equations, start)
-    equations = study.equations.of(chosen)
-    order, gains = greedy_order(equations, count)
-    kept = study.candidates[chosen[order]]
+    if not len(study.order):  # A silent piece: any term says so, with amplitude 0.
+        rows = {name: getattr(piece, name)[:1] for name in ("indices", "degrees", "residuals")}
+        return replace(piece, amplitudes=np.zeros(1), stop="terms", **rows), 0.0, 0.0
+    expansion, costs = best_subset(study.offered, study.order.take(np.arange(count)))
     shorter = replace(
         piece,
-        indices=piece.indices[kept],
-        degrees=piece.degrees[kept],
-        amplitudes=study.scale * equations.solution().view(complex)[order],
-        residuals=piece.residuals[kept],
+        indices=expansion.selection.indices,
+        degrees=expansion.selection.degrees,
+        amplitudes=study.scale * expansion.amplitudes,
+        residuals=costs,
         stop="terms",
     )
     lost = study.scale * study.values - piece_values(shorter, study.t, real)
@@ -123,7 +114,7 @@ def _cut(study: _Study, count: int) -> tuple[Piece, float, float]:
         lost,
         piece.interval,
     )
-    still_to_come = np.append(np.cumsum(gains[:0:-1])[::-1], 0.0)
+    still_to_come = np.maximum(costs - costs[-1], 0)
     floor = math.hypot(piece.residuals[-1], rms(lost))
     residuals = np.hypot(floor, study.scale * np.sqrt(still_to_come))
     return replace(shorter, residuals=residuals), rms(lost), peak

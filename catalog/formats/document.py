@@ -108,7 +108,10 @@ def _piece_document(piece: Piece) -> dict[str, Any]:
 def from_document(document: dict[str, Any]) -> Record:
     recipe = document.get("recipe")
     representation = Representation(
-        pieces=tuple(_piece(piece, number) for number, piece in enumerate(document["pieces"])),
+        pieces=tuple(
+            _piece(piece, number, document["time_unit"])
+            for number, piece in enumerate(document["pieces"])
+        ),
         accuracy=Accuracy(**document["accuracy"]),
         source=Source(**document["source"]),
         recipe=None if recipe is None else Recipe.from_toml(recipe),
@@ -117,7 +120,7 @@ def from_document(document: dict[str, Any]) -> Record:
     return Record(document["name"], representation, Provenance(**document["provenance"]))
 
 
-def _piece(piece: dict[str, Any], number: int) -> Piece:
+def _piece(piece: dict[str, Any], number: int, time_unit: str) -> Piece:
     fundamentals, terms = piece["fundamentals"], piece["terms"]
     if not terms:
         raise NaffdriftError(f"pieces[{number}] has no terms.")
@@ -129,7 +132,9 @@ def _piece(piece: dict[str, Any], number: int) -> Piece:
             )
     indices, degrees, real, imaginary, residuals = zip(*terms, strict=True)
     return Piece(
-        drifts=tuple(Drift(f["name"], piece["interval"], f["coefficients"]) for f in fundamentals),
+        drifts=tuple(
+            Drift(f["name"], piece["interval"], f["coefficients"], time_unit) for f in fundamentals
+        ),
         indices=np.array(indices),
         degrees=np.array(degrees),
         # Not real + 1j * imaginary, which loses the sign of a zero.

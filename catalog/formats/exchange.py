@@ -100,7 +100,7 @@ def _parsed(content: bytes) -> Any:
     except json.JSONDecodeError as error:
         raise NaffdriftError(
             f"it is cut short, or is not JSON ({error.msg}: line {error.lineno}, column "
-            f"{error.colno}). Give a whole file from `naffdrift catalog export NAME FILE.json`."
+            f"{error.colno}). Give a whole file from `Catalog.export`."
         ) from None
     except UnicodeDecodeError:
         raise NaffdriftError("it is not text in UTF-8 or UTF-16, as an exchange file is.") from None

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import csv
 import io
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
 from ...core import NaffdriftError, unknown_name
+from ...core.model import Listing, frequency_table, term_table
 from ...core.model.time import describe_interval
-from ...core.support import claim_file, file_stem, write_whole
+from ...core.support import claim_file, file_stem, write_csv, write_whole
 from ..record import Record
-from ..tables import Listing, frequency_table, term_table
 from .document import citations
 from .exchange import write_record
 from .latex import latex_table
@@ -71,11 +70,8 @@ def _caption(record: Record, table: str) -> str:
 
 
 def _csv(table: Listing) -> str:
-    columns, rows = table
     stream = io.StringIO()
-    # The only text is a combination, and a spreadsheet would run one with a leading minus.
-    inert = ([f"'{v}" if isinstance(v, str) and v[0] == "-" else v for v in row] for row in rows)
-    csv.writer(stream, lineterminator="\n").writerows([columns, *inert])
+    write_csv(stream, *table)
     return stream.getvalue()
 
 

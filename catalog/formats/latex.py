@@ -6,7 +6,7 @@ import math
 import re
 from typing import Any
 
-from ..tables import Listing
+from ...core.model import Listing
 
 _GREEK = zip(
     "αβγδεζηθικλμνξπϖρστυφχψωΓΔΘΛΞΠΣΦΨΩ",

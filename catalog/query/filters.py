@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypedDict
 
-from ...core import NaffdriftError, unknown_name
+import numpy as np
+
+from ...core import NaffdriftError, as_times, unknown_name
 from ...core.model import check_fundamental_name, parse_combination
-from ...core.model.time import Interval
-from ..quantities import has_unit, in_unit, one_number, positive_count
+from ...core.model.time import (
+    Interval,
+    as_frequency,
+    as_length,
+    implied_axis,
+    is_mixed_list,
+    stated_unit,
+)
+from ...core.support import one_number, positive_count
 from ..record import as_texts
 
 Bounds: TypeAlias = Sequence[Any]
@@ -73,8 +82,8 @@ def entry_filter(
     given: dict[str, Any] = {key: value for key, value in filters.items() if value is not None}
     for key in filters.keys() - Filters.__annotations__.keys():
         raise NaffdriftError(unknown_name("filter", key, Filters.__annotations__))
-    if has_unit([given.get("covers"), *measures]):
-        given.setdefault("time_unit", "yr")
+    if "time_unit" not in given and (axis := _implied_by([given.get("covers"), *measures])):
+        given["time_unit"] = axis
     equal = {column: given[column] for column in _TEXT_COLUMNS if column in given}
     as_texts(equal.values())
     covers, error, terms = (given.get(key) for key in ("covers", "max_error", "max_terms"))
@@ -83,7 +92,7 @@ def entry_filter(
         equal=equal,
         tags=as_texts(given.get("tags", ())),
         span=None if covers is None else _span(covers, equal.get("time_unit", "")),
-        max_error=None if error is None else one_number(error, "", "the bound on the error"),
+        max_error=None if error is None else one_number(error, "the bound on the error"),
         max_terms=None if terms is None else positive_count(terms, "The bound on the terms"),
         shipped=given.get("shipped"),
     )
@@ -103,27 +112,43 @@ def term_filter(
     return TermFilter(
         multipliers=None if combination is None else parse_combination(str(combination)),
         involves=fundamentals,
-        period=_range(period, time_unit, "period"),
-        frequency=_range(frequency, time_unit and f"rad/{time_unit}", "frequency"),
-        amplitude=_range(amplitude, "", "amplitude"),
+        period=_range(period, "period", lambda end: as_length(end, time_unit, "period")),
+        frequency=_range(
+            frequency, "frequency", lambda end: as_frequency(end, time_unit, "frequency")
+        ),
+        amplitude=_range(amplitude, "amplitude", lambda end: one_number(end, "the amplitude")),
     )
 
 
+def _implied_by(values: Iterable[Any]) -> str | None:
+    """The unit of time of the entries that these values ask for, if they have units."""
+    axes = {_implied_by(v) if is_mixed_list(v) else implied_axis(v) for v in values}
+    named = sorted(filter(None, axes))
+    if len(named) > 1:
+        raise NaffdriftError(f"The query mixes {' and '.join(named)}. Keep to one of them.")
+    return named[0] if named else None
+
+
 def _span(covers: Any, time_unit: str) -> Interval:
-    times = in_unit(covers, time_unit, "the times to cover")
+    times = as_times(covers, time_unit)
+    if np.isnan(times).any():
+        raise NaffdriftError("The times to cover must be real numbers, and not NaN.")
     if not times.size:
         raise NaffdriftError("There is no time to cover. Give one, or the two ends of a span.")
     return float(times.min()), float(times.max())
 
 
-def _range(bounds: Bounds | None, unit: str, what: str) -> Range:
+def _range(bounds: Bounds | None, what: str, read: Callable[[Any], float]) -> Range:
+    # The items of a Column or an xarray array would not keep its unit.
+    if bounds is not None and stated_unit(bounds) and not hasattr(bounds, "to_value"):
+        bounds = [f"{end!r} {stated_unit(bounds)}" for end in np.ravel(bounds).tolist()]
     try:
         first, second = (None, None) if bounds is None else bounds
     except (TypeError, ValueError):
         raise NaffdriftError(
             f"Give the {what} as (least, most), with None for an open end, not {bounds!r:.60}."
         ) from None
-    least, most = (b if b is None else one_number(b, unit, f"the {what}") for b in (first, second))
+    least, most = (b if b is None else read(b) for b in (first, second))
     if least is not None and most is not None and least > most:
         raise NaffdriftError(f"The least {what} is above the greatest. Swap them.")
     return least, most

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...core.support import positive_count
 from ..entry import Entry, FoundTerm
 from ..formats.shipped_entries import shipped_files
-from ..quantities import positive_count
 from ..storage.database import Database
 from .entry_queries import find_entries
 from .filters import EntryFilter, NoMatchError, TermFilter

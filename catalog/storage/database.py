@@ -101,7 +101,7 @@ class Database:
         if revision is not None and revision < schema.REVISION:
             raise NaffdriftError(
                 f"The catalogue {self.location} has schema {revision}, and {this_release()} uses "
-                f"schema {schema.REVISION}. Run `naffdrift catalog migrate` on it."
+                f"schema {schema.REVISION}. Run `Catalog.migrate` on it."
             )
         return revision is not None
 

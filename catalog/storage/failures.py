@@ -10,7 +10,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from ...core import NaffdriftError
 from .location import Location
 
-ELSEWHERE = "name another catalogue with --catalog"
+ELSEWHERE = "name another catalogue with `url=`"
 _RESTORE = f"Restore it from a backup, or {ELSEWHERE}."
 # By the start of SQLite's name for the error or of PostgreSQL's SQLSTATE: the cause, the way out.
 _CAUSES = {

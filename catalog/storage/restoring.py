@@ -42,7 +42,7 @@ def load_record(connection: Connection, name: str) -> Record | None:
     except (LookupError, TypeError, ValueError) as error:
         raise NaffdriftError(
             f"The rows of entry {name!r} are damaged ({str(error).rstrip('.')}). "
-            "Store it again with --replace, or remove it."
+            "Store it again with `replace=True`, or remove it."
         ) from None
     return record
 

@@ -46,5 +46,5 @@ class StoredEntries(Database):
         if taken and not replace:
             raise NaffdriftError(
                 f"An entry named {min(taken)!r} already exists in the catalogue {self.location}. "
-                "Choose another name, or replace it with --replace (in Python, replace=True)."
+                "Choose another name, or replace it with `replace=True`."
             )

@@ -8,12 +8,14 @@ import click
 
 from ...catalog import Catalog
 from ...core.model.time import require_inside
+from ..command import Command
 from ..options.common import catalog_option, output_options
 from ..options.epochs import EpochOptions, chosen_epochs, epoch_options
-from ..output.lookups import as_rows, check_output, epoch_blocks, write_results
+from ..options.solution import check_output
+from ..output.lookups import as_rows, epoch_blocks, write_results
 
 
-@click.command("eval")
+@click.command("eval", cls=Command)
 @click.argument("name")
 @epoch_options
 @catalog_option
@@ -36,4 +38,4 @@ def command(
     require_inside(chosen.t, entry.interval, entry.time_unit, name)
     values = ((chosen.t[rows], entry(chosen.t[rows])) for rows in epoch_blocks(chosen.t))
     blocks = ((t, z.real, z.imag) for t, z in values)
-    write_results(chosen, ("t", "re", "im"), as_rows(blocks), output_format, output)
+    write_results(chosen.table, ("t", "re", "im"), as_rows(blocks), output_format, output)

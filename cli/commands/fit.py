@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from ...catalog import Catalog
 from ...catalog.rescue import add_or_rescue
 from ...core import NaffdriftError, Recipe, Representation, fit_batch, fit_samples
 from ...core.support import file_stem
+from ..command import Command
 from ..options.common import Decorated, catalog_option, output_options
 from ..options.executors import executor_options, open_executor
 from ..options.fit_jobs import Job, plan_jobs, read_recipe
@@ -38,7 +39,7 @@ def _setting_options(command: Decorated) -> Decorated:
     return command
 
 
-@click.command("fit")
+@click.command("fit", cls=Command)
 @click.argument("sources", metavar="SYSTEM_OR_FILE...", nargs=-1, required=True)
 @click.option(
     "--name",
@@ -61,8 +62,8 @@ def _setting_options(command: Decorated) -> Decorated:
     default=None,
     help="Optimise the frequencies against the residual, and swap weak terms for better ones.",
 )
-@click.option("--from", "start", metavar="TIME", help="Fit only from this time or epoch.")
-@click.option("--to", "end", metavar="TIME", help="Fit only up to this time or epoch.")
+@click.option("--from", "start", metavar="EPOCH", help="Fit only from this time or epoch.")
+@click.option("--to", "end", metavar="EPOCH", help="Fit only up to this time or epoch.")
 @click.option("--replace", is_flag=True, help="Replace an entry of the same name.")
 @click.option("--author", default="", help="Stored with the entry.")
 @click.option("--tag", "tags", multiple=True, help="Stored with the entry; repeatable.")
@@ -111,7 +112,7 @@ def command(
 
     With no tolerance and no --terms, it stops at 100 terms. `naffdrift plugins` lists the systems.
     """
-    Recipe(**settings)  # Refuses a bad setting before any samples are made.
+    _check_settings(settings)
     if plot == _PLOT_BY_NAME:
         plot = Path(f"{file_stem(name)}.png")
     side_files = SideFiles(save_recipe, plot)
@@ -141,6 +142,15 @@ def command(
         click.echo(line, err=True)
     if failures:
         raise NaffdriftError("\n".join(["These could not be fitted:", *failures]))
+
+
+def _check_settings(settings: Mapping[str, Any]) -> None:
+    """Refuse a bad one by its flag, before any samples are made."""
+    for name, value in settings.items():
+        try:
+            Recipe(**{name: value})
+        except NaffdriftError as error:
+            raise NaffdriftError(str(error).replace(name, f"`{name}=`", 1)) from None
 
 
 def _outcomes(

@@ -25,11 +25,12 @@ from ...evaluator.insolation import (
 from ...evaluator.solutions import describe_provenance, open_solution
 from ...plots.insolation import draw_grid
 from ...plots.style import check_figure_path, save_figure
+from ..command import Command
 from ..options.common import Decorated, output_options
 from ..options.epochs import EpochOptions, chosen_epochs, epoch_options, parse_time
 from ..options.insolation_values import parse_values
-from ..options.solution import solution_options
-from ..output.lookups import as_rows, check_output, is_netcdf, write_results
+from ..options.solution import check_output, solution_options
+from ..output.lookups import as_rows, is_netcdf, write_results
 from ..output.progress import progress_bar
 
 _FEWEST_VALUES_FOR_A_BAR = 10_000
@@ -44,7 +45,7 @@ def _values(
     )
 
 
-@click.command("insolation")
+@click.command("insolation", cls=Command)
 @epoch_options
 @_values("--lat", "DEG", "Degrees north, or 30S, or global.", DEFAULT_LATITUDE)
 @_values(
@@ -122,7 +123,7 @@ def command(
             # A bar would be torn apart by rows on the same terminal.
             rows = as_rows(_columns(grid, progress if output else no_progress))
             write_results(
-                chosen, _headings(grid), rows, output_format, output, grid.values_per_epoch
+                chosen.table, _headings(grid), rows, output_format, output, grid.values_per_epoch
             )
 
     if grid.t.size * grid.values_per_epoch < _FEWEST_VALUES_FOR_A_BAR:

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...core import NaffdriftError, map_frequencies
 from ...core.batch import MAX_POINTS
+from ..command import Command
 from ..options.common import output_options
 from ..options.executors import executor_options, open_executor
 from ..options.sources import option_flag, parse_value
@@ -24,7 +25,7 @@ from ..output.tables import check_writable, write_rows
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
-@click.command("map")
+@click.command("map", cls=Command)
 @click.argument("system")
 @click.option(
     "--vary",
@@ -82,7 +83,8 @@ def command(
     if len(axes) < len(vary):
         raise NaffdriftError("An option is varied twice. Give each --vary another option.")
     if plot:
-        from ...plots.frequency_map import check_drawable, draw_frequency_map
+        from ...plots import plot_frequency_map
+        from ...plots.frequency_map import check_drawable
         from ...plots.style import check_figure_path, save_figure
 
         check_drawable(axes)
@@ -120,7 +122,7 @@ def command(
     names = [f"option_{name}" if name in results else name for name in axes]
     write_rows([*names, *results], rows, output_format, output)
     if plot:
-        save_figure(draw_frequency_map(result), plot)
+        save_figure(plot_frequency_map(result), plot)
     if cached:
         cached.unlink(missing_ok=True)
 

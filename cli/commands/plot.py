@@ -6,10 +6,11 @@ from pathlib import Path
 
 import click
 
+from ..command import Command
 from ..options.common import catalog_option
 
 
-@click.command("plot")
+@click.command("plot", cls=Command)
 @click.argument("name")
 @click.option(
     "--output",

@@ -12,8 +12,7 @@ import click
 
 from ...catalog.query import Filters
 from ...core import NaffdriftError, NaffdriftWarning
-from ...evaluator.epochs import find_unit
-from .catalog_units import Measure, read_epoch, shared_unit
+from ...core.model.time import astronomical_unit, implied_axis, split_number
 
 _OPTIONS = (
     click.option("--system", help="Only entries fitted to this system or file."),
@@ -67,26 +66,45 @@ def filter_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), with_filters)
 
 
-def as_filters(which: FilterOptions, measures: Iterable[Measure | None] = ()) -> Filters:
-    """``measures`` are the query's other numbers that have a unit of time."""
+def as_filters(
+    which: FilterOptions, measures: Iterable[str | None] = (), entry_unit: str | None = None
+) -> Filters:
+    """``measures`` are the query's periods and frequencies, and ``entry_unit`` its one entry's."""
     if (which.start is None) != (which.end is None):
         raise NaffdriftError("A span needs both --from and --to. For one epoch, use --at.")
-    texts = [text for text in (*which.at, which.start, which.end) if text is not None]
-    epochs = [read_epoch(text, which.time_unit or "") for text in texts]
-    time_unit = shared_unit([*epochs, *measures])
-    if time_unit is None and which.time_unit is not None:
-        time_unit = "yr" if find_unit(which.time_unit) else which.time_unit
+    epochs = [with_unit(t, which) for t in (*which.at, which.start, which.end) if t is not None]
+    typed = [text for text in (*epochs, *measures) if text]
+    # Bare numbers are for the entries whose time has no unit.
+    units = {implied_axis(text) or "" for text in typed}
+    if entry_unit is not None and typed:
+        units = {entry_unit}
+    elif not typed and which.time_unit is not None:
+        units = {"yr" if astronomical_unit(which.time_unit) else which.time_unit}
+    if len(units) > 1:
+        listed = " and ".join(sorted(unit or "bare numbers" for unit in units))
+        raise NaffdriftError(f"The query mixes {listed}. Give each number its unit, as in 405kyr.")
     return Filters(
         system=which.system,
         variable=which.variable,
         author=which.author,
         tags=which.tags,
-        covers=[epoch.value for epoch in epochs] or None,
-        time_unit=time_unit,
+        covers=epochs or None,
+        time_unit=next(iter(units), None),
         max_error=which.max_error,
         max_terms=which.max_terms,
         shipped=which.shipped,
     )
+
+
+def with_unit(text: str | None, which: FilterOptions, is_rate: bool = False) -> str | None:
+    """A bare number with ``--time-unit`` after it; a bare frequency is in radians per that."""
+    number, unit = split_number(text or "")
+    if number is None or unit or not which.time_unit:
+        return text or None
+    if is_rate:
+        # Astronomers count in arcseconds, so radians per year would be a poor guess.
+        return text if astronomical_unit(which.time_unit) else f"{text} rad/{which.time_unit}"
+    return f"{text} {which.time_unit}"
 
 
 def unit_hint(filters: Filters) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,12 +13,11 @@ import click
 import numpy as np
 
 from ...core import NaffdriftError
+from ...core.model.time import as_length, typed_times
 from ...core.support import Array
-from ...evaluator import years_from_j2000
-from ...evaluator.epochs import duration_years, split_number
 
 if TYPE_CHECKING:
-    from ...plugins.tables import TextTable
+    from ...plugins import EpochTable
 
 MAX_EPOCHS = 10_000_000
 
@@ -51,7 +50,7 @@ _OPTIONS = (
     click.option(
         "--decimal",
         "epoch_decimal",
-        type=click.Choice([".", ","]),
+        type=click.Choice(["point", "comma", ".", ","]),
         help="The decimal mark of --epochs, where the file leaves a doubt.",
     ),
     click.option(
@@ -100,10 +99,8 @@ def epoch_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @dataclass(frozen=True, eq=False)
 class Epochs:
     t: Array
-    table: TextTable | None = None
-    """The file that they came from."""
-    has_epoch: Sequence[bool] = ()
-    """For each row of that file."""
+    table: EpochTable | None = None
+    """The file that they came from. Its rows without an epoch are not in ``t``."""
 
 
 def chosen_epochs(options: EpochOptions, time_unit: str) -> Epochs:
@@ -115,18 +112,26 @@ def chosen_epochs(options: EpochOptions, time_unit: str) -> Epochs:
         )
     if options.column and not options.file:
         raise NaffdriftError("--epoch-column needs a file. Add --epochs FILE, or leave it out.")
-    if time_unit != "yr" and options.unit not in (None, time_unit):
-        raise NaffdriftError(f"{_own_time(time_unit)} Leave out --time-unit.")
+    if time_unit != "yr" and options.unit is not None:
+        try:
+            parse_time("1", options.unit, time_unit)
+        except NaffdriftError as error:
+            raise NaffdriftError(f"{error} Leave out --time-unit.") from None
     parse = functools.partial(parse_time, given_unit=options.unit, time_unit=time_unit)
     if options.file is None:
         return Epochs(
             np.array([*map(parse, options.at)]) if options.at else _range(options, time_unit)
         )
-    from .epoch_file import read_epoch_table, times_in_table
+    from ...plugins import read_epochs
 
-    table = read_epoch_table(options.file, options.decimal)
-    times = times_in_table(table, options.column, options.unit, time_unit == "yr", parse)
-    return Epochs(times[~np.isnan(times)], table, (~np.isnan(times)).tolist())
+    table = read_epochs(
+        options.file,
+        column=options.column,
+        time_unit=options.unit,
+        decimal=options.decimal,
+        entry_unit=time_unit,
+    )
+    return Epochs(table.t[~np.isnan(table.t)], table)
 
 
 def chosen_times(options: EpochOptions, time_unit: str) -> Array:
@@ -135,14 +140,7 @@ def chosen_times(options: EpochOptions, time_unit: str) -> Array:
 
 def parse_time(text: str, given_unit: str | None, time_unit: str) -> float:
     """One time, for an entry with that ``time_unit``; ``given_unit`` is ``--time-unit``."""
-    if time_unit == "yr":
-        return float(years_from_j2000(text, given_unit))
-    number, unit = split_number(text)
-    if number is None or not math.isfinite(number) or unit not in ("", time_unit):
-        raise NaffdriftError(
-            f"{_own_time(time_unit)} Give a bare number, such as 12.5, not {text!r:.60}."
-        )
-    return float(number)
+    return float(typed_times(text, time_unit, given_unit))
 
 
 def even_range(start: float, end: float, step: float, most: int) -> Array:
@@ -162,20 +160,10 @@ def even_range(start: float, end: float, step: float, most: int) -> Array:
     return values
 
 
-def _own_time(time_unit: str) -> str:
-    own = f"in its own unit, {time_unit}" if time_unit else "without a unit"
-    return f"This entry counts time {own}, not from J2000."
-
-
 def _range(epochs: EpochOptions, time_unit: str) -> Array:
     if epochs.start is None or epochs.end is None or epochs.step is None:
         example = "800ka --to 0ka --step 1kyr" if time_unit == "yr" else "0 --to 100 --step 0.5"
         raise NaffdriftError(f"A range needs --from, --to and --step, as in --from {example}.")
     start, end = (parse_time(text, epochs.unit, time_unit) for text in (epochs.start, epochs.end))
-    if time_unit != "yr":
-        step = parse_time(epochs.step, epochs.unit, time_unit)
-    elif epochs.unit and not split_number(epochs.step)[1]:
-        step = duration_years(f"{epochs.step} {epochs.unit}")
-    else:
-        step = duration_years(epochs.step)
+    step = as_length(epochs.step, time_unit, "step", epochs.unit)
     return even_range(start, end, step, MAX_EPOCHS)

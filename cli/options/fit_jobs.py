@@ -7,13 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...core import NaffdriftError, Problem, Recipe, Samples
-from ...core.model import variable_name
+from ...core import NaffdriftError, Recipe, Samples, load_problem
 from ...plugins.tables import read_text
-from .epochs import parse_time
-from .sources import SourceFlags, is_system, load_source
-
-Span = tuple[str | None, str | None]
+from .sources import SourceFlags, Span, span_ends
 
 
 @dataclass(frozen=True)
@@ -52,12 +48,13 @@ def plan_jobs(
         raise NaffdriftError("Two of the files have the same name, so their entries would too.")
     jobs = []
     for source, stem in zip(sources, stems, strict=True):
-        problem, step = load_source(source, flags, recipe)
-        from_system = is_system(source) and not flags.reader
-        origin = {"system": step if from_system else None, "reader": None if from_system else step}
+        problem = load_problem(
+            source, recipe=recipe, variables=variables, reader=flags.reader, options=flags.options
+        )
+        ends = span_ends(span, flags, problem.samples)
         recipes = [
-            _with_span(replace(_with_settings(chosen, settings), **origin), span, problem.samples)  # type: ignore[arg-type]
-            for chosen in _recipes(problem, variables, recipe)
+            _with_span(_with_settings(chosen, settings), ends, problem.samples)
+            for chosen in problem.recipes
         ]
         group = name if len(sources) == 1 else f"{name}/{stem}"
         entries = {
@@ -66,22 +63,6 @@ def plan_jobs(
         }
         jobs.append(Job(source, problem.samples, recipes, entries))
     return jobs
-
-
-def _recipes(problem: Problem, variables: Sequence[str], given: Recipe | None) -> list[Recipe]:
-    wanted: Sequence[str | None] = list(variables)
-    if not wanted:
-        wanted = (
-            [given.variable] if given and given.variable else problem.default_variables or [None]
-        )
-    if wanted == [None] and len(problem.samples.signals) > 1:
-        raise NaffdriftError(
-            "There are several variables. Choose with --variable: "
-            f"{', '.join(problem.samples.signals)}."
-        )
-    names = dict.fromkeys(variable_name(problem.samples, name) for name in wanted)
-    own = {variable_name(problem.samples, recipe.variable): recipe for recipe in problem.recipes}
-    return [replace(given or own.get(name) or Recipe(), variable=name) for name in names]
 
 
 def _with_settings(recipe: Recipe, settings: Mapping[str, Any]) -> Recipe:
@@ -93,15 +74,15 @@ def _with_settings(recipe: Recipe, settings: Mapping[str, Any]) -> Recipe:
     return recipe.override(**settings)
 
 
-def _with_span(recipe: Recipe, span: Span, samples: Samples) -> Recipe:
-    if span == (None, None):
+def _with_span(recipe: Recipe, span: Sequence[float | None], samples: Samples) -> Recipe:
+    if all(end is None for end in span):
         return recipe
     if recipe.pieces:
         raise NaffdriftError(
             "This recipe's pieces have their own intervals: leave out --from/--to."
         )
     start, end = sorted(
-        usual if text is None else parse_time(text, None, samples.time_unit)
-        for text, usual in zip(span, recipe.interval or samples.interval, strict=True)
+        usual if given is None else given
+        for given, usual in zip(span, recipe.interval or samples.interval, strict=True)
     )
     return replace(recipe, interval=(start, end))

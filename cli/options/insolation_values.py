@@ -10,9 +10,9 @@ from decimal import Decimal
 import numpy as np
 
 from ...core import NaffdriftError
+from ...core.model.time import split_number
 from ...core.support import Array
 from ...evaluator import Between
-from ...evaluator.epochs import split_number
 from ...evaluator.insolation import VARIABLES
 from .epochs import even_range
 

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import click
 
+from ...core import NaffdriftError
 from ...evaluator.solutions import DEFAULT_SOLUTION
 from .common import Decorated, catalog_option
+from .epochs import EpochOptions
 
 
 def solution_options(command: Decorated) -> Decorated:
@@ -38,3 +40,12 @@ def solution_options(command: Decorated) -> Decorated:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def check_output(output: Path | None, epochs: EpochOptions, solution: str = "") -> None:
+    """Refuse to overwrite an input, whose comments and layout the table would not keep."""
+    if output is None:
+        return
+    for given in (epochs.file, Path(solution)):
+        if given and given.is_file() and output.exists() and output.samefile(given):
+            raise NaffdriftError(f"{output} is also the input. Give --output another name.")

@@ -1,20 +1,19 @@
-"""The flags that say how to read a file or run a system, and the loading of SYSTEM_OR_FILE."""
+"""The flags that say how to read a file or run a system."""
 
 from __future__ import annotations
 
 import functools
-import os
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, cast
 
 import click
 
-from ...core import NaffdriftError, Problem, Recipe, Step, run_system, unknown_name
-from ...core.hooks import read_with, registry
+from ...core import NaffdriftError, Samples
+from ...core.hooks import merged_options
 from .common import Decorated
+from .epochs import parse_time
 
 _READER_FLAGS = {
     "column": click.option(
@@ -95,7 +94,9 @@ def parse_options(pairs: Iterable[str]) -> dict[str, Any]:
         if not (equals and name):
             raise NaffdriftError(f"Write --option as KEY=VALUE, not {pair!r}.")
         value = parse_value(text)
-        options = _merged(options, {name.replace("-", "_"): {inner: value} if dot else value})
+        options = merged_options(
+            options, {name.replace("-", "_"): {inner: value} if dot else value}
+        )
     return options
 
 
@@ -110,50 +111,12 @@ def parse_value(text: str) -> Any:
     return value if isinstance(value, str | int | float | list | dict) else text
 
 
-def is_system(source: str) -> bool:
-    """Whether SYSTEM_OR_FILE names a system. A file of the same name is written ./name."""
-    return any(system.name == source for system in registry().extensions("system"))
+Span = tuple[str | None, str | None]
 
 
-def load_source(
-    source: str, flags: SourceFlags, recipe: Recipe | None = None
-) -> tuple[Problem, Step]:
-    """The samples of a system or file, and the ``system`` or ``reader`` step that gave them."""
-    recipe = recipe or Recipe()
-    if is_system(source) and not flags.reader:
-        recorded = recipe.system
-        same = recorded is not None and recorded.name == source
-        options = _merged(recorded.options if recorded and same else {}, flags.options)
-        return run_system(source, **options), Step(source, _without_folders(options))
-    path = Path(source)
-    if not path.exists() and source == path.stem:
-        systems = [system.name for system in registry().extensions("system")]
-        message = f"There is no file {source!r}. {unknown_name('system', source, systems)}"
-        raise NaffdriftError(" ".join([message, *registry().problems]))
-    recorded = (
-        recipe.reader if recipe.reader and flags.reader in (None, recipe.reader.name) else None
-    )
-    options = _merged(recorded.options if recorded else {}, flags.options)
-    problem, reader = read_with(path, recorded.name if recorded else flags.reader, options)
-    return problem, Step(reader, _without_folders(options))
-
-
-def _merged(older: Mapping[str, Any], newer: Mapping[str, Any]) -> dict[str, Any]:
-    merged = {**older, **newer}
-    for name, value in newer.items():
-        if isinstance(value, Mapping) and isinstance(older.get(name), Mapping):
-            merged[name] = {**older[name], **value}
-    return merged
-
-
-def _without_folders(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Recipes are shared, so they keep a file's name but nothing of where it was."""
-    kept = dict(options)
-    for name, value in options.items():
-        if isinstance(value, str) and value and name not in (*_READER_FLAGS, "decimal"):
-            place = os.path.expanduser(value)
-            if os.path.isdir(place):
-                del kept[name]
-            elif os.path.isfile(place):
-                kept[name] = os.path.basename(place)
-    return kept
+def span_ends(span: Span, flags: SourceFlags, samples: Samples) -> list[float | None]:
+    """``--from`` and ``--to``, whose bare numbers are in the unit of ``--time-unit``."""
+    bare_unit = flags.options.get("time_unit") if samples.time_unit == "yr" else None
+    return [
+        text if text is None else parse_time(text, bare_unit, samples.time_unit) for text in span
+    ]

@@ -11,17 +11,17 @@ from typing import Any, TextIO
 
 from ...catalog import Entry, FoundTerm
 from ...catalog.formats import citations
-from ...catalog.tables import (
+from ...core import Representation
+from ...core.model import (
     Listing,
     by_piece,
+    leading_terms,
+    mean_rates,
     rate_cells,
     rate_columns,
     term_cells,
     term_columns,
-    term_table,
 )
-from ...core import Representation
-from ...core.model import period_of
 from ...core.model.time import describe_interval
 from .tables import Row, chosen_format, open_output, write_rows, write_table
 
@@ -29,7 +29,7 @@ _COLUMNS = (
     *("name", "system", "variable", "t_start", "t_end", "time_unit", "term_count"),
     *("rms_error", "largest_error", "author", "tags", "shipped"),
 )
-_LEADING_TERMS = 10
+LEADING_TERMS = 10
 # An imported note must not steer the terminal, and no encoding has lone surrogates.
 _UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -74,21 +74,15 @@ def _write_page(stream: TextIO, cells: dict[str, Any], rep: Representation) -> N
             stream.write(f"{label:{width}}{textwrap.indent(text, ' ' * width).lstrip()}\n")
     stream.write("\nMean frequencies\n")
     means = [
-        [number, drift.name, len(drift.coefficients) - 1, *_mean_rates(drift.mean, rep.time_unit)]
+        [number, drift.name, len(drift.coefficients) - 1, *mean_rates(drift, rep.time_unit)]
         for number, piece in enumerate(rep.pieces)
         for drift in piece.drifts
     ]
     write_table(
         stream, *by_piece(rep, ["fundamental", "degree", *rate_columns(rep.time_unit)], means)
     )
-    columns, rows = term_table(rep)
-    rows.sort(key=lambda row: -row[columns.index("amplitude")])
     stream.write("\nLeading terms\n")
-    write_table(stream, columns, rows[:_LEADING_TERMS])
-
-
-def _mean_rates(frequency: float, time_unit: str) -> list[Any]:
-    return rate_cells(frequency, period_of(frequency), time_unit)
+    write_table(stream, *leading_terms(rep, LEADING_TERMS))
 
 
 def _cell(value: Any, output_format: str) -> Any:

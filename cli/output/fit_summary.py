@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
-from ...catalog.tables import rate_cells, rate_columns, term_table, time_column
 from ...core import NaffdriftError, Piece, Recipe, Representation
-from ...core.model import period_of
+from ...core.model import leading_terms, mean_rates, rate_columns, time_column
 from ...core.model.time import describe_interval
 from ...core.support import claim_file, file_stem
+from .entries import LEADING_TERMS
 from .tables import check_writable, chosen_format, open_output, write_rows, write_table
 
-_LEADING_TERMS = 10
 _STOPS = {
     "terms": "the number of terms (J) was reached",
     "tolerance": "the tolerance (δ) was met",
@@ -101,10 +100,8 @@ def _describe(stream: TextIO, name: str, rep: Representation) -> None:
             stream.write(f"\nPiece {number}: {len(piece.terms)} terms, {span}. ")
         stream.write(f"It stopped because {_STOPS[piece.stop]}.\n\n")
         _write_fundamentals(stream, piece, _window(rep, number), rep.time_unit)
-    columns, rows = term_table(rep)
-    size = columns.index("amplitude")
     stream.write(f"\nLeading terms (the highest degree L is {max(t.degree for t in rep.terms)}):\n")
-    write_table(stream, columns, sorted(rows, key=lambda row: -row[size])[:_LEADING_TERMS])
+    write_table(stream, *leading_terms(rep, LEADING_TERMS))
     stream.write("\n")
 
 
@@ -121,7 +118,7 @@ def _write_fundamentals(
     rows = [
         [
             drift.name,
-            *rate_cells(drift.mean, period_of(drift.mean), time_unit),
+            *mean_rates(drift, time_unit),
             len(drift.coefficients) - 1,
             int(abs(column).max()),
             windows.get(drift.name),

@@ -5,22 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ...core import NaffdriftError
 from ...core.support import Array
-from ..options.epochs import EpochOptions, Epochs
 from .tables import Row, write_rows
 
+if TYPE_CHECKING:
+    from ...plugins import EpochTable
+
 _BLOCK_EPOCHS = 1 << 16
-
-
-def check_output(output: Path | None, epochs: EpochOptions, solution: str = "") -> None:
-    """Refuse to overwrite an input, whose comments and layout the table would not keep."""
-    if output is None:
-        return
-    for given in (epochs.file, Path(solution)):
-        if given and given.is_file() and output.exists() and output.samefile(given):
-            raise NaffdriftError(f"{output} is also the input. Give --output another name.")
 
 
 def is_netcdf(output: Path | None) -> bool:
@@ -38,7 +34,7 @@ def as_rows(blocks: Iterable[Iterable[Array]]) -> Iterator[Row]:
 
 
 def write_results(
-    epochs: Epochs,
+    table: EpochTable | None,
     columns: Sequence[str],
     rows: Iterator[Row],
     output_format: str | None,
@@ -48,18 +44,18 @@ def write_results(
     """The rows, after the user's own cells where the epochs came from a file."""
     if is_netcdf(output) and not output_format:
         raise NaffdriftError("Only `insolation` writes NetCDF. End --output with .csv or .json.")
-    table = epochs.table
     if table is None:
         write_rows(columns, rows, output_format, output)
         return
-    theirs = [table.heading(index) or f"column_{index + 1}" for index in range(table.width)]
     blank = [(None,) * len(columns)]
     joined = (
         (*cells, *row)
-        for cells, has_epoch in zip(table.rows(), epochs.has_epoch, strict=True)
+        for cells, has_epoch in zip(
+            zip(*table.columns, strict=True), ~np.isnan(table.t), strict=True
+        )
         for row in (islice(rows, rows_per_epoch) if has_epoch else blank)
     )
-    write_rows(_distinct([*theirs, *columns]), joined, output_format, output)
+    write_rows(_distinct([*table.headings, *columns]), joined, output_format, output)
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

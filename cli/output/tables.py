@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import math
 import os
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from ...core import NaffdriftError
-from ...core.support import replacing
+from ...core.support import replacing, write_csv
 
 Row = Sequence[Any]
 
@@ -55,7 +54,7 @@ def write_rows(
     # Drawn before anything is written, so that a refusal leaves no stray header.
     first = list(islice(remaining, 1))
     with open_output(output) as stream:
-        writer = {"table": write_table, "csv": _write_csv, "json": _write_json}
+        writer = {"table": write_table, "csv": write_csv, "json": _write_json}
         writer[chosen_format(output_format, output)](stream, columns, chain(first, remaining))
 
 
@@ -78,22 +77,6 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.8g}"
     return "" if value is None else " ".join(str(value).splitlines())
-
-
-def _write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerows([inert(value) for value in row] for row in chain([columns], rows))
-
-
-def inert(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if not isinstance(value, str) or not value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return value
-    try:
-        float(value.replace(",", "."))
-    except ValueError:
-        return f"'{value}"
-    return value
 
 
 def _write_json(stream: TextIO, columns: Sequence[str], rows: Iterable[Row]) -> None:

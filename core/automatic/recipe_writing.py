@@ -76,7 +76,7 @@ def _limits(samples: Samples, wish: Recipe, count: int) -> Limits:
     if isinstance(window, float):
         length = min(count, window_starts(samples, window, 1, None)[1])
     if max_index == 0:
-        raise NaffdriftError("The basis is empty of oscillations: max_index must be at least 1.")
+        raise NaffdriftError("The basis is empty of oscillations: `max_index=` must be at least 1.")
     return Limits(length, degree, max_index, amplitude_degree)  # type: ignore[arg-type]
 
 

@@ -4,8 +4,6 @@ Start at ``specs``, the contract that plugin authors see. ``registry`` finds the
 ``steps`` binds them to a recipe's options, and ``loading`` gets samples from systems and readers.
 """
 
-from .extension import Extension
-from .loading import read_with
-from .registry import KINDS, registry
+from .sources import chosen_variables, load_source, merged_options
 
-__all__ = ["KINDS", "Extension", "read_with", "registry"]
+__all__ = ["chosen_variables", "load_source", "merged_options"]

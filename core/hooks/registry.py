@@ -10,6 +10,7 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
+from typing import Any
 
 import pluggy
 
@@ -59,19 +60,29 @@ def _offered(holder: object, package: str) -> list[Extension]:
         raise PluginError(f"It has none of the hooks {', '.join(_HOOKS)}.")
     offered = []
     for hook_name, kind in _HOOKS.items():
-        for implementation in getattr(manager.hook, hook_name).get_hookimpls():
-            functions = implementation.function()
-            if not isinstance(functions, Mapping) or not all(
-                isinstance(name, str) and callable(item) for name, item in functions.items()
-            ):
-                raise PluginError(f"Its {hook_name} must return a dict of functions by name.")
-            offered += [
-                Extension(kind, name, package, function, implementation.trylast)
-                for name, function in functions.items()
-            ]
+        for functions, last_resort in _called(getattr(manager.hook, hook_name)):
+            offered += [Extension(kind, n, package, f, last_resort) for n, f in functions.items()]
     for extension in offered:
         extension.check_signature()
     return offered
+
+
+def _called(hook: pluggy.HookCaller) -> list[tuple[Mapping[str, Any], bool]]:
+    """What each implementation of a hook returns, and whether it asked to come last."""
+    implementations = hook.get_hookimpls()
+    if any(each.wrapper or each.hookwrapper for each in implementations):
+        raise PluginError(f"Its {hook.name} is a wrapper, but no plugin may change another's.")
+    # pluggy calls them last first, and leaves out those that return None.
+    results = hook()[::-1]
+    if len(results) < len(implementations) or not all(map(_are_named_functions, results)):
+        raise PluginError(f"Its {hook.name} must return a dict of functions by name.")
+    return [(found, each.trylast) for found, each in zip(results, implementations, strict=True)]
+
+
+def _are_named_functions(result: object) -> bool:
+    return isinstance(result, Mapping) and all(
+        isinstance(name, str) and callable(item) for name, item in result.items()
+    )
 
 
 class Registry:
@@ -171,3 +182,42 @@ def register_plugin(plugin: object, name: str | None = None) -> None:
     name = name or plugin_name(plugin)
     added = registry().plugins[name] = read_plugin(plugin, name)
     _warn_of(registry().clashes(added))
+
+
+def list_plugins() -> list[dict[str, str]]:
+    """List the functions of all plugins, as ``naffdrift plugins`` does.
+
+    A plugin that could not be loaded is reported in a warning.
+
+    Returns
+    -------
+    list of dict
+        For each function its ``kind``, ``name``, ``package``, ``summary`` and ``options``, as text.
+
+    Examples
+    --------
+    >>> from naffdrift.core import list_plugins
+    >>> [found["name"] for found in list_plugins() if found["kind"] == "generator"][:2]
+    ['box', 'order']
+    """
+    _warn_of(registry().problems)
+    return [
+        {
+            "kind": kind,
+            "name": found.name,
+            "package": found.package,
+            "summary": found.summary,
+            "options": _listed_options(found),
+        }
+        for kind in KINDS
+        for found in registry().extensions(kind)
+    ]
+
+
+def _listed_options(extension: Extension) -> str:
+    return ", ".join(
+        f"{name} (required)"
+        if option.default is inspect.Parameter.empty
+        else f"{name}={option.default!r}"
+        for name, option in extension.options.items()
+    )

@@ -6,21 +6,43 @@ it is made of pieces (``piece``), whose fundamentals are each a ``drift``.
 
 from .combinations import check_fundamental_name, format_combination, parse_combination
 from .drift import phase_matrix, phases_at
+from .listings import (
+    ARCSEC_PER_RADIAN,
+    Listing,
+    by_piece,
+    frequency_table,
+    leading_terms,
+    mean_rates,
+    rate_cells,
+    rate_columns,
+    term_cells,
+    term_columns,
+    term_table,
+    time_column,
+)
 from .piece import period_of
-from .samples import MIN_SAMPLES, require_signal, variable_name, within
-from .summation import basis_functions, piece_values
+from .samples import require_signal
+from .summation import piece_values
 
 __all__ = [
-    "MIN_SAMPLES",
-    "basis_functions",
+    "ARCSEC_PER_RADIAN",
+    "Listing",
+    "by_piece",
     "check_fundamental_name",
     "format_combination",
+    "frequency_table",
+    "leading_terms",
+    "mean_rates",
     "parse_combination",
     "period_of",
     "phase_matrix",
     "phases_at",
     "piece_values",
+    "rate_cells",
+    "rate_columns",
     "require_signal",
-    "variable_name",
-    "within",
+    "term_cells",
+    "term_columns",
+    "term_table",
+    "time_column",
 ]

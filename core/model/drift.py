@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +14,8 @@ from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.immutable import ComparedByValue, read_only, set_fields
 from .combinations import check_fundamental_name
+from .time.conversion import as_times
+from .time.forms import stated_unit
 from .time.intervals import Interval, as_interval, normalised, require_inside
 
 MAX_DEGREE = 200
@@ -49,6 +51,7 @@ class Drift:
     name: str
     interval: Interval
     coefficients: tuple[float, ...]
+    time_unit: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check_fundamental_name(self.name)
@@ -73,8 +76,8 @@ class Drift:
         return chebyshev.chebval(self._x(t), phase_coefficients(self))
 
     def _x(self, t: ArrayLike) -> Array:
-        times = np.asarray(t, dtype=float)
-        require_inside(times, self.interval, "", f"frequency {self.name}")
+        times = as_times(t, self.time_unit or stated_unit(t))
+        require_inside(times, self.interval, self.time_unit, f"frequency {self.name}")
         return normalised(times, self.interval)
 
 
@@ -143,3 +146,18 @@ def truncate_by_phase(drift: Drift, phase_tolerance: float) -> Drift:
         if np.abs(error).max() <= phase_tolerance:
             return with_degree(drift, degree)
     return drift
+
+
+def mean_frequencies(indices: Array, drifts: Sequence[Drift]) -> Array:
+    frequencies = np.zeros(len(indices))
+    for column, drift in zip(indices.T, drifts, strict=True):
+        frequencies += column * drift.mean
+    return frequencies
+
+
+def frequency_swings(indices: Array, drifts: Sequence[Drift]) -> Array:
+    """A bound on how far each combination's frequency strays from its mean."""
+    swings = np.zeros(len(indices))
+    for column, drift in zip(indices.T, drifts, strict=True):
+        swings += np.abs(column) * 1.5 * np.abs(drift.coefficients[1:]).sum()
+    return swings

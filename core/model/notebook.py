@@ -2,66 +2,42 @@
 
 from __future__ import annotations
 
-import cmath
 import html
-import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
-from .time.intervals import describe_interval
-
-if TYPE_CHECKING:
-    from .representation import Representation
+from .listings import Formula, leading_terms
 
 _MOST_TERMS = 12
-_MOST_WARNINGS = 5
 _MOST_CHARACTERS = 300
 
 
-def html_summary(rep: Representation) -> str:
-    """What the entry is and how good, then its strongest terms."""
-    return f"<div>{_facts(rep)}{_terms(rep)}</div>"
-
-
-def _facts(rep: Representation) -> str:
-    accuracy = rep.accuracy
-    names = dict.fromkeys(name for piece in rep.pieces for name in piece.names)
-    pieces = f" in {len(rep.pieces)} pieces" if len(rep.pieces) > 1 else ""
-    facts = [
-        ("source", rep.source.name),
-        ("unit", rep.unit),
-        ("interval", describe_interval(rep.interval, rep.time_unit)),
-        ("terms", f"{len(rep)}{pieces}"),
-        ("fundamentals", ", ".join(names)),
-        ("rms error", f"{accuracy.rms:.3g} (relative {accuracy.relative_rms:.3g})"),
-        ("largest error", f"{accuracy.largest:.3g}"),
-        *(("warning", warning) for warning in rep.warnings[:_MOST_WARNINGS]),
-    ]
-    if len(rep.warnings) > _MOST_WARNINGS:
-        facts.append(("warning", f"and {len(rep.warnings) - _MOST_WARNINGS} more, in .warnings"))
+def html_tables(title: str, facts: Iterable[tuple[str, str]], formula: Formula) -> str:
+    """The facts that are not empty, then the strongest terms."""
     rows = (f"<tr><th>{key}</th>{_cells('td', [text])}</tr>" for key, text in facts if text)
-    return _table(f"Representation of {rep.variable}{' (real)' * rep.real}", rows)
+    return f"<div>{_table(title, rows)}{_terms(formula)}</div>"
 
 
-def _terms(rep: Representation) -> str:
-    if rep.time_unit == "yr":
-        rate, length, units = math.degrees(3600), 1e-3, ("arcsec/yr", "kyr")
-    else:
-        unit = rep.time_unit or "unit of time"
-        rate, length, units = 1.0, 1.0, (f"rad per {unit}", unit)
-    columns = ["combination", "degree", "amplitude", "phase (deg)"]
-    columns += [f"frequency ({units[0]})", f"period ({units[1]})", "piece"]
-    width = len(columns) - (len(rep.pieces) == 1)
-    terms = [(number, term) for number, piece in enumerate(rep.pieces) for term in piece.terms]
-    terms.sort(key=lambda item: -abs(item[1].amplitude))
-    rows = [f"<tr>{_cells('th', columns[:width])}</tr>"]
-    for number, term in terms[:_MOST_TERMS]:
-        modulus, angle = cmath.polar(term.amplitude)
-        cells = [term.name, str(term.degree), f"{modulus:.6g}", f"{math.degrees(angle):.3f}"]
-        cells += [f"{term.frequency * rate:.8g}", f"{term.period * length:.6g}", str(number)]
-        rows.append(f"<tr>{_cells('td', cells[:width])}</tr>")
-    cut = f"The {_MOST_TERMS} strongest of {len(terms)} terms; all are in .terms"
-    return _table(cut if len(terms) > _MOST_TERMS else "Terms, strongest first", rows)
+def _terms(formula: Formula) -> str:
+    unit = formula.time_unit or "unit of time"
+    styles = {
+        "combination": ("combination", ""),
+        "degree": ("degree", ""),
+        "amplitude": ("amplitude", ".6g"),
+        "phase_deg": ("phase (deg)", ".3f"),
+        "frequency": (f"frequency (rad per {unit})", ".8g"),
+        "frequency_arcsec_per_yr": ("frequency (arcsec/yr)", ".8g"),
+        "period": (f"period ({unit})", ".6g"),
+        "period_kyr": ("period (kyr)", ".6g"),
+        "piece": ("piece", ""),
+    }
+    columns, terms = leading_terms(formula, _MOST_TERMS)
+    shown = [(columns.index(name), *style) for name, style in styles.items() if name in columns]
+    rows = [_cells("th", [heading for _, heading, _ in shown])]
+    rows += [_cells("td", [format(term[i], form) for i, _, form in shown]) for term in terms]
+    count = sum(len(piece.amplitudes) for piece in formula.pieces)
+    cut = f"The {_MOST_TERMS} strongest of {count} terms; all are in .terms"
+    caption = cut if count > _MOST_TERMS else "Terms, strongest first"
+    return _table(caption, (f"<tr>{row}</tr>" for row in rows))
 
 
 def _table(caption: str, rows: Iterable[str]) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -16,15 +16,17 @@ from ..support.errors import NaffdriftError
 from ..support.immutable import set_fields
 from .accuracy import Accuracy
 from .combinations import index_of
-from .notebook import html_summary
+from .notebook import html_tables
 from .piece import Piece, Term
 from .recipe import Recipe
 from .samples import Source
 from .summation import piece_values
 from .tabulation import CellPolynomials, tabulate
+from .time.conversion import as_times
 from .time.intervals import Interval, describe_interval, require_inside
 
 _BLOCK_TIMES = 1 << 18
+_MOST_WARNINGS = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,7 +49,8 @@ class Representation:
     """What the fit had to say against its own result."""
 
     def __post_init__(self) -> None:
-        set_fields(self, pieces=tuple(self.pieces), warnings=tuple(self.warnings))
+        pieces = tuple(_in_time_unit(piece, self.time_unit) for piece in self.pieces)
+        set_fields(self, pieces=pieces, warnings=tuple(self.warnings))
         if not self.pieces:
             raise NaffdriftError("A representation needs at least one piece.")
         if any(a.interval[1] != b.interval[0] for a, b in pairwise(self.pieces)):
@@ -67,7 +70,8 @@ class Representation:
 
     def __call__(self, t: ArrayLike) -> Array:
         """The values at times of any shape. Times outside the interval are refused."""
-        times = self._times(t)
+        times = as_times(t, self.time_unit)
+        require_inside(times, self.interval, self.time_unit, self.variable)
         if self._cells:
             return self._cells(times.reshape(-1)).reshape(times.shape)[()]
         values = np.empty(times.size, float if self.real else complex)
@@ -99,19 +103,6 @@ class Representation:
     def _cells(self) -> CellPolynomials | None:
         return tabulate(self.pieces, self.real)
 
-    def _times(self, t: Any) -> Array:
-        wanted = f"Give times as real numbers{self.time_unit and ' in ' + self.time_unit}"
-        try:
-            # A Quantity must be converted: numpy would silently drop its unit.
-            times = np.asarray(t.to_value(self.time_unit) if hasattr(t, "to_value") else t)
-        except (TypeError, ValueError) as error:
-            raise NaffdriftError(f"{wanted}: {error}") from None
-        if times.dtype.kind not in "iuf" or np.ma.is_masked(t):
-            raise NaffdriftError(f"{wanted}, none of them masked, not as {times.dtype}.")
-        times = times.astype(float, copy=False)
-        require_inside(times, self.interval, self.time_unit, self.variable)
-        return times
-
     def _by_piece(self, times: Array) -> Iterator[tuple[int, Array, Array]]:
         """Blocks of (piece number, flat positions, times)."""
         joints = [piece.interval[0] for piece in self.pieces[1:]]
@@ -122,3 +113,30 @@ class Representation:
             for number in np.flatnonzero(np.bincount(numbers)):
                 where = np.flatnonzero(numbers == number)
                 yield int(number), where + start, block[where]
+
+
+def _in_time_unit(piece: Piece, time_unit: str) -> Piece:
+    """The piece with fundamentals that read times as the whole representation does."""
+    if all(drift.time_unit == time_unit for drift in piece.drifts):
+        return piece
+    return replace(piece, drifts=tuple(replace(d, time_unit=time_unit) for d in piece.drifts))
+
+
+def html_summary(rep: Representation) -> str:
+    """What the entry is and how good, then its strongest terms."""
+    accuracy = rep.accuracy
+    names = dict.fromkeys(name for piece in rep.pieces for name in piece.names)
+    pieces = f" in {len(rep.pieces)} pieces" if len(rep.pieces) > 1 else ""
+    facts = [
+        ("source", rep.source.name),
+        ("unit", rep.unit),
+        ("interval", describe_interval(rep.interval, rep.time_unit)),
+        ("terms", f"{len(rep)}{pieces}"),
+        ("fundamentals", ", ".join(names)),
+        ("rms error", f"{accuracy.rms:.3g} (relative {accuracy.relative_rms:.3g})"),
+        ("largest error", f"{accuracy.largest:.3g}"),
+        *(("warning", warning) for warning in rep.warnings[:_MOST_WARNINGS]),
+    ]
+    if len(rep.warnings) > _MOST_WARNINGS:
+        facts.append(("warning", f"and {len(rep.warnings) - _MOST_WARNINGS} more, in .warnings"))
+    return html_tables(f"Representation of {rep.variable}{' (real)' * rep.real}", facts, rep)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,7 +14,9 @@ from numpy.typing import ArrayLike
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError, unknown_name
 from ..support.immutable import FrozenMap, read_only, set_fields
-from .time.intervals import Interval, rounding_slack
+from .time.conversion import as_times, one_time
+from .time.forms import is_bare, own_unit
+from .time.intervals import Interval, describe_interval, rounding_slack
 
 MIN_SAMPLES = 8
 MAX_SAMPLES = 10_000_000
@@ -48,7 +51,8 @@ class Samples:
     source: Source = Source()
 
     def __post_init__(self) -> None:
-        t = _even_grid(self.t)
+        time_unit = self.time_unit or own_unit(self.t)
+        t = _even_grid(self.t, time_unit)
         if not self.signals:
             raise NaffdriftError("There is no signal beside the times.")
         order = slice(None, None, 1 if t[0] < t[-1] else -1)
@@ -63,6 +67,7 @@ class Samples:
         set_fields(
             self,
             t=read_only(t[order], float),
+            time_unit=time_unit,
             signals=FrozenMap(signals),
             units=FrozenMap(self.units),
             constants=FrozenMap(self.constants),
@@ -84,6 +89,23 @@ class Samples:
     def signal(self, name: str | None = None) -> Array:
         """The signal of that name, or the only one."""
         return self.signals[variable_name(self, name)]
+
+    def between(self, start: Any = None, end: Any = None) -> Samples:
+        """The samples from one time to another."""
+        low, high = (
+            default if time is None else one_time(time, self.time_unit, "end of a span")
+            for time, default in ((start, -math.inf), (end, math.inf))
+        )
+        # Ages are as naturally given from young to old.
+        part = within(self, (min(low, high), max(low, high)))
+        if part.stop - part.start < MIN_SAMPLES:
+            raise NaffdriftError(
+                f"`start=` and `end=` leave {part.stop - part.start} samples, and {MIN_SAMPLES} "
+                "are needed. The times run from "
+                f"{describe_interval(self.interval, self.time_unit)}."
+            )
+        signals = {name: values[part] for name, values in self.signals.items()}
+        return replace(self, t=self.t[part], signals=signals)
 
 
 def variable_name(samples: Samples, name: str | None) -> str:
@@ -136,15 +158,15 @@ def _finite_vector(given: ArrayLike, what: str) -> Array:
     return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
 
 
-def _even_grid(given: ArrayLike) -> Array:
-    t = _finite_vector(given, "times")
+def _even_grid(given: ArrayLike, time_unit: str) -> Array:
+    t = _finite_vector(given if is_bare(given) else as_times(given, time_unit), "times")
     if t.dtype.kind == "c":
         raise NaffdriftError("The times are complex. Give the times first, then the signal.")
     if len(t) < MIN_SAMPLES:
         raise NaffdriftError(f"Too few samples: {len(t)}; at least {MIN_SAMPLES} are needed.")
     grid = np.linspace(t[0], t[-1], len(t))
     step = abs(grid[1] - grid[0])
-    precision = np.float32 if np.asarray(given).dtype == np.float32 else np.float64
+    precision = np.float32 if str(getattr(given, "dtype", "")) == "float32" else np.float64
     rounding = 4 * float(np.finfo(precision).eps) * np.abs(t).max()
     if step == 0 or np.abs(t - grid).max() > min(_STEP_TOLERANCE * step + rounding, step / 10):
         steps = np.diff(t)

@@ -15,7 +15,9 @@ from ..support.errors import NaffdriftError
 
 MAX_CANDIDATES = 4_000_000
 MAX_DRAWN = 20_000_000
-_REMEDY = "Lower max_index or amplitude_degree, or bound the order with the 'order' generator."
+_REMEDY = (
+    "Lower `max_index=` or `amplitude_degree=`, or bound the order with the 'order' generator."
+)
 
 
 def draw_basis(recipe: Recipe, drifts: Sequence[Drift], target: Target) -> Basis:

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..search.basis import Basis, Selection
+from ..search.basis import Basis
+from ..search.exchange import chosen_again
 from ..search.greedy import Search
-from ..search.stopping import Goal, grow, shrink
+from ..search.stopping import Goal
 from ..support.progress import Progress
 from .joint_model import JointModel
 from .variable_projection import VariableProjection
@@ -35,7 +36,7 @@ def refine(
         progress("refining", done, rounds)
         model = VariableProjection(model, fixed).descend()
         selections = tuple(
-            _chosen_again(Search(target, model.drifts, basis, by_gain=True), chosen, goal, done)
+            chosen_again(Search(target, model.drifts, basis, by_gain=True), chosen, goal, done)
             for target, basis, chosen, goal in zip(
                 model.targets, bases, model.selections, goals, strict=True
             )
@@ -59,29 +60,3 @@ def standing(model: JointModel, goals: Sequence[Goal]) -> float:
         spared = goal.terms - len(chosen)
         total += np.log(cost) if cost >= goal.cost else np.log(cost) / 1000 - 100 - spared
     return total
-
-
-def _chosen_again(search: Search, chosen: Selection, goal: Goal, done: int) -> Selection:
-    """Take on spare terms and shed as many: those that stay are not always the old ones."""
-    search.start_from(chosen)
-    grow(search, goal)
-    best, best_key = search.expansion.selection, (len(search), search.cost)
-    for share in (0.3, 0.15, 0.05) if done % 2 else (0.5, 0.2, 0.1):
-        grow(search, replace(goal, terms=len(search) + 2 + int(share * len(search)), allowed=0.0))
-        shrink(search, goal)
-        _swap(search, goal)
-        if (len(search), search.cost) < best_key:
-            best, best_key = search.expansion.selection, (len(search), search.cost)
-    return best
-
-
-def _swap(search: Search, goal: Goal) -> None:
-    """Add the best term and drop the weakest, for as long as that helps."""
-    for _ in range(len(search)):
-        cost = search.cost
-        if not search.add_best():
-            return
-        search.remove(int(search.expansion.losses().argmin()))
-        shrink(search, goal)
-        if search.cost > cost * (1 - 1e-9):
-            return

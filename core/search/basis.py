@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.combinations import format_combination, index_of
-from ..model.drift import MAX_DEGREE, Drift
+from ..model.drift import MAX_DEGREE, Drift, mean_frequencies
 from ..model.recipe import MAX_INDEX
 from ..model.samples import MIN_SAMPLES, Samples, within
 from ..model.time.intervals import Interval, describe_interval
@@ -122,21 +122,6 @@ def index_keys(indices: Array) -> Array:
     for column, factor in zip(indices.T, factors, strict=True):
         keys += column * (factor | 1)
     return keys
-
-
-def mean_frequencies(indices: Array, drifts: Sequence[Drift]) -> Array:
-    frequencies = np.zeros(len(indices))
-    for column, drift in zip(indices.T, drifts, strict=True):
-        frequencies += column * drift.mean
-    return frequencies
-
-
-def frequency_swings(indices: Array, drifts: Sequence[Drift]) -> Array:
-    """A bound on how far each combination's frequency strays from its mean."""
-    swings = np.zeros(len(indices))
-    for column, drift in zip(indices.T, drifts, strict=True):
-        swings += np.abs(column) * 1.5 * np.abs(drift.coefficients[1:]).sum()
-    return swings
 
 
 def make_basis(indices: Array, degrees: Array, drifts: Sequence[Drift], target: Target) -> Basis:

@@ -1,4 +1,18 @@
-"""The greedy choice of terms from a basis."""
+"""The greedy choice of terms from a basis.
+
+A fit has up to millions of candidate functions, and wants the hundred that explain most. Each step
+does this:
+
+1. Estimate how much of the residual every candidate would remove (``ranking``). The candidates are
+   never formed: a few FFTs give all their correlations at once (``screening``).
+2. Compute the most promising one exactly, on the few points at which a Gauss rule stands for all
+   the samples (``quadrature``).
+3. Add it to a QR factorisation of the terms so far (``incremental_qr``), which fits all amplitudes
+   again (``expansion``).
+4. Take it back, and try the next, if it only bought its gain with huge cancelling amplitudes.
+
+``stopping`` says when to end, and ``exchange`` revisits the choices afterwards.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +21,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.drift import Drift
-from .basis import Basis, Selection, Target, locate
+from .basis import Basis, Selection, Target
 from .expansion import Expansion
 from .quadrature import Quadrature
-from .ranking import ByCorrelation, ByGain
+from .ranking import ByCorrelation, ByGain, Ranking
 
 # A term may shift the amplitudes by this share of the signal, or by this multiple of what it gains.
 # More would be the start of a huge cancelling pair.
@@ -26,10 +40,12 @@ class Search:
         self, target: Target, drifts: Sequence[Drift], basis: Basis, *, by_gain: bool
     ) -> None:
         quadrature = Quadrature(target, drifts, basis.indices, int(basis.max_degrees.max()))
-        self.expansion = Expansion(quadrature, drifts)
-        self._basis = basis
-        self._ranking = (ByGain if by_gain else ByCorrelation)(self.expansion, basis)
-        self._numbers = np.arange(len(self._ranking.rows))
+        expansion = Expansion(quadrature, drifts)
+        self._start(expansion, (ByGain if by_gain else ByCorrelation)(expansion, basis))
+
+    def _start(self, expansion: Expansion, ranking: Ranking) -> None:
+        self.expansion, self._ranking = expansion, ranking
+        self._numbers = np.arange(len(ranking))
         self._open = np.ones(len(self._numbers), bool)
         self._chosen: list[int] = []
 
@@ -42,10 +58,8 @@ class Search:
 
     def start_from(self, selection: Selection) -> None:
         """Add those of the terms that the basis offers."""
-        rows = locate(selection, self._basis, self.expansion.quadrature.target.real)
-        for row, degree in zip(rows, selection.degrees, strict=True):
-            if row >= 0:
-                self._try(int(self._ranking.firsts[row] + degree), guarded=False)
+        for number in self._ranking.numbers_of(selection):
+            self._try(number, guarded=False)
 
     def add_best(self, least_gain: float = 0.0) -> bool:
         """Add one term, unless none promises to lower the cost by more than ``least_gain``."""
@@ -70,9 +84,8 @@ class Search:
     def _try(self, number: int, guarded: bool) -> bool:
         expansion = self.expansion
         self._open[number] = False
-        row = self._ranking.rows[number]
         cost, strengths = expansion.cost, expansion.strengths
-        added = expansion.add(self._basis.indices[row], int(number - self._ranking.firsts[row]))
+        added = expansion.add(*self._ranking.term(number))
         if not added:
             return False
         shift = np.linalg.norm(expansion.strengths - np.append(strengths, 0))

@@ -7,7 +7,7 @@ import numpy as np
 from ..support.arrays import Array
 
 # A column with less than this share of its square outside the span adds no new direction.
-_LEAST_NOVELTY = 1e-9
+LEAST_NOVELTY = 1e-9
 
 
 class IncrementalQR:
@@ -47,7 +47,7 @@ class IncrementalQR:
             after = np.vdot(remainder, remainder).real
             if after > 0.5 * before:
                 break
-        if after <= _LEAST_NOVELTY * size_squared:
+        if after <= LEAST_NOVELTY * size_squared:
             return False
         self._make_room()
         last, norm = self.size, np.sqrt(after)

@@ -12,11 +12,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..model.drift import Drift
+from ..model.drift import Drift, frequency_swings, mean_frequencies
 from ..model.summation import basis_functions
 from ..support.arrays import Array
 from ..support.phasors import unit_phasors
-from .basis import Target, frequency_swings, mean_frequencies
+from .basis import Target
 
 _NODES = 128
 # exp(iΩx) on -1..1 is a polynomial of degree below _NODES, to 1e-14, up to this Ω.

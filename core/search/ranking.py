@@ -5,13 +5,16 @@ Candidates are numbered through each index vector's degrees in turn.
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..model.drift import mean_frequencies
 from ..model.time.intervals import normalised
 from ..spectral.tones import wrapped
 from ..support.arrays import Array
-from .basis import Basis, mean_frequencies
+from .basis import Basis, Selection, locate
 from .expansion import Expansion
 from .screening import Screen
 
@@ -28,12 +31,30 @@ def is_large(basis: Basis) -> bool:
     return len(basis.indices) > 3 * _POOL_ROWS
 
 
+class Ranking(Protocol):
+    """Numbered candidates, and what each promises."""
+
+    def __len__(self) -> int: ...
+
+    def term(self, number: int) -> tuple[Array, int]:
+        """A candidate's index vector and degree."""
+
+    def numbers_of(self, selection: Selection) -> list[int]:
+        """The numbers of those of the terms that are candidates."""
+
+    def scores(self) -> tuple[Array, Array | slice]:
+        """The scores of the likeliest candidates, or of all, and which those are."""
+
+    def span_changed(self, direction: Array, sign: int) -> None:
+        """The span has gained (+1) or lost (-1) this direction."""
+
+
 class ByCorrelation:
     """The paper's score: the squared correlation with the residual."""
 
     def __init__(self, expansion: Expansion, basis: Basis) -> None:
         target, drifts = expansion.quadrature.target, expansion.drifts
-        self._expansion, self._large = expansion, is_large(basis)
+        self._expansion, self._basis, self._large = expansion, basis, is_large(basis)
         self._screen = Screen(target, drifts, basis)
         counts = basis.max_degrees.astype(int) + 1
         self.firsts = np.cumsum(counts) - counts
@@ -55,8 +76,18 @@ class ByCorrelation:
         self._pool: tuple[Array, Array] | None = None
         self._pool_floor, self._age = 0.0, 0
 
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def term(self, number: int) -> tuple[Array, int]:
+        row = self.rows[number]
+        return self._basis.indices[row], int(number - self.firsts[row])
+
+    def numbers_of(self, selection: Selection) -> list[int]:
+        rows = locate(selection, self._basis, self._expansion.quadrature.target.real)
+        return (self.firsts[rows] + selection.degrees)[rows >= 0].tolist()
+
     def scores(self) -> tuple[Array, Array | slice]:
-        """The scores of the likeliest candidates, or of all, and which those are."""
         cost = self._expansion.cost
         if self._pool is not None and self._age < _STEPS_BETWEEN_SCREENINGS:
             self._age += 1
@@ -75,7 +106,7 @@ class ByCorrelation:
         return scores, slice(None)
 
     def span_changed(self, direction: Array, sign: int) -> None:
-        """The span has gained (+1) or lost (-1) this direction."""
+        """A plain correlation does not depend on the span."""
 
     def _with_residual(self, rows: Array | None = None) -> Array:
         """The correlations with the residual, scaled to an rms of 1."""

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.samples import require_signal, single_signal
+from ..model.time.conversion import as_times
+from ..model.time.forms import stated_unit
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.immutable import ComparedByValue, read_only
@@ -30,12 +32,13 @@ class Lines(ComparedByValue):
     amplitudes: Array
     """Complex, at t = 0. For a real signal the modulus is the amplitude of the cosine."""
     real: bool
+    time_unit: str = ""
 
     def __len__(self) -> int:
         return len(self.frequencies)
 
     def __call__(self, t: ArrayLike) -> Array:
-        times = np.asarray(t, dtype=float)
+        times = as_times(t, self.time_unit or stated_unit(t))
         total = np.zeros(times.shape, complex)
         for frequency, amplitude in zip(self.frequencies, self.amplitudes, strict=True):
             total += amplitude * np.exp(1j * frequency * times)
@@ -58,7 +61,12 @@ def naff(t: ArrayLike, z: ArrayLike, terms: int = 10, *, window_order: int = 1) 
     omega, amplitudes = find_lines(values, terms, window_order, reach)
     frequencies = omega / samples.step
     at_zero = amplitudes * np.exp(-1j * frequencies * np.mean(samples.interval))
-    return Lines(read_only(frequencies, float), read_only(at_zero, complex), np.isrealobj(values))
+    return Lines(
+        read_only(frequencies, float),
+        read_only(at_zero, complex),
+        np.isrealobj(values),
+        samples.time_unit,
+    )
 
 
 def find_lines(z: Array, terms: int, order: int, reach: float) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..model.drift import FrequencySamples
 from ..model.samples import MIN_SAMPLES, Samples, require_signal, single_signal
+from ..model.time.conversion import as_frequency, as_length, as_times
+from ..model.time.forms import is_bare, stated_unit
 from ..model.time.intervals import as_interval
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
@@ -26,11 +29,11 @@ def sliding_frequency(
     t: ArrayLike,
     z: ArrayLike,
     *,
-    window: float,
+    window: Any,
     name: str = "nu",
     windows: int = 129,
     midpoints: ArrayLike | None = None,
-    band: Sequence[float] | None = None,
+    band: Sequence[Any] | None = None,
     window_order: int = 1,
     estimate_errors: bool = True,
 ) -> FrequencySamples:
@@ -44,10 +47,16 @@ def sliding_frequency(
     samples = single_signal(t, z)
     values = samples.signal()
     require_signal(values, name)
+    unit = samples.time_unit
+    window = as_length(window, unit or stated_unit(window), "window")
+    if midpoints is not None:
+        midpoints = as_times(midpoints, unit or stated_unit(midpoints))
     starts, count = window_starts(samples, window, windows, midpoints)
     meter = WindowMeter(count, window_order, np.isrealobj(values))
     allowed = meter.searched
     if band is not None:
+        if not is_bare(band):
+            band = [as_frequency(end, unit, "band") for end in band]
         low, high = np.array(as_interval(band)) * samples.step
         margin = np.pi / meter.grid.size
         allowed = allowed & (meter.bins >= low - margin) & (meter.bins <= high + margin)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
@@ -38,7 +40,7 @@ def varying_frequency(
             raise NaffdriftError("The signal is constant: it has no frequency to follow.")
         values = values - window @ values
     phase = _maximised(values * window, strongest_track(values, degree).phase)
-    return drift_of_phase(name, samples.interval, phase)
+    return replace(drift_of_phase(name, samples.interval, phase), time_unit=samples.time_unit)
 
 
 def _maximised(weighted: Array, phase: Array) -> Array:

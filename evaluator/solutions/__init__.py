@@ -3,9 +3,15 @@
 Start at ``solution``, the interface that every source of elements implements.
 """
 
-from .elements import Columns
+from .elements import CONVENTIONS, ElementSeries
 from .opening import open_solution
 from .provenance import describe_provenance
 from .solution import DEFAULT_SOLUTION
 
-__all__ = ["DEFAULT_SOLUTION", "Columns", "describe_provenance", "open_solution"]
+__all__ = [
+    "CONVENTIONS",
+    "DEFAULT_SOLUTION",
+    "ElementSeries",
+    "describe_provenance",
+    "open_solution",
+]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from ...core import NaffdriftError, unknown_name
@@ -20,8 +23,43 @@ CONVENTIONS = {
 _NORTHERN_SEASONS = ("spring", "summer", "autumn", "winter")
 
 
-def element_variables(solution: Solution, convention: str | None) -> tuple[str, ...]:
-    """The variables from which ``element_columns`` are computed."""
+@dataclass(frozen=True, eq=False)
+class ElementSeries:
+    """The columns of ``naffdrift orbit`` at a row of epochs, computed a block at a time."""
+
+    solution: Solution
+    t: Array
+    convention: str | None = None
+    season_lengths: bool = False
+    etp: bool = False
+    anomaly_from: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.etp and self.anomaly_from is not None:
+            raise NaffdriftError("The ETP curve has no anomaly. Drop `etp=` or `anomaly_from=`.")
+        self.solution.require(self.variables, self.t)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return _variables(self.solution, self.convention)
+
+    def columns(self, rows: slice = slice(None)) -> Columns:
+        columns = self._at(self.t[rows])
+        if self.anomaly_from is not None:
+            columns = _anomalies(columns, self._at(np.array([self.anomaly_from])))
+        return {"t_yr": self.t[rows], **columns, **({"etp": self._etp[rows]} if self.etp else {})}
+
+    @cached_property
+    def _etp(self) -> Array:
+        return etp(self.solution.orbit(self.t))
+
+    def _at(self, t: Array) -> Columns:
+        columns = _element_columns(self.solution, t, self.convention)
+        return columns | (season_columns(self.solution.orbit(t)) if self.season_lengths else {})
+
+
+def _variables(solution: Solution, convention: str | None) -> tuple[str, ...]:
+    """The variables from which the columns are computed."""
     if convention is not None:
         if convention not in CONVENTIONS:
             raise NaffdriftError(unknown_name("convention", str(convention), CONVENTIONS))
@@ -29,9 +67,9 @@ def element_variables(solution: Solution, convention: str | None) -> tuple[str, 
     return solution.available()
 
 
-def element_columns(solution: Solution, t: Array, convention: str | None) -> Columns:
+def _element_columns(solution: Solution, t: Array, convention: str | None) -> Columns:
     """All that the solution can give, or the three parameters of a climate model's convention."""
-    variables = element_variables(solution, convention)
+    variables = _variables(solution, convention)
     if convention is not None:
         orbit = solution.orbit(t)
         name, offset = CONVENTIONS[convention]
@@ -75,12 +113,12 @@ def etp(orbit: Orbit) -> Array:
     if not orbit.eccentricity.size or not all(np.ptp(part) for part in parts):
         raise NaffdriftError(
             "The ETP curve is standardised over its epochs, so it needs at least two that differ. "
-            "Give a range, such as --from 800ka --to 0ka --step 1kyr."
+            "Give a range, such as `epochs=range(801), time_unit='ka'`."
         )
     return np.sum([(part - part.mean()) / part.std(ddof=1) for part in parts], axis=0)
 
 
-def anomalies(columns: Columns, reference: Columns) -> Columns:
+def _anomalies(columns: Columns, reference: Columns) -> Columns:
     """The differences, with those of angles between -180° and 180°."""
     result = {}
     for name, values in columns.items():

@@ -41,6 +41,12 @@ class Solution(ABC):
     def z3_of_date(self, t: Array) -> Array:
         """e·exp(i·perihelion of date)"""
 
+    @property
+    def span(self) -> Interval:
+        """Where all its variables are known."""
+        starts, ends = zip(*map(self.interval, self.available()), strict=True)
+        return max(starts), min(ends)
+
     def require(self, variables: Iterable[str], t: Array) -> None:
         """Refuse now, for all the times, what a later block of them would be refused."""
         for variable in variables:

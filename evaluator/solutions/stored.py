@@ -52,7 +52,7 @@ class StoredSolution(Solution):
             if entry.time_unit != "yr":
                 raise NaffdriftError(
                     f"Entry {name} does not count time from J2000, so it takes no epochs. "
-                    "Fit it again with --time-unit yr, kyr, Myr or ka, or use `naffdrift eval`."
+                    "Fit it again with `time_unit=` yr, kyr, Myr or ka, or use `Catalog.get`."
                 )
             if entry.real != IS_REAL[variable]:
                 kind = "real" if IS_REAL[variable] else "complex"
@@ -65,6 +65,6 @@ class StoredSolution(Solution):
     def _lacks(self, variable: str) -> NaffdriftError:
         return NaffdriftError(
             f"The solution {self.name} has no {variable}, only {' and '.join(self.available())}. "
-            "Insolation and precession need z3, obliquity and psi. Use --solution "
-            f"{DEFAULT_SOLUTION} (in Python, Earth()), or the path of an IMCCE table."
+            "Insolation and precession need z3, obliquity and psi. Use "
+            f"`solution={DEFAULT_SOLUTION!r}`, or the path of an IMCCE table."
         )

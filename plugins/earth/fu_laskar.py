@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import math
-
 CITATION = "Fu, Y. N. & Laskar, J. 2019, A&A 628, A84"
-ARCSECOND = math.pi / 648_000
 INTERVAL_YR = (-35e6, 5e6)
 
 # fmt: off

@@ -5,9 +5,9 @@ from __future__ import annotations
 import importlib.util
 from pathlib import Path
 
-from ...core import NaffdriftError, Problem, Recipe, Samples, Source, Step, missing_extra
+from ...core import ARCSECOND, NaffdriftError, Problem, Recipe, Samples, Source, Step, missing_extra
 from ..formats.imcce import read_insol
-from .fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
+from .fu_laskar import FREQUENCIES, INTERVAL_YR
 
 _TABLES = ("INSOLN.LA2004.BTL.ASC", "INSOLP.LA2004.BTL.ASC")
 _CITATION = "Laskar, J., Robutel, P., Joutel, F., et al. 2004, A&A 428, 261"

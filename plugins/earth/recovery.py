@@ -21,7 +21,7 @@ from scipy.interpolate import make_interp_spline, make_smoothing_spline
 from scipy.signal import fftconvolve, hilbert, lfilter, lfiltic
 from scipy.special import erfc
 
-from .fu_laskar import ARCSECOND
+from ...core import ARCSECOND
 
 Series = NDArray[Any]
 

@@ -110,7 +110,7 @@ def _rows(path: Path, columns: Sequence[str]) -> NDArray[Any]:
         if table.width != len(columns):
             raise NaffdriftError(
                 f"{path.name} has {table.width} columns, where an IMCCE table has {len(columns)}: "
-                f"{', '.join(columns)}. To read it as a plain table, give --reader text."
+                f"{', '.join(columns)}. To read it as a plain table, give `reader='text'`."
             )
         rows = np.column_stack([table.numbers(index) for index in range(table.width)])
         rows[:, 0] = even_times(rows[:, 0], path.name, table.place)

@@ -24,7 +24,7 @@ def read_text_table(
     time_unit: str | None = None,
     age: bool | None = None,
     delimiter: str | None = None,
-    decimal: Literal[".", ","] | None = None,
+    decimal: Literal["point", "comma", ".", ","] | None = None,
     encoding: str | None = None,
 ) -> Samples:
     """Text tables: CSV, or columns between tabs, semicolons or spaces."""

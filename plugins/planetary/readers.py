@@ -19,7 +19,8 @@ from ..tables.array_table import MAX_VALUES, array_table
 from ..tables.columns import Choice, Column, table_samples
 from ..tables.even_times import even_times
 from ..tables.file_reading import checksum, first_bytes
-from ..tables.time_axis import is_time_name, time_axis
+from ..tables.headings import is_time_name
+from ..tables.time_axis import signal_times
 from .mode_separation import FAMILIES
 from .orbital_elements import planet_elements
 from .recipes import planet_problem
@@ -89,9 +90,9 @@ def read_rebound(
             stacklevel=2,
         )
     t, signals = _on_even_grid(t, signals, path.name)
-    axis = time_axis(f"t ({label or ''})", t, time_unit, age=False)
+    t, unit, _ = signal_times(f"t ({label or ''})", t, time_unit, age=False)
     source = Source(path.name, checksum([path]), "Heliocentric elements from a REBOUND archive.")
-    return planet_problem(Samples(axis.times(t), signals, axis.unit, source=source), librations)
+    return planet_problem(Samples(t, signals, unit, source=source), librations)
 
 
 def _ascii_name(path: Path, folder: str) -> str:

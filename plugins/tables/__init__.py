@@ -5,17 +5,5 @@ Start at ``table``, the interface. ``text_table`` and ``array_table`` implement 
 """
 
 from .file_reading import read_text
-from .number_text import is_missing, is_number
-from .table import split_unit
-from .text_table import TextTable, read_table
-from .time_axis import is_time_name
 
-__all__ = [
-    "TextTable",
-    "is_missing",
-    "is_number",
-    "is_time_name",
-    "read_table",
-    "read_text",
-    "split_unit",
-]
+__all__ = ["read_text"]

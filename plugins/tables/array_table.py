@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import MAX_SAMPLES, NaffdriftError
+from .headings import is_time_name
 from .table import Table
-from .time_axis import is_time_name
 
 MAX_VALUES = 100_000_000
 MAX_COLUMNS = 10_000
@@ -47,7 +47,7 @@ class ArrayTable(Table):
         if bad.size:
             raise NaffdriftError(
                 f"{self.name}, {self.place(bad[0])}: {self.label(index)} is missing, NaN or "
-                f"infinite ({bad.size:,} such values). Fill them, or choose another with --column."
+                f"infinite ({bad.size:,} such values). Fill them, or choose another with `column=`."
             )
         return values.astype(float) if values.dtype.kind in "iu" else values
 

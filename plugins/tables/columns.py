@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from ...core import NaffdriftError, Samples, Source
 from .even_times import even_times
+from .headings import is_time_name
 from .table import Table, split_unit
-from .time_axis import is_time_name, time_axis
+from .time_axis import signal_times
 
 Column: TypeAlias = str | int
 Polar: TypeAlias = Literal["deg", "rad"]
@@ -42,8 +43,8 @@ def table_samples(
     chosen = _chosen(table, choice.column) or _evident(table, time, choice)
     if time in chosen:
         raise NaffdriftError(
-            f"{table.name}: {table.label(time)} is the time. Choose another with --column, or say "
-            f"which is the time with --time-column (or --time-step if none is). {table.listing()}"
+            f"{table.name}: {table.label(time)} is the time. Choose another with `column=`, or say "
+            f"which is the time with `time_column=` (or `time_step=` if none is). {table.listing()}"
         )
     if chosen:
         groups = [chosen]
@@ -77,27 +78,26 @@ def read_times(
     else:
         numbers = even_times(table.numbers(time), table.name, table.place)
         heading = table.heading(time)
-    axis = time_axis(heading, numbers, choice.time_unit, choice.age)
-    note = "The file's times are ages, positive in the past." if axis.scale < 0 else ""
-    return axis.times(numbers), axis.unit, note
+    t, unit, are_ages = signal_times(heading, numbers, choice.time_unit, choice.age)
+    return t, unit, "The file's times are ages, positive in the past." if are_ages else ""
 
 
 def _time_index(table: Table, choice: Choice, named_only: bool) -> int | None:
     if choice.time_column is not None:
         if choice.time_step is not None:
-            raise NaffdriftError("Give --time-column or --time-step, not both.")
+            raise NaffdriftError("Give `time_column=` or `time_step=`, not both.")
         return table.find(choice.time_column)
     named = [index for index, heading in enumerate(table.header) if is_time_name(heading)]
     if choice.time_step is not None:
         if named:
             raise NaffdriftError(
-                f"{table.name} has its times in {table.label(named[0])}. Leave out --time-step."
+                f"{table.name} has its times in {table.label(named[0])}. Leave out `time_step=`."
             )
         return None
     if len(named) > 1 and named[0] != 0:
         raise NaffdriftError(
             f"{table.name} has several columns that may be the time. Choose one with "
-            f"--time-column. {table.listing()}"
+            f"`time_column=`. {table.listing()}"
         )
     if named:
         return named[0]
@@ -119,8 +119,9 @@ def _unnamed_time(table: Table) -> int | None:
             if index == 0:
                 return index
             raise NaffdriftError(
-                f"{table.name}: is {table.label(index)} the time? If so give --time-column "
-                f"{index + 1}, and if there is no time, --time-step. {table.listing()}"
+                f"{table.name}: is {table.label(index)} the time? If so give "
+                f"`time_column={index + 1}`, and if there is no time, `time_step=`. "
+                + table.listing()
             )
     return None
 
@@ -173,15 +174,16 @@ def _must_choose(table: Table, time: int | None) -> NaffdriftError:
         names = [str(index + 1) for index in others[:2]]
     return NaffdriftError(
         f"{table.name} does not say which columns are the signal. {table.listing()} Choose one for "
-        f"a real signal (--column {names[0]}), or two for the real and imaginary parts "
-        f"(--column {','.join(names)}), adding --polar deg or rad if they are modulus and angle."
+        f"a real signal (`column={names[0]!r}`), or two for the real and imaginary parts "
+        f"(`column={','.join(names)!r}`), adding `polar='deg'` or rad if they are modulus and "
+        "angle."
     )
 
 
 def _signal(table: Table, indices: Sequence[int], polar: Polar | None) -> NDArray[Any]:
     if len(indices) == 1:
         if polar:
-            raise NaffdriftError("--polar needs two columns: --column MODULUS,ANGLE.")
+            raise NaffdriftError("`polar=` needs two columns: `column='MODULUS,ANGLE'`.")
         return table.values(indices[0])
     first, second = (table.numbers(index).astype(float) for index in indices)
     if polar:

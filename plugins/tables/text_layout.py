@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from .headings import is_time_name, is_time_unit
 from .number_text import is_missing, is_number
-from .time_axis import is_time_name, is_time_unit
 
 SPACES = " "
 # In order of preference, where several explain the rows equally well.

@@ -13,12 +13,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError, NaffdriftWarning
+from ...core import NaffdriftError, NaffdriftWarning, unknown_name
 from .file_reading import read_text
 from .number_text import decimal_mark, first_ambiguous, is_number, parse_numbers
 from .table import Table
 from .text_layout import SPACES, Layout, find_header, find_layout, first_row, is_row, split_line
 
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 MAX_LINE = 100_000
 MAX_LINES = 10_100_000
 
@@ -73,7 +74,8 @@ class TextTable(Table):
         if doubtful:
             raise NaffdriftError(
                 f"{self.name}, {self.place(cells.index(doubtful))}: the mark in {doubtful!r} may "
-                "set off decimals or thousands. Give --option decimal=, or --option decimal=."
+                "set off decimals or thousands. Say which mark is the decimal one: "
+                "`decimal=','` (comma) or `decimal='.'` (point)."
             )
         return mark or "."
 
@@ -86,7 +88,9 @@ def read_table(
     encoding: str | None = None,
 ) -> TextTable:
     """The table in a text file. What is not stated is worked out from the file."""
-    file = Path(path)
+    if decimal is not None and decimal not in DECIMAL_MARKS:
+        raise NaffdriftError(unknown_name("decimal mark", decimal, DECIMAL_MARKS))
+    file, decimal = Path(path), decimal and DECIMAL_MARKS[decimal]
     lines = _lines(read_text(file, encoding), file.name)
     if declared := _DECLARED_DELIMITER.fullmatch(lines[0]):
         delimiter, lines[0] = delimiter or declared[1], ""

@@ -48,7 +48,7 @@ def test_a_users_own_entries_make_a_solution(tmp_path):
         assert list(table.as_array()[0]) == pytest.approx(list(expected.values()))
 
     check()
-    with pytest.raises(NaffdriftError, match=r"no obliquity, only z3 and zeta3.*--solution la2004"):
+    with pytest.raises(NaffdriftError, match=r"no obliquity, only z3 and zeta3.*solution='la2004'"):
         Earth("mine", catalog).insolation("0ka")
     catalog.add("mine/obliquity", constant(24, real=True, unit="deg"))
     catalog.add("mine/psi", constant(np.radians(190), real=True, unit="rad"))
@@ -57,7 +57,7 @@ def test_a_users_own_entries_make_a_solution(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fields", "message"), [({"time_unit": "s"}, "--time-unit"), ({"real": True}, "complex")]
+    ("fields", "message"), [({"time_unit": "s"}, "time_unit="), ({"real": True}, "complex")]
 )
 def test_an_entry_that_is_no_orbit_is_refused(tmp_path, fields, message):
     catalog = Catalog(tmp_path / "mine.db")
@@ -166,3 +166,40 @@ def test_unknown_solutions_and_what_a_table_lacks(private_home):
     assert not list(private_home.iterdir())
     with pytest.raises(NaffdriftError, match="moving equinox, and no z3"):
         Earth(FUTURE).z3("0ka")
+
+
+def test_a_missing_epoch_gives_nan_and_spoils_no_other():
+    earth, ages, options = Earth(), np.array([6, np.nan, 21]), {"time_unit": "ka"}
+    for method in (
+        lambda t: earth.z3(t, **options),
+        lambda t: earth.etp(t, **options),
+        lambda t: earth.elements(t, anomaly_from=0, **options)["anomaly_eccentricity"],
+        lambda t: earth.season_lengths(t, **options)["northern_summer_days"].value,
+        lambda t: earth.insolation(t[:, None], lat=[0, 65], threshold=275, **options).value,
+    ):
+        values = method(ages)
+        assert np.isnan(values[1]).all()
+        np.testing.assert_allclose(values[[0, 2]], method(ages[[0, 2]]), rtol=1e-12)
+    assert np.isnan(earth.insolation(np.nan, **options))
+    assert earth.insolation_grid(ages, **options).t_yr.values.tolist() == [-6050, -21_050]
+
+
+def test_xarray_arguments_are_crossed_by_the_names_of_their_dimensions():
+    import xarray as xr
+
+    earth, ages, lats = Earth(), np.array([0, 6, 21]), np.array([-30, 10, 65])
+    age, lat = xr.DataArray(ages, dims="age", attrs={"units": "ka"}), xr.DataArray(lats, dims="lat")
+    crossed = earth.insolation(ages[:, None], lat=lats, time_unit="ka")
+    np.testing.assert_array_equal(earth.insolation(age, lat=lat), crossed)
+    np.testing.assert_array_equal(
+        earth.insolation(age, lat=lat.rename(lat="age")), crossed.diagonal()
+    )
+    drifting = (lat + 0 * age).transpose("lat", "age")
+    np.testing.assert_array_equal(earth.insolation(age, lat=drifting), crossed)
+    assert earth.insolation(age, lat=Between(lat, lat + 5)).shape == (3, 3)
+
+
+def test_elements_take_an_anomaly_as_the_command_does():
+    earth = Earth()
+    table, both = earth.elements("21ka", anomaly_from="0ka"), earth.elements(["21ka", "0ka"])
+    assert table["anomaly_obliquity_deg"][0] == both["obliquity_deg"][0] - both["obliquity_deg"][1]

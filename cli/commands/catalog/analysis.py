@@ -10,16 +10,17 @@ import numpy as np
 
 from ....catalog import Catalog
 from ....catalog.analysis import common_interval, subtract
-from ....catalog.tables import rate_cells, rate_columns, time_column
 from ....core import NaffdriftError
+from ....core.model import rate_cells, rate_columns, time_column
 from ....core.support import Array
+from ...command import Command
 from ...options.common import catalog_option, output_options
 from ...options.epochs import EpochOptions, chosen_times, epoch_options, parse_time
 from ...output.tables import Row, write_rows
 
 
 # Unknown options pass as arguments, so that a combination may start with a minus.
-@click.command(context_settings={"ignore_unknown_options": True})
+@click.command(context_settings={"ignore_unknown_options": True}, cls=Command)
 @click.argument("name")
 @click.argument("combination")
 @epoch_options
@@ -54,7 +55,7 @@ def cycle(
     write_rows(columns, rows, output_format, output)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("first")
 @click.argument("second")
 @epoch_options
@@ -86,7 +87,7 @@ def diff(
     write_rows([*times, "rms", "largest"], [row], output_format, output)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("name")
 @click.option("--terms", type=int, required=True, metavar="N", help="How many terms to keep.")
 @click.option("--name", "new_name", help="Store the result under this name. Default: only report.")

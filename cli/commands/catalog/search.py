@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -11,22 +10,23 @@ import click
 from ....catalog import Catalog
 from ....catalog.query import NoMatchError
 from ....catalog.storage import locate
-from ....catalog.tables import by_piece, frequency_table, term_cells, term_columns
 from ....core import NaffdriftError, NaffdriftWarning
+from ....core.model import by_piece, frequency_table, term_cells, term_columns
+from ...command import Command
 from ...options.catalog_filters import (
     FilterOptions,
     as_filters,
     filter_options,
     unit_hint,
     warn_of_none,
+    with_unit,
 )
-from ...options.catalog_units import read_frequency, read_period
 from ...options.common import catalog_option, output_options
 from ...output.entries import found_table, write_entries, write_entry
 from ...output.tables import open_output, write_rows
 
 
-@click.command("list")
+@click.command("list", cls=Command)
 @filter_options
 @click.option("--smallest", is_flag=True, help="Only the one with the fewest terms among them.")
 @output_options
@@ -49,7 +49,7 @@ def list_entries(
         warn_of_none("entry", filters)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("name")
 @click.option("--recipe", is_flag=True, help="Only the recipe, as TOML to edit and fit again.")
 @click.option("--frequencies", is_flag=True, help="Only the frequencies' Chebyshev coefficients.")
@@ -79,7 +79,7 @@ def show(
             stream.write(rep.recipe.to_toml())
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 @click.option("--combination", help="Only this combination, such as g2-g5, in any order.")
 @click.option(
@@ -114,27 +114,15 @@ def terms(
     """List the terms of some entries or of all, strongest first."""
     catalog = _searched(catalog_url)
     only = catalog.get(names[0]) if len(names) == 1 else None
-    if only and only.time_unit != "yr" and which.time_unit is None:
-        which = replace(which, time_unit=only.time_unit)
-    unit = which.time_unit or ""
-    periods = [read_period(text, unit) if text else None for text in (min_period, max_period)]
-    rates = [
-        read_frequency(text, unit) if text else None for text in (min_frequency, max_frequency)
-    ]
-    filters = as_filters(which, [*periods, *rates])
-    if only and filters["time_unit"] not in (None, only.time_unit):
-        raise NaffdriftError(
-            f"The entry {names[0]!r} counts time in years from J2000. Give each number its unit, "
-            "as in 405kyr, 3.2arcsec/yr or 21ka."
-            if only.time_unit == "yr"
-            else f"The entry {names[0]!r} has its own unit of time. Give bare numbers, as in 6.28."
-        )
+    periods = [with_unit(text, which) for text in (min_period, max_period)]
+    rates = [with_unit(text, which, is_rate=True) for text in (min_frequency, max_frequency)]
+    filters = as_filters(which, [*periods, *rates], only.time_unit if only else None)
     found = catalog.terms(
         *names,
         combination=combination,
         involves=involves,
-        period=[period and period.value for period in periods],
-        frequency=[rate and rate.value for rate in rates],
+        period=periods,
+        frequency=rates,
         amplitude=(min_amplitude, max_amplitude),
         limit=limit,
         **filters,

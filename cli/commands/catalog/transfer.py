@@ -10,11 +10,12 @@ import click
 
 from ....catalog import Catalog
 from ....catalog.formats import ENDINGS, TABLES
+from ...command import Command
 from ...options.common import catalog_option, output_options
 from ...output.entries import write_entries
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("name")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option(
@@ -45,7 +46,7 @@ def export(
         click.echo(f"Wrote {write(file)}.", err=True)
 
 
-@click.command("import")
+@click.command("import", cls=Command)
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--name", help="Store it under this name. Default: the name in the file.")
 @click.option("--replace", is_flag=True, help="Replace an entry of that name.")
@@ -65,7 +66,7 @@ def import_file(
     write_entries([catalog.entry(stored)], output_format, output)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("names", metavar="NAME...", nargs=-1, required=True)
 @catalog_option
 def remove(names: tuple[str, ...], catalog_url: str | None) -> None:
@@ -74,7 +75,7 @@ def remove(names: tuple[str, ...], catalog_url: str | None) -> None:
     click.echo(f"Removed {', '.join(names)}.", err=True)
 
 
-@click.command()
+@click.command(cls=Command)
 @catalog_option
 def migrate(catalog_url: str | None) -> None:
     """Upgrade a catalogue that an older release made.

@@ -1,8 +1,38 @@
 """The one reading of time. Whatever takes an epoch, a period or a unit of time comes here.
 
-``units`` is the vocabulary and ``conversion`` applies it; start at the latter.
+Start at ``conversion``. ``units`` is the vocabulary, and ``reading`` applies it to each of the
+``forms`` that times come in.
 """
 
+from .conversion import (
+    as_frequency,
+    as_length,
+    implied_axis,
+    one_time,
+    typed_times,
+    years_from_j2000,
+)
+from .forms import is_bare, is_mixed_list, stated_unit
 from .intervals import Interval, describe_interval, describe_time, normalised, require_inside
+from .reading import Reading
+from .units import astronomical_unit, split_number
 
-__all__ = ["Interval", "describe_interval", "describe_time", "normalised", "require_inside"]
+__all__ = [
+    "Interval",
+    "Reading",
+    "as_frequency",
+    "as_length",
+    "astronomical_unit",
+    "describe_interval",
+    "describe_time",
+    "implied_axis",
+    "is_bare",
+    "is_mixed_list",
+    "normalised",
+    "one_time",
+    "require_inside",
+    "split_number",
+    "stated_unit",
+    "typed_times",
+    "years_from_j2000",
+]

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
 
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError, OutOfRangeError
+from .forms import is_bare
 
 Interval: TypeAlias = tuple[float, float]
 
 
 def as_interval(bounds: Iterable[float]) -> Interval:
+    if not isinstance(bounds, Iterator) and not is_bare(bounds):
+        raise NaffdriftError(
+            f"An interval is two numbers, in the unit of its signal, not {bounds!r:.80}. "
+            "Convert them with naffdrift.core.as_times."
+        )
     try:
         start, end = (float(bound) for bound in bounds)
     except (TypeError, ValueError):

@@ -174,7 +174,7 @@ def test_a_selective_query_costs_no_more_in_a_larger_catalogue(file_url, monkeyp
         ({"period": (2, 1)}, "Swap them"),
         ({"period": [1, 2] * u.m}, "not convertible"),
         ({"frequency": (math.nan, 1)}, "real numbers"),
-        ({"covers": "21ka"}, "years_from_j2000"),
+        ({"covers": "-21ka"}, "already counts into the past"),
         ({"covers": []}, "no time to cover"),
         ({"limit": 0}, "at least 1"),
         ({"max_terms": 2.5}, "whole number"),

@@ -53,7 +53,7 @@ def test_only_migrate_migrates_and_it_backs_up_first(catalog, url, next_release,
     old = [(str(schema.REVISION),)]
     next_release("ALTER TABLE entries ADD COLUMN colour TEXT")
     for use in (lambda: catalog.get("a"), catalog.names, lambda: catalog.add("b", REP)):
-        with pytest.raises(NaffdriftError, match="naffdrift catalog migrate"):
+        with pytest.raises(NaffdriftError, match=r"Catalog\.migrate"):
             use()
     assert sql(url, "SELECT * FROM naffdrift_version") == old
     report = catalog.migrate()

@@ -70,9 +70,9 @@ def test_any_sql_client_can_read_the_rows(catalog, url):
 
 def test_a_taken_name_is_refused_and_nothing_of_the_group_is_stored(catalog):
     catalog.add("a", ONE)
-    with pytest.raises(NaffdriftError, match=r"'a' already exists.*--replace"):
+    with pytest.raises(NaffdriftError, match=r"'a' already exists.*replace=True"):
         catalog.check_can_add(["b", "a"])
-    with pytest.raises(NaffdriftError, match=r"'a' already exists.*--replace"):
+    with pytest.raises(NaffdriftError, match=r"'a' already exists.*replace=True"):
         catalog.add_all({"b": OTHER, "a": OTHER})
     catalog.check_can_add("a", replace=True)
     assert ("a" in catalog, "b" in catalog, 3 in catalog) == (True, False, False)

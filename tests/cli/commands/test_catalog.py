@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from naffdrift.catalog import Catalog, read_exchange
-from naffdrift.catalog.tables import term_table
 from naffdrift.cli.commands import fit as fit_command
 from naffdrift.core import Recipe, Source
+from naffdrift.core.model.listings import term_table
 from support.representations import (
     ODD_TEXT,
     awkward_representation,

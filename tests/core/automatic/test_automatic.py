@@ -9,7 +9,8 @@ from scipy.signal import lfilter
 
 from naffdrift.catalog import Catalog
 from naffdrift.core import NaffdriftError, NaffdriftWarning, Recipe, Samples, fit, fit_samples
-from naffdrift.plugins.earth.fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
+from naffdrift.core.model.time.units import ARCSECOND
+from naffdrift.plugins.earth.fu_laskar import FREQUENCIES, INTERVAL_YR
 from support.oracles import rms
 from support.signals import drifting_signal
 from support.systems import problem_of, samples_within

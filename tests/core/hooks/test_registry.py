@@ -39,6 +39,8 @@ def test_the_built_in_plugins_load_without_a_problem():
         (SimpleNamespace(naffdrift_systems=hookimpl(lambda: [len])), "must return a dict"),
         (SimpleNamespace(naffdrift_systems=hookimpl(lambda: 1 / 0)), "ZeroDivisionError"),
         (SimpleNamespace(naffdrift_systems=hookimpl(lambda extra: {})), "extra"),
+        (SimpleNamespace(naffdrift_systems=hookimpl(lambda: None)), "must return a dict"),
+        (SimpleNamespace(naffdrift_systems=hookimpl(wrapper=True)(lambda: (yield))), "a wrapper"),
         (offering("system", mine=3), "must return a dict of functions"),
         (offering("system", mine=lambda kick=1: None), r"take \(\*, options\).* not \(kick\)"),
         (offering("filter", mine=lambda indices: None), r"take \(indices, fundamentals, \*"),

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from naffdrift.core.model.notebook import html_summary
+from naffdrift.core.model.representation import html_summary
 from support.representations import make_piece, make_representation, random_representation
 
 

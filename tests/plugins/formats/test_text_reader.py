@@ -156,7 +156,7 @@ def test_a_short_step_is_recovered_exactly(read):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (WIDE, {}, r"columns \(line 1\) are: 1 't', 2 'Mod \(au\)', 3 'arg'.*--column Mod"),
+        (WIDE, {}, r"columns \(line 1\) are: 1 't', 2 'Mod \(au\)', 3 'arg'.*column='Mod'"),
         ("t,ecc,inc\n" + rows(), {}, "does not say which columns"),
         ("% depth ecc inc\n" + rows(" "), {}, "does not say which columns"),
         ("time in kyr, ecc and inc, of Mars, 2004\n" + rows(" "), {}, "does not say which columns"),
@@ -177,7 +177,7 @@ def test_a_short_step_is_recovered_exactly(read):
         (rows(" ") + "10.0 3", {}, "line 41: 2 values where the table has 3"),
         ("oops,1.5\n" + rows(columns=(T, T)), {}, "line 1: column 1 has 'oops'"),
         ("".join(f"{n};1,{n:03}\n" for n in range(9)), {}, "line 1: the mark in '1,000'"),
-        ("age,x\n" + rows(columns=(-T, T)), {}, "--no-age"),
+        ("age,x\n" + rows(columns=(-T, T)), {}, "age=False"),
         ("t\n" + rows(columns=[T]), {}, "no signal beside the time"),
         ("t,x\n0,1\n1,2\n", {}, "orbit.txt: Too few samples"),
         ("t,re,im\n", {}, "no rows of numbers"),

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from naffdrift.core import Drift, NaffdriftError, NaffdriftWarning, fit_samples, read_file
-from naffdrift.plugins.earth.fu_laskar import ARCSECOND, FREQUENCIES, INTERVAL_YR
+from naffdrift.core.model.time.units import ARCSECOND
+from naffdrift.plugins.earth.fu_laskar import FREQUENCIES, INTERVAL_YR
 from naffdrift.plugins.planetary.libration import libration
 from naffdrift.plugins.planetary.mode_separation import secular_modes
 from support.secular import laplace_lagrange, samples_of

@@ -9,7 +9,7 @@ from astropy.time import Time, TimeDelta
 from astropy.utils.masked import Masked
 
 from naffdrift.core import NaffdriftError
-from naffdrift.evaluator.epochs import duration_years, years_from_j2000
+from naffdrift.core.model.time.conversion import duration_years, years_from_j2000
 
 SECOND = 1 / (365.25 * 86400)
 
@@ -90,7 +90,7 @@ def test_time_scales_agree_with_astropy_and_reach_deep_time(scale):
 @pytest.mark.parametrize(
     ("epochs", "unit", "message"),
     [
-        (21, None, r"no unit.*21ka.*--time-unit"),
+        (21, None, r"no unit.*21ka.*time_unit="),
         ("-115", None, "-115kyr"),
         (np.zeros(3), None, "no unit"),
         ("-21ka", None, "Write 21ka .* -21kyr"),

@@ -1,4 +1,4 @@
-"""Calendar dates and astropy's times as Julian years from J2000, at any depth of time."""
+"""Calendar dates and astropy's ``Time`` as Julian years from J2000, at any depth of time."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core import NaffdriftError
-from ..core.support import Array
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError
+from .units import DAYS_PER_YEAR, SECONDS_PER_YEAR
 
-DAYS_PER_YEAR = 365.25
 _J2000 = np.datetime64("2000-01-01T12:00:00")
 _J2000_JULIAN_DATE = 2451545.0
 _ISO_DATE = re.compile(r"([+-]?[0-9]{4,9}-[0-9]{2}-[0-9]{2})(?:[T ](.+))?")
@@ -19,10 +19,14 @@ _ISO_DATE = re.compile(r"([+-]?[0-9]{4,9}-[0-9]{2}-[0-9]{2})(?:[T ](.+))?")
 
 def years_from_date(date: datetime.date | Array | np.datetime64) -> Array:
     """Dates of the proleptic Gregorian calendar. The minute between UTC and TT is left out."""
+    if isinstance(date, datetime.date) and date != date:  # pandas's NaT
+        return np.array(np.nan)
     if isinstance(date, datetime.datetime) and date.tzinfo:
         date = date.astimezone(datetime.UTC).replace(tzinfo=None)
-    seconds = np.asarray(date, dtype="datetime64[s]") - _J2000
-    return np.asarray(seconds / np.timedelta64(1, "D") / DAYS_PER_YEAR)
+    # Whole seconds reach deep time, where nanoseconds would overflow; the rest is added after.
+    exact = np.asarray(date, dtype="datetime64")
+    whole, day = exact.astype("datetime64[s]"), np.timedelta64(1, "D")
+    return np.asarray(((whole - _J2000) / day + (exact - whole) / day) / DAYS_PER_YEAR)
 
 
 def years_from_iso(text: str) -> float | None:
@@ -39,31 +43,13 @@ def years_from_iso(text: str) -> float | None:
         ) from None
     offset = clock.utcoffset() or datetime.timedelta()
     seconds = 3600 * clock.hour + 60 * clock.minute + clock.second - offset.total_seconds()
-    return float(years_from_date(day + np.timedelta64(int(seconds), "s")))
+    whole = years_from_date(day + np.timedelta64(int(seconds), "s"))
+    return float(whole) + clock.microsecond / 1e6 / SECONDS_PER_YEAR
 
 
-def years_from_astropy(epochs: Any) -> Array:
-    """A ``Time``, or a ``TimeDelta`` or ``Quantity`` counted from J2000."""
-    from astropy import units
-    from astropy.time import Time, TimeDelta
-
-    if isinstance(epochs, Time):
-        whole, fraction = _terrestrial_time(epochs)
-        return ((whole - _J2000_JULIAN_DATE) + fraction) / DAYS_PER_YEAR
-    try:
-        span = epochs.to(units.yr) if isinstance(epochs, TimeDelta) else units.Quantity(epochs)
-        years = span.to_value(units.yr)
-    except (TypeError, ValueError):
-        raise NaffdriftError(
-            f"An epoch cannot be in {str(epochs.unit) or 'no unit'}. Use a unit of time, "
-            "as in -115 * u.kyr."
-        ) from None
-    if str(span.unit) in ("ka", "Ma", "Ga") and np.any(years > 0):
-        raise NaffdriftError(
-            f"To astropy, {span.unit} is a length of time, so this epoch would lie in the future. "
-            f"Write an age as text, '21{span.unit}', or a signed time as -21 * u.kyr."
-        )
-    return years
+def years_from_time(time: Any) -> Array:
+    whole, fraction = _terrestrial_time(time)
+    return ((whole - _J2000_JULIAN_DATE) + fraction) / DAYS_PER_YEAR
 
 
 def _terrestrial_time(time: Any) -> tuple[Array, Array]:

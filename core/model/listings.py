@@ -5,29 +5,25 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
-from ..core import Representation, Term
+from .drift import Drift
+from .piece import Piece, period_of
+from .time.units import ARCSECOND
 
-if TYPE_CHECKING:
-    from .entry import FoundTerm
-
-__all__ = [
-    "ARCSEC_PER_RADIAN",
-    "Listing",
-    "by_piece",
-    "frequency_table",
-    "rate_cells",
-    "rate_columns",
-    "term_cells",
-    "term_columns",
-    "term_table",
-    "time_column",
-]
-
-ARCSEC_PER_RADIAN = 180 * 3600 / math.pi
+ARCSEC_PER_RADIAN = 1 / ARCSECOND
 Listing: TypeAlias = tuple[list[str], list[Sequence[Any]]]
 """The names of the columns, and the rows."""
+
+
+class Formula(Protocol):
+    """A ``Representation``, as far as it is listed."""
+
+    @property
+    def pieces(self) -> Sequence[Piece]: ...
+
+    @property
+    def time_unit(self) -> str: ...
 
 
 def time_column(name: str, time_unit: str) -> str:
@@ -50,13 +46,14 @@ def term_columns(time_unit: str) -> list[str]:
     return ["combination", "degree", "amplitude", "phase_deg", *rate_columns(time_unit)]
 
 
-def term_cells(term: Term | FoundTerm, time_unit: str) -> list[Any]:
+def term_cells(term: Any, time_unit: str) -> list[Any]:
+    """The row of a ``Term``, or of a term that a catalogue found."""
     modulus, angle = cmath.polar(term.amplitude)
     rates = rate_cells(term.frequency, term.period, time_unit)
     return [term.name, term.degree, modulus, math.degrees(angle), *rates]
 
 
-def term_table(rep: Representation) -> Listing:
+def term_table(rep: Formula) -> Listing:
     """The terms, piece by piece, strongest first. Only a split entry has the column ``piece``."""
     rows = [
         [number, *term_cells(term, rep.time_unit)]
@@ -66,7 +63,18 @@ def term_table(rep: Representation) -> Listing:
     return by_piece(rep, term_columns(rep.time_unit), rows)
 
 
-def frequency_table(rep: Representation) -> Listing:
+def leading_terms(rep: Formula, most: int) -> Listing:
+    """The strongest terms, whatever their piece."""
+    columns, rows = term_table(rep)
+    size = columns.index("amplitude")
+    return columns, sorted(rows, key=lambda row: -row[size])[:most]
+
+
+def mean_rates(drift: Drift, time_unit: str) -> list[Any]:
+    return rate_cells(drift.mean, period_of(drift.mean), time_unit)
+
+
+def frequency_table(rep: Formula) -> Listing:
     """The Chebyshev coefficients c_m of each fundamental, with the interval that they are for."""
     scale, suffix = (ARCSEC_PER_RADIAN, "_arcsec_per_yr") if rep.time_unit == "yr" else (1.0, "")
     ends = [time_column(name, rep.time_unit) for name in ("t_start", "t_end")]
@@ -79,7 +87,7 @@ def frequency_table(rep: Representation) -> Listing:
     return by_piece(rep, ["fundamental", "degree", f"coefficient{suffix}", *ends], rows)
 
 
-def by_piece(rep: Representation, columns: list[str], rows: list[list[Any]]) -> Listing:
+def by_piece(rep: Formula, columns: list[str], rows: list[list[Any]]) -> Listing:
     """From rows that start with the number of their piece, which is dropped if there is but one."""
     if len(rep.pieces) > 1:
         return ["piece", *columns], list(rows)

@@ -1,0 +1,43 @@
+"""What every command goes through: the one place where errors and warnings become messages."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from ..core import NaffdriftError, NaffdriftWarning
+from .output.messages import in_flags
+
+
+class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with self._reported():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with self._reported():
+            return super().invoke(ctx)
+
+    @contextmanager
+    def _reported(self) -> Iterator[None]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", NaffdriftWarning)
+            warnings.showwarning = self._show_warning
+            try:
+                yield
+            except NaffdriftError as error:
+                raise click.ClickException(in_flags(error, self)) from error
+            except MemoryError as error:
+                raise click.ClickException("Out of memory. Ask for less at a time.") from error
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                where = f": {error.filename}" if error.filename else ""
+                raise click.ClickException(f"{error.strerror or error}{where}") from error
+
+    def _show_warning(self, message: Warning | str, *details: Any, **more: Any) -> None:
+        click.echo(f"Warning: {in_flags(message, self)}", err=True)

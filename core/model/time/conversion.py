@@ -1,0 +1,159 @@
+"""Every way to write a time, turned into numbers on one axis.
+
+An *axis* is the unit in which a signal or an entry counts time. The axis ``"yr"`` is Julian years
+from J2000, and takes every form: dates, ages, and spans counted from J2000. Any other axis is only
+a label with no known zero, so it takes its own numbers, and spans that can be converted to them.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from ...support.arrays import Array
+from ...support.checks import one_number
+from ...support.errors import NaffdriftError
+from .forms import has_astropy_unit, is_bare
+from .reading import Reading
+from .units import ARCSECOND, astronomical_unit, split_number
+
+_RADIANS = {
+    **dict.fromkeys(("arcsec", "as", '"', "''", "″"), ARCSECOND),
+    **dict.fromkeys(("deg", "°"), math.pi / 180),
+    **dict.fromkeys(("cycles", "cycle", ""), 2 * math.pi),
+    "rad": 1.0,
+}
+_FREQUENCY = re.compile(rf"(.*?)\s*({'|'.join(_RADIANS)})\s*/\s*(\S+)\s*")
+
+
+def as_times(times: Any, time_unit: str, *, bare_unit: str | None = None) -> Array:
+    """Convert times of any form to numbers in the unit of a signal or an entry.
+
+    Every function of naffdrift that takes times reads them in this way.
+
+    Parameters
+    ----------
+    times : array_like
+        Numbers; text such as ``"21ka"`` or ``"2024-06-21"``; an astropy ``Time``, ``TimeDelta``,
+        ``Quantity`` or ``Column``; dates and spans of numpy, pandas or ``datetime``; or an xarray
+        array with a ``units`` attribute.
+    time_unit : str
+        The unit wanted. ``"yr"`` is Julian years from J2000, past negative. Any other is only a
+        label, and takes no dates or ages.
+    bare_unit : str, optional
+        The unit of those numbers that state none, such as ``"ka"``. Default: `time_unit`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shaped like `times`. NaN and NaT become NaN.
+
+    Raises
+    ------
+    NaffdriftError
+        If the times cannot be converted, or could be meant in two ways.
+
+    Examples
+    --------
+    >>> from astropy import units as u
+    >>> from naffdrift.core import as_times
+    >>> as_times(["21ka", -115 * u.kyr, "J1900", 7], "yr").tolist()
+    [-21050.0, -115000.0, -100.0, 7.0]
+    >>> as_times([1, 2] * u.min, "s").tolist()
+    [60.0, 120.0]
+    """
+    if type(times) is np.ndarray and times.dtype == float and bare_unit is None:
+        return times
+    return Reading(time_unit, bare_unit).numbers(times)
+
+
+def years_from_j2000(epochs: Any, time_unit: str | None = None) -> Array:
+    """Convert epochs to Julian years from J2000 (TT), with the past negative.
+
+    Parameters
+    ----------
+    epochs : array_like
+        In any form that `~naffdrift.core.as_times` takes: ``"21ka"``, ``"-115kyr"``, a ``Time``,
+        a ``Quantity`` counted from J2000, dates, and so on.
+    time_unit : str, optional
+        The unit of bare numbers, such as ``"ka"`` or ``"kyr"``. Without it they are refused.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shaped like `epochs`.
+
+    Raises
+    ------
+    NaffdriftError
+        If an epoch has no unit, is not finite, or could be meant in two ways.
+
+    Examples
+    --------
+    >>> from naffdrift.evaluator import years_from_j2000
+    >>> years_from_j2000(["21ka", "11700b2k", "1850CE"]).tolist()
+    [-21050.0, -11700.0, -150.0]
+    """
+    return typed_times(epochs, "yr", time_unit)
+
+
+def typed_times(given: Any, axis: str, bare_unit: str | None = None) -> Array:
+    """As ``as_times``, but finite, and a bare number is never taken for years from J2000."""
+    times = Reading(axis, bare_unit, numbers_need_unit=True).numbers(given)
+    if not np.isfinite(times).all():
+        raise NaffdriftError("An epoch is NaN or infinite. Leave it out.")
+    return times
+
+
+def one_time(given: Any, axis: str, what: str) -> float:
+    return _one(as_times(given, axis), given, what)
+
+
+def as_length(given: Any, axis: str, what: str, bare_unit: str | None = None) -> float:
+    """A length of time, such as ``"405kyr"``, in the unit of the axis and with its sign."""
+    if isinstance(given, str) and split_number(given)[0] is None:
+        raise NaffdriftError(f"{given!r:.60} is not a {what}. Write it like 405kyr, 1.5h or 6.28.")
+    return _one(Reading(axis, bare_unit, lengths=True).numbers(given), given, what)
+
+
+def duration_years(text: str) -> float:
+    return as_length(text, "yr", "length of time")
+
+
+def as_frequency(given: Any, axis: str, what: str) -> float:
+    """A frequency, such as ``"3.2arcsec/yr"``, in radians per unit of the axis."""
+    if has_astropy_unit(given):
+        try:
+            return _one(np.asarray(given.to(f"rad/({axis})").value), given, what)
+        except (TypeError, ValueError) as error:
+            raise NaffdriftError(f"Give the {what} in rad/{axis or 'unit'}: {error}") from None
+    if not isinstance(given, str):
+        return one_number(given, f"the {what}")
+    parts = _FREQUENCY.fullmatch(given)
+    number, rest = split_number(parts[1] if parts else given)
+    if number is None or rest or (not parts and axis == "yr"):
+        raise NaffdriftError(
+            f"{given!r:.60} is not a frequency with its unit. Write it like 3.2arcsec/yr, "
+            "0.0025cycles/kyr or 0.5rad/s."
+        )
+    if not parts:
+        return float(number)
+    return float(number) * _RADIANS[parts[2]] / as_length(f"1 {parts[3]}", axis, what)
+
+
+def implied_axis(given: Any) -> str | None:
+    """The axis that a time, period or frequency asks for by its unit; None for a bare number."""
+    if not isinstance(given, str):
+        return None if is_bare(given) else "yr"
+    frequency = _FREQUENCY.fullmatch(given)
+    number, name = split_number(f"1 {frequency[3]}" if frequency else given)
+    return "yr" if number is None or astronomical_unit(name) else name or None
+
+
+def _one(numbers: Array, given: Any, what: str) -> float:
+    if numbers.ndim:
+        raise NaffdriftError(f"Give the {what} as one value, not {given!r:.60}.")
+    return one_number(numbers, f"the {what}")

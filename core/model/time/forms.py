@@ -1,0 +1,82 @@
+"""Tells apart the forms in which a caller may give times, without importing their libraries.
+
+A *stated* unit is one that comes with the numbers: that of a ``Quantity`` or a ``Column``, or the
+``units`` attribute of an xarray or NetCDF variable.
+"""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .units import astronomical_unit, split_number
+
+# "yr" is kept for years from J2000, which a variable's own years need not be. Our grids' are.
+_AS_IN_A_FILE = {"yr": "year", "Julian_year": "yr"}
+
+
+def is_astropy_time(given: Any) -> bool:
+    """A ``Time`` or a ``TimeDelta``."""
+    return hasattr(given, "jd1")
+
+
+def has_astropy_unit(given: Any) -> bool:
+    """A ``Quantity``, or a ``Column`` with a unit."""
+    return hasattr(getattr(given, "unit", None), "physical_type")
+
+
+def is_masked(given: Any) -> bool:
+    mask = getattr(given, "mask", False)
+    return not callable(mask) and bool(np.any(mask))  # pandas has a method of that name
+
+
+def is_mixed_list(given: Any) -> bool:
+    """A list whose items must each be read alone, since numpy would drop their units."""
+    return isinstance(given, list | tuple) and not all(map(_is_number, given))
+
+
+def stated_unit(given: Any) -> str:
+    if has_astropy_unit(given):
+        return str(given.unit)
+    attributes = getattr(given, "attrs", None)
+    in_attributes = attributes.get("units") if isinstance(attributes, Mapping) else None
+    return str(in_attributes or getattr(given, "units", None) or "").strip()
+
+
+def is_bare(given: Any) -> bool:
+    """Whether these are numbers alone, with no word on what they count."""
+    if is_mixed_list(given):
+        return all(map(is_bare, given))
+    if given is None or _is_number(given):
+        return True
+    if is_astropy_time(given) or stated_unit(given):
+        return False
+    return np.asarray(given).dtype.kind in "biufc"
+
+
+def own_unit(times: Any) -> str:
+    """The unit for a signal at these times, where its caller names none.
+
+    Numbers keep their values, under the name of their unit. Dates become years from J2000.
+    """
+    if is_bare(times):
+        return ""
+    if is_astropy_time(times):
+        return "s" if hasattr(times, "sec") else "yr"
+    if stated := stated_unit(times):
+        return stated if has_astropy_unit(times) else _AS_IN_A_FILE.get(stated, stated)
+    if is_mixed_list(times):
+        return own_unit(times[0])
+    first = next(iter(np.asarray(times).flat), None)
+    if isinstance(first, str):
+        number, name = split_number(first)
+        return "yr" if number is None or astronomical_unit(name) else name
+    return "s" if isinstance(first, np.timedelta64 | datetime.timedelta) else "yr"
+
+
+def _is_number(item: Any) -> bool:
+    # To numpy, a span of time is a kind of integer.
+    return isinstance(item, int | float | np.number) and not isinstance(item, np.timedelta64)

@@ -1,0 +1,247 @@
+"""The rules by which each form of time is read. ``conversion`` has the functions to call."""
+
+from __future__ import annotations
+
+import datetime
+import re
+import warnings
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError, NaffdriftWarning
+from .dates import years_from_date, years_from_iso, years_from_time
+from .forms import has_astropy_unit, is_astropy_time, is_masked, is_mixed_list, stated_unit
+from .units import (
+    NUMBER,
+    SECONDS_PER_YEAR,
+    TimeUnit,
+    astronomical_unit,
+    cleaned,
+    scaled,
+    split_number,
+)
+
+_EPOCH_FORMS = (
+    "Write it like -115kyr or -2.5Myr (signed, from J2000), 21ka, 34Ma or 6000BP (ages before "
+    "1950), 11700b2k, 1850CE, J2000 or 2024-06-21."
+)
+_JULIAN_EPOCH = re.compile(rf"[Jj]({NUMBER})")
+_CALLED_AN_AGE = re.compile(r"(?<![^\W_])ages?(?![^\W_])", re.IGNORECASE)
+# The top of a core may be younger than 1950, but not younger than this: 2050, from J2000.
+_YOUNGEST_CORE_TOP = 50
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Reduces each form of time to numbers and the name of their unit, then converts those."""
+
+    axis: str
+    bare_unit: str | None = None
+    numbers_need_unit: bool = False
+    """Whether the axis "yr" refuses bare numbers, as it always refuses bare text."""
+    lengths: bool = False
+    """Whether these are lengths of time, for which "ka" is "kyr" and a date means nothing."""
+
+    def __post_init__(self) -> None:
+        name = self.bare_unit
+        is_known = isinstance(name, str) and astronomical_unit(name)
+        if self.axis == "yr" and name is not None and not is_known:
+            raise NaffdriftError(
+                f"Unknown time unit {name!r}. Choose from: yr, kyr, Myr (signed, from J2000); "
+                "BP, ka, Ma (ages before 1950); b2k, 'ka b2k' (ages before 2000); CE, BCE."
+            )
+
+    def numbers(self, given: Any) -> Array:
+        return np.asarray(self._read(given), dtype=float)
+
+    def _read(self, given: Any) -> Any:
+        if isinstance(given, str):
+            return self._text(str(given))
+        if isinstance(given, datetime.date):
+            return self._dated(years_from_date(given))
+        if isinstance(given, datetime.timedelta):
+            return self._in_unit(np.array(given.total_seconds()), "s")
+        if is_masked(given):
+            raise NaffdriftError("Some times are masked. Leave them out.")
+        if is_astropy_time(given):
+            is_span = hasattr(given, "sec")
+            return self._in_unit(given.sec, "s") if is_span else self._dated(years_from_time(given))
+        if has_astropy_unit(given):
+            return self._quantity(given)
+        if is_mixed_list(given):
+            return self._each(given)
+        values = np.asarray(given)
+        kind = values.dtype.kind
+        if kind == "M":
+            return self._dated(years_from_date(values))
+        if kind == "m":
+            return self._in_unit(_seconds(values), "s")
+        if kind in "iuf":
+            return self._stated(given, values.astype(float), stated_unit(given))
+        if kind in "UT" or (kind == "O" and (values.ndim or values.item() is not given)):
+            return self._each(values.ravel().tolist()).reshape(values.shape)
+        raise self._refusal(f"{given!r:.60} is not an epoch.")
+
+    def _each(self, items: Any) -> Array:
+        parts = [self._read(item) for item in items]
+        try:
+            return np.array(parts, dtype=float)
+        except ValueError:
+            raise NaffdriftError("The rows of epochs differ in length.") from None
+
+    def _text(self, text: str) -> Any:
+        number, name = split_number(text)
+        if number is None:
+            julian = _JULIAN_EPOCH.fullmatch(cleaned(text))
+            years = float(Decimal(julian[1]) - 2000) if julian else years_from_iso(cleaned(text))
+            if years is None:
+                raise self._refusal(f"{text!r:.60} is not an epoch.")
+            return self._dated(years)
+        name = name or self.bare_unit or ""
+        if self.axis != "yr":
+            return self._in_unit(np.array(float(number)), name or self.axis)
+        if not name:
+            raise self._bare_number(float(number))
+        unit = self._unit(name)
+        if unit.is_age and number < 0:
+            raise _negative_age(float(number), name, unit)
+        return float(unit.origin + number * Decimal(unit.years)) + 0.0
+
+    def _quantity(self, given: Any) -> Any:
+        from astropy.units import Quantity, UnrecognizedUnit
+
+        name, values = str(given.unit), np.asarray(given)
+        if values.dtype.kind not in "iuf":
+            raise self._refusal(f"{given!r:.60} is not an epoch.")
+        if isinstance(given.unit, UnrecognizedUnit) or not (
+            self.axis or hasattr(given, "to_value")
+        ):
+            return self._stated(given, values.astype(float), name)
+        is_ahead = not self.lengths and name != self.axis and (values > 0).any()
+        if is_ahead and name in ("ka", "Ma", "Ga"):
+            raise NaffdriftError(
+                f"To astropy, {name} is a length of time, so this epoch would lie in the future. "
+                f"Write an age as text, '21{name}', or a signed time as -21 * u.kyr."
+            )
+        self._refuse_ages_ahead(given, values, name)
+        # Astropy spells a unit in one way only: "d", and not "days".
+        unit = TimeUnit.find(self.axis)
+        for target, factor in ((self.axis, 1), *([("yr", 1 / abs(unit.years))] if unit else [])):
+            try:
+                return Quantity(values.astype(float), given.unit).to_value(target) * factor
+            except (TypeError, ValueError):
+                continue
+        raise self._refusal(
+            f"A time in {name or 'no unit'} is not convertible to this unit of time."
+        )
+
+    def _stated(self, given: Any, numbers: Array, stated: str) -> Array:
+        """Numbers whose unit, if they state one, is only text beside them."""
+        unit, bare = TimeUnit.find(stated), TimeUnit.find(self.bare_unit or "")
+        # To numbers "in kyr", the caller's "ka" adds what they lack: which way, and from when.
+        completes = unit and bare and unit == TimeUnit(abs(bare.years))
+        if not numbers.size:
+            return numbers
+        if self.bare_unit and (completes or not unit):
+            return self._in_unit(numbers, self.bare_unit)
+        if not stated:
+            if self.axis == "yr" and self.numbers_need_unit:
+                raise self._bare_number(numbers.flat[0])
+            return numbers
+        if self.axis not in ("yr", stated) and not (unit and TimeUnit.find(self.axis)):
+            warnings.warn(
+                f"The times are in {stated}, which cannot be converted: {self._axis_in_words()}. "
+                "Their numbers were taken as they are.",
+                NaffdriftWarning,
+                stacklevel=2,
+            )
+            return numbers
+        if not (unit and (unit.is_age or unit.origin)):
+            self._refuse_ages_ahead(given, numbers, stated)
+        return self._in_unit(numbers, stated)
+
+    def _in_unit(self, numbers: Array, name: str) -> Array:
+        if name == self.axis:
+            return numbers
+        if self.axis != "yr":
+            unit, own = (TimeUnit.find(text) for text in (name, self.axis))
+            # A label does not say from when it counts, so only plain lengths convert to it.
+            if not (unit and own) or (not self.lengths and any(map(_has_origin, (unit, own)))):
+                raise self._refusal(f"A time in {name} cannot be used.")
+            return scaled(numbers, float(f"{abs(unit.years / own.years):.15g}"))
+        unit = self._unit(name)
+        years = unit.to_years(numbers)
+        # Any negative age but the top of a core is a slip of the sign.
+        is_core_top = (numbers > 0).any() and not (years > _YOUNGEST_CORE_TOP).any()
+        if unit.is_age and (numbers < 0).any() and not is_core_top:
+            raise _negative_age(np.nanmin(numbers), name, unit)
+        return years
+
+    def _dated(self, years: Any) -> Any:
+        if self.lengths or self.axis != "yr":
+            raise self._refusal("A date cannot be used.")
+        return years
+
+    def _unit(self, name: str) -> TimeUnit:
+        unit = TimeUnit.find(name)
+        if unit is None:
+            raise self._refusal(f"The time has an unknown unit, {name!r}.")
+        return TimeUnit(abs(unit.years)) if self.lengths else unit
+
+    def _refuse_ages_ahead(self, given: Any, numbers: Array, unit: str) -> None:
+        name = str(getattr(given, "name", ""))
+        is_from_j2000 = self.axis == "yr" and not self.lengths
+        if is_from_j2000 and _CALLED_AN_AGE.search(name) and (numbers > 0).any():
+            raise NaffdriftError(
+                f"The times {name!r} are called ages, but {unit} counts from J2000 into the "
+                f"future. For ages before 1950, state their unit as '{unit} BP'."
+            )
+
+    def _axis_in_words(self) -> str:
+        own = f"in its own unit, {self.axis}" if self.axis else "without a unit"
+        return f"this signal or entry counts time {own}, not from J2000"
+
+    def _refusal(self, cause: str) -> NaffdriftError:
+        if self.axis != "yr":
+            advice = f"Give bare numbers, such as 12.5: {self._axis_in_words()}."
+        elif self.lengths:
+            advice = "Write a length of time like 100yr, 1kyr or 0.5Myr."
+        elif self.numbers_need_unit:
+            advice = _EPOCH_FORMS
+        else:
+            advice = f"Give real numbers in yr, or an epoch. {_EPOCH_FORMS}"
+        return NaffdriftError(f"{cause} {advice}")
+
+    def _bare_number(self, number: float) -> NaffdriftError:
+        if self.lengths or not self.numbers_need_unit:
+            return self._refusal(f"{number:.10g} has no unit. Give each number its unit.")
+        size = f"{abs(number):.10g}"
+        return NaffdriftError(
+            f"The epoch {number:.10g} has no unit. Write {size}ka or {size}BP for an age before "
+            f"1950, or {number:+.10g}kyr or {number:+.10g}yr for a time from J2000 (past "
+            "negative); or give the unit of bare numbers with `time_unit=`."
+        )
+
+
+def _has_origin(unit: TimeUnit) -> bool:
+    return unit.is_age or bool(unit.origin)
+
+
+def _seconds(spans: Array) -> Array:
+    if np.datetime_data(spans.dtype)[0] in ("Y", "M"):  # numpy gives these no fixed length
+        return spans / np.timedelta64(1, "Y") * SECONDS_PER_YEAR
+    return np.asarray(spans / np.timedelta64(1, "s"))
+
+
+def _negative_age(number: float, name: str, unit: TimeUnit) -> NaffdriftError:
+    size = f"{-number:.10g}"
+    signed = {1: "yr", 10**3: "kyr", 10**6: "Myr", 10**9: "Gyr"}[int(-unit.years)]
+    return NaffdriftError(
+        f"The age -{size}{name} is negative, but {name} already counts into the past. Write "
+        f"{size}{name} for an age, or -{size}{signed} (past) or +{size}{signed} (future) for a "
+        "time from J2000."
+    )

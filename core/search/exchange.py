@@ -1,0 +1,35 @@
+"""Second thoughts on a greedy choice, in which a later term can make an earlier one idle."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .basis import Selection
+from .greedy import Search
+from .stopping import Goal, grow, shrink
+
+
+def chosen_again(search: Search, chosen: Selection, goal: Goal, done: int) -> Selection:
+    """Take on spare terms and shed as many: those that stay are not always the old ones."""
+    search.start_from(chosen)
+    grow(search, goal)
+    best, best_key = search.expansion.selection, (len(search), search.cost)
+    for share in (0.3, 0.15, 0.05) if done % 2 else (0.5, 0.2, 0.1):
+        grow(search, replace(goal, terms=len(search) + 2 + int(share * len(search)), allowed=0.0))
+        shrink(search, goal)
+        swap_terms(search, goal)
+        if (len(search), search.cost) < best_key:
+            best, best_key = search.expansion.selection, (len(search), search.cost)
+    return best
+
+
+def swap_terms(search: Search, goal: Goal) -> None:
+    """Add the best term and drop the weakest, for as long as that helps."""
+    for _ in range(len(search)):
+        cost = search.cost
+        if not search.add_best():
+            return
+        search.remove(int(search.expansion.losses().argmin()))
+        shrink(search, goal)
+        if search.cost > cost * (1 - 1e-9):
+            return
