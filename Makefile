@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PARTS := core plugins catalog evaluator plots cli
 DEMO := --catalog build/demo.db
 
-.PHONY: demo test lint shipped figures benchmarks
+.PHONY: demo test lint docs shipped figures benchmarks
 
 demo: $(VENV)/installed-la2004
 	@mkdir -p build
@@ -22,6 +22,9 @@ lint: $(VENV)/installed-dev
 	rm -rf build/types && mkdir -p build/types/naffdrift
 	ln -s $(addprefix ../../../,front/__init__.py $(PARTS)) build/types/naffdrift
 	$(BIN)/mypy -p naffdrift
+
+docs: $(VENV)/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
 
 shipped: $(VENV)/installed-la2004
 	OMP_NUM_THREADS=1 $(BIN)/python tools/build_shipped.py

@@ -33,8 +33,18 @@ if TYPE_CHECKING:
 class Catalog:
     """Representations by name: the shipped ones, which are read-only, and those of one database.
 
-    ``url`` is an SQLite or PostgreSQL URL, or the path of an SQLite file. The default is
-    ``$NAFFDRIFT_CATALOG``, or else a file of the user's own. Only a write creates the database.
+    Parameters
+    ----------
+    url : str or path, optional
+        An SQLite or PostgreSQL URL, or the path of an SQLite file. Default:
+        ``$NAFFDRIFT_CATALOG``, or else a file of the user's own. Only a write creates the database.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> catalog = Catalog("mine.db")
+    >>> "la2004/z3" in catalog, len(catalog.get("fu-laskar/z3"))
+    (True, 40)
     """
 
     def __init__(self, url: str | os.PathLike[str] | None = None) -> None:
@@ -47,15 +57,63 @@ class Catalog:
         return {"_location": self._location}  # an engine cannot go to another process
 
     def __contains__(self, name: object) -> bool:
+        """Say whether an entry has this name.
+
+        Parameters
+        ----------
+        name : str
+            Case matters.
+
+        Returns
+        -------
+        bool
+            True for a shipped entry too.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> "la2004" in Catalog()
+        False
+        """
         return isinstance(name, str) and (
             name in shipped_files() or bool(self._stored.present([name]))
         )
 
     def names(self) -> list[str]:
+        """List the names of all entries.
+
+        Returns
+        -------
+        list of str
+            Sorted, with the shipped ones among them.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> [name for name in Catalog().names() if name.startswith("fu")]
+        ['fu-laskar/z3', 'fu-laskar/zeta3']
+        """
         return sorted({*shipped_files(), *self._stored.names()})
 
     def get(self, name: str) -> Representation:
-        """The representation, bit for bit as it was added."""
+        """Load an entry.
+
+        Parameters
+        ----------
+        name : str
+            The entry's.
+
+        Returns
+        -------
+        Representation
+            Bit for bit as it was added.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> Catalog().get("la2004/z3").interval
+        (-51000000.0, 21000000.0)
+        """
         return self._record(name).representation
 
     def add(
@@ -68,7 +126,31 @@ class Catalog:
         tags: str | Iterable[str] = (),
         note: str = "",
     ) -> None:
-        """Store a representation. A name that is taken is refused, unless ``replace``."""
+        """Store a representation.
+
+        Parameters
+        ----------
+        name : str
+            Up to 200 characters, without control characters or spaces at its ends.
+        rep : Representation
+            The result of a fit.
+        replace : bool
+            Replace an entry of that name, which is otherwise refused.
+        author : str
+            Who made it.
+        tags : str or iterable of str
+            Words to find it by.
+        note : str
+            Any text, up to 100,000 characters.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> catalog = Catalog("mine.db")
+        >>> catalog.add("short", catalog.truncated("fu-laskar/z3", 5), tags="demo")
+        >>> catalog.entry("short").tags
+        ('demo',)
+        """
         self._add([Record(name, rep, new_provenance(author, tags, note))], replace)
 
     def add_all(
@@ -80,32 +162,155 @@ class Catalog:
         tags: str | Iterable[str] = (),
         note: str = "",
     ) -> None:
-        """Store all of them, or none."""
+        """Store several representations: all of them, or none.
+
+        Parameters
+        ----------
+        representations : mapping of str to Representation
+            By name.
+        replace, author, tags, note
+            As for `add`.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> catalog = Catalog("mine.db")
+        >>> catalog.add_all({v: catalog.get(f"fu-laskar/{v}") for v in ("z3", "zeta3")})
+        >>> len(catalog.entries(shipped=False))
+        2
+        """
         provenance = new_provenance(author, tags, note)
         self._add([Record(name, rep, provenance) for name, rep in representations.items()], replace)
 
     def check_can_add(self, names: str | Iterable[str], *, replace: bool = False) -> None:
-        """Raise now what adding these names would raise after a long fit. Creates nothing."""
+        """Raise now what `add` would raise after a long fit. It creates nothing.
+
+        Parameters
+        ----------
+        names : str or iterable of str
+            Those that will be added.
+        replace : bool
+            As for `add`.
+
+        Raises
+        ------
+        NaffdriftError
+            If a name is taken or not allowed, or the database cannot be written to.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from naffdrift import Catalog
+        >>> Catalog("mine.db").check_can_add("new")
+        >>> Path("mine.db").exists()
+        False
+        """
         self._stored.check_can_add(_free_names(as_texts(names)), replace=replace)
 
     def remove(self, *names: str) -> None:
-        """Remove all of these entries, or none."""
+        """Remove entries: all of those named, or none.
+
+        Parameters
+        ----------
+        *names : str
+            Each must exist, and none may be shipped.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> catalog = Catalog("mine.db")
+        >>> catalog.add("copy", catalog.get("fu-laskar/z3"))
+        >>> catalog.remove("copy")
+        >>> "copy" in catalog
+        False
+        """
         if _free_names(as_texts(names)):
             self._require(names)
             self._stored.remove(names)
 
     def entry(self, name: str) -> Entry:
-        """The description and provenance of one entry."""
+        """Describe one entry.
+
+        Parameters
+        ----------
+        name : str
+            The entry's.
+
+        Returns
+        -------
+        Entry
+            Its span, errors and provenance.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> Catalog().entry("fu-laskar/z3").term_count
+        40
+        """
         return describe(self._record(name), shipped=name in shipped_files())
 
     def entries(self, **filters: Unpack[Filters]) -> list[Entry]:
-        """The entries that pass every filter, by name. ``Filters`` lists the keywords."""
+        """Find the entries that pass every filter.
+
+        Parameters
+        ----------
+        **filters
+            Any of these:
+
+            ``system``, ``variable``, ``author``
+                Exactly this text.
+            ``tags``
+                All of these tags.
+            ``covers``
+                A time, or several such as the ends of a span, that the entry must hold. Bare
+                numbers are in each entry's own unit, and an epoch or a ``Quantity`` keeps to the
+                entries in ``"yr"``.
+            ``time_unit``
+                Only entries that count time in this unit.
+            ``max_error``, ``max_terms``
+                At most this rms error, in the entry's unit, or this many terms.
+            ``shipped``
+                True for only the shipped entries, which needs no database; False for none.
+
+        Returns
+        -------
+        list of Entry
+            Sorted by name.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> [e.name for e in Catalog().entries(variable="z3", covers="30Ma", max_terms=100)]
+        ['fu-laskar/z3', 'la2004-100/z3']
+        """
         from .query.search import search_entries
 
         return search_entries(self._stored_if(filters), entry_filter(filters))
 
     def smallest(self, **filters: Unpack[Filters]) -> Entry:
-        """The entry with the fewest terms among those that pass; of two such, the more accurate."""
+        """Find the entry with the fewest terms among those that pass every filter.
+
+        Parameters
+        ----------
+        **filters
+            As for `entries`.
+
+        Returns
+        -------
+        Entry
+            Of two with as few terms, the more accurate.
+
+        Raises
+        ------
+        NaffdriftError
+            If none passes. The message names the nearest.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> Catalog().smallest(variable="z3", covers=["30Ma", "0Ma"], max_error=1e-3).name
+        'la2004-100/z3'
+        """
         from .query.search import search_smallest
 
         return search_smallest(self._stored_if(filters), entry_filter(filters))
@@ -121,10 +326,41 @@ class Catalog:
         limit: int | None = None,
         **filters: Unpack[Filters],
     ) -> list[FoundTerm]:
-        """Terms of the named entries, or of all that pass the filters, strongest first.
+        """Find terms, in the named entries or in all.
 
-        A range is ``(least, most)``, with None for an open end. Plain numbers are in each entry's
-        own time unit, and frequencies in radians per that unit; a ``Quantity`` is converted.
+        Each range is ``(least, most)``, with None for an open end.
+
+        Parameters
+        ----------
+        *names : str
+            The entries to search. Default: all.
+        combination : str, optional
+            Such as ``"g2-g5"``, in any order.
+        involves : str or iterable of str
+            Fundamentals that a term must all have.
+        period : range, optional
+            Of the mean period: ``"405kyr"``, a ``Quantity``, or a number in the entry's unit.
+        frequency : range, optional
+            Of the mean frequency, with its sign: ``"3.2arcsec/yr"``, a ``Quantity``, or a number in
+            radians per unit of time.
+        amplitude : range, optional
+            Of the modulus, in the entry's unit.
+        limit : int, optional
+            Only so many of the strongest.
+        **filters
+            As for `entries`.
+
+        Returns
+        -------
+        list of FoundTerm
+            Strongest first.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> found = Catalog().terms("fu-laskar/z3", period=("300kyr", "310kyr"))
+        >>> [term.name for term in found]
+        ['g5']
         """
         from .query.search import search_terms
 
@@ -139,18 +375,74 @@ class Catalog:
         return search_terms(self._stored_if(filters), which, wanted, limit)
 
     def cycle(self, name: str, combination: str, t: ArrayLike, *, origin: Any = None) -> Cycle:
-        """A fundamental, or a combination such as ``"g2-g5"``, at times ``t``.
+        """Follow a fundamental, or a combination of them, through time.
 
-        The phase counts from ``origin``: by default t = 0, or the end of the entry nearest to it.
+        Parameters
+        ----------
+        name : str
+            The entry's.
+        combination : str
+            Such as ``"g2-g5"``. It need not be a term of the entry.
+        t : array_like
+            Times, in any form that `~naffdrift.core.as_times` takes.
+        origin : optional
+            The time at which the phase is 0. Default: t = 0, or the entry's end nearest to it.
+
+        Returns
+        -------
+        Cycle
+            Its frequency, period and phase.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> round(Catalog().cycle("la2004/z3", "g2-g5", "10Ma").period / 1000)  # kyr
+        406
         """
         return follow_cycle(self.get(name), combination, t, origin)
 
     def difference(self, first: str, second: str) -> Difference:
-        """The first entry minus the second, over the span that they share."""
+        """Compare two entries over the span that they share.
+
+        Parameters
+        ----------
+        first, second : str
+            Their names. The second is subtracted from the first.
+
+        Returns
+        -------
+        Difference
+            Its rms and largest modulus.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> round(Catalog().difference("fu-laskar/z3", "la2004-100/z3").rms, 4)
+        0.0034
+        """
         return measure_difference(self.get(first), self.get(second))
 
     def truncated(self, name: str, terms: int) -> Representation:
-        """The entry cut down to its best terms, refitted to it, with the new error. Not stored."""
+        """Cut an entry down to its best terms, refitted to the entry itself. Nothing is stored.
+
+        Parameters
+        ----------
+        name : str
+            The entry's.
+        terms : int
+            How many to keep, in all pieces together.
+
+        Returns
+        -------
+        Representation
+            Its new errors are derived, not measured, since the samples are gone.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> [term.name for term in Catalog().truncated("la2004-100/z3", 3).terms]
+        ['g5', 'g2', 'g4']
+        """
         return truncate(self.get(name), terms)
 
     def export(
@@ -161,26 +453,78 @@ class Catalog:
         table: str | None = None,
         format: str | None = None,
     ) -> Path:
-        """Write an exchange file, or the ``"terms"`` or ``"frequencies"`` table; give its path.
+        """Write an entry as an exchange file, or one of its tables.
 
-        ``format`` is json, csv, ecsv or latex; by default the file's ending says which.
-        In a folder, the file gets a new name made from the entry's.
+        Parameters
+        ----------
+        name : str
+            The entry's.
+        path : str or path
+            A file, or a folder in which a new file is named after the entry.
+        table : {"terms", "frequencies"}, optional
+            The table to write, for any format but JSON. Default: the terms.
+        format : {"json", "csv", "ecsv", "latex"}, optional
+            Default: what the file's ending says.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> Catalog().export("fu-laskar/z3", "terms.csv").read_text().splitlines()[0]
+        'combination,degree,amplitude,phase_deg,frequency_arcsec_per_yr,period_kyr'
         """
         return export_record(self._record(name), Path(path), table, format)
 
     def import_file(
         self, path: str | os.PathLike[str], *, name: str | None = None, replace: bool = False
     ) -> str:
-        """Store an exchange file with its provenance, and give the name that it is stored under."""
+        """Store an exchange file, with its provenance.
+
+        Parameters
+        ----------
+        path : str or path
+            The file.
+        name : str, optional
+            Default: the name in the file.
+        replace : bool
+            As for `add`.
+
+        Returns
+        -------
+        str
+            The name that it is stored under.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> file = Catalog().export("fu-laskar/z3", "z3.json")
+        >>> Catalog("mine.db").import_file(file, name="paper/z3")
+        'paper/z3'
+        """
         record = read_record(Path(path))
         stored_as = record.name if name is None else name
         self._add([Record(stored_as, record.representation, record.provenance)], replace)
         return stored_as
 
     def migrate(self) -> str:
-        """Bring an older database to this release's schema, and say what was done.
+        """Bring an older database to this release's schema. An SQLite file is first copied.
 
-        An SQLite file is first copied beside itself.
+        Returns
+        -------
+        str
+            What was done, and where the copy is.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> catalog = Catalog("mine.db")
+        >>> catalog.add("copy", catalog.get("fu-laskar/z3"))
+        >>> catalog.migrate().endswith("is up to date.")
+        True
         """
         return self._stored.migrate()
 

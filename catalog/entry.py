@@ -13,11 +13,51 @@ from .record import Record
 
 @dataclass(frozen=True)
 class Entry:
-    """An entry without its terms. The fields are named as the columns of the table ``entries``."""
+    """The description of an entry, without its terms.
+
+    Parameters
+    ----------
+    name : str
+        Its name in the catalogue.
+    system : str
+        The system or the file that was fitted.
+    variable, unit : str
+        The signal's name and unit.
+    time_unit : str
+        ``"yr"`` is Julian years from J2000; any other is only a label.
+    is_real : bool
+        Whether the signal is real.
+    t_start, t_end : float
+        Its span, in `time_unit`.
+    term_count : int
+        In all pieces together.
+    rms_error, largest_error : float
+        On the samples, in `unit`.
+    relative_rms_error : float
+        `rms_error` divided by the rms of the signal.
+    author, note : str
+        As given when it was stored.
+    created : str
+        When that was: UTC, in ISO 8601.
+    software : str
+        The release that stored it.
+    citation : str
+        What to cite for its samples.
+    tags : tuple of str
+        Sorted.
+    shipped : bool
+        Whether it comes with naffdrift.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> entry = Catalog().entry("la2004/obliquity")
+    >>> entry.unit, entry.is_real, entry.shipped
+    ('rad', True, True)
+    """
 
     name: str
     system: str
-    """The system or the file that was fitted."""
     variable: str
     unit: str
     time_unit: str
@@ -39,7 +79,26 @@ class Entry:
 
 @dataclass(frozen=True)
 class FoundTerm:
-    """A term and its entry. The other fields are those of ``naffdrift.core.Term``."""
+    """A term that `Catalog.terms` found, and where.
+
+    Parameters
+    ----------
+    entry : str
+        The name of its entry.
+    piece : int
+        The number of its piece, from 0.
+    name, degree, amplitude, frequency, period, interval
+        As for a `~naffdrift.core.Term`.
+    time_unit : str
+        The entry's, in which the frequency (in radians), period and interval are given.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> (term,) = Catalog().terms("fu-laskar/zeta3", limit=1)
+    >>> term.entry, term.name
+    ('fu-laskar/zeta3', 's5')
+    """
 
     entry: str
     piece: int

@@ -43,7 +43,28 @@ _FOREIGN_FILES = {
 
 
 def check_plugin(plugin: object) -> None:
-    """The module's hooks are spelt and marked, its functions documented, and its names free."""
+    """Check that a plugin's hooks are in order, its functions documented and its names free.
+
+    Parameters
+    ----------
+    plugin : module or object
+        As its entry point names it.
+
+    Raises
+    ------
+    PluginError
+        If any of that is not so.
+
+    Examples
+    --------
+    >>> from types import SimpleNamespace
+    >>> from naffdrift.core import PluginError, check_plugin
+    >>> try:
+    ...     check_plugin(SimpleNamespace(naffdrift_filters=lambda: {}))
+    ... except PluginError as error:
+    ...     print(str(error).partition("usable. ")[2])
+    Its naffdrift_filters is not marked with @hookimpl.
+    """
     name = plugin_name(plugin)
     installed = (found for found in registry().plugins.values() if found.holder is plugin)
     checked = next(installed, None) or read_plugin(plugin, name)
@@ -55,13 +76,69 @@ def check_plugin(plugin: object) -> None:
 
 
 def check_system(system: System, /, **options: Any) -> Problem:
-    """The system gives the same samples each time, and its recipes fit them."""
+    """Check that a system gives the same samples each time, and that its recipes fit them.
+
+    Parameters
+    ----------
+    system : System
+        The function.
+    **options
+        Its options.
+
+    Returns
+    -------
+    Problem
+        What it gave, for your own assertions.
+
+    Raises
+    ------
+    PluginError
+        If it breaks its contract.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Samples, check_system
+    >>> def ramp(*, count: int):
+    ...     return Samples(range(count), {"x": range(count)})
+    >>> check_system(ramp, count=10).samples.interval
+    (0.0, 9.0)
+    """
     extension, call = _bound("system", system, options)
     return _checked_problem(extension, lambda: call_system(extension, call.keywords))
 
 
 def check_reader(reader: Reader, path: str | os.PathLike[str], /, **options: Any) -> Problem:
-    """The reader takes this file, as a system would make it, and leaves other formats alone."""
+    """Check a reader as `check_system` does a system, and that it leaves other formats alone.
+
+    Parameters
+    ----------
+    reader : Reader
+        The function.
+    path : str or path
+        A file that it should take.
+    **options
+        Its options.
+
+    Returns
+    -------
+    Problem
+        What it gave, for your own assertions.
+
+    Raises
+    ------
+    PluginError
+        If it breaks its contract.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Samples, check_reader
+    >>> def raw(path):
+    ...     return Samples(range(8), {"x": np.fromfile(path)}) if path.suffix == ".f64" else None
+    >>> np.ones(8).tofile("ones.f64")
+    >>> check_reader(raw, "ones.f64").samples.source.name
+    'ones.f64'
+    """
     extension, call = _bound("reader", reader, options)
 
     def read() -> Problem:
@@ -87,7 +164,37 @@ def check_reader(reader: Reader, path: str | os.PathLike[str], /, **options: Any
 def check_sampler(
     sampler: Sampler, samples: Samples, /, **options: Any
 ) -> list[FrequencySamples | Drift]:
-    """The sampler gives each fundamental once, at times within the samples, the same each time."""
+    """Check that a sampler gives each fundamental once, within the samples, the same each time.
+
+    Parameters
+    ----------
+    sampler : Sampler
+        The function.
+    samples : Samples
+        What to call it with.
+    **options
+        Its options.
+
+    Returns
+    -------
+    list of FrequencySamples or Drift
+        What it gave, for your own assertions.
+
+    Raises
+    ------
+    PluginError
+        If it breaks its contract.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Samples, check_sampler, varying_frequency
+    >>> def whole(samples):
+    ...     yield varying_frequency(samples.t, samples.signal(), degree=0)
+    >>> (found,) = check_sampler(whole, Samples(range(64), {"z": np.exp(1j * np.arange(64))}))
+    >>> round(found.mean, 9)
+    1.0
+    """
     extension, call = _bound("sampler", sampler, options)
     found = _repeatable(extension, lambda: checked_frequencies(extension, call, samples), list)
     if len({(type(item), item.name) for item in found}) < len(found):
@@ -107,7 +214,35 @@ def check_sampler(
 def check_generator(
     generator: BasisGenerator, fundamentals: Sequence[Drift], /, **options: Any
 ) -> Candidates:
-    """The generator yields sound blocks, the same each time, and ends. Returns them as one."""
+    """Check that a basis generator yields sound blocks, the same each time, and ends.
+
+    Parameters
+    ----------
+    generator : BasisGenerator
+        The function.
+    fundamentals : sequence of Drift
+        What to call it with.
+    **options
+        Its options.
+
+    Returns
+    -------
+    Candidates
+        All its blocks as one, for your own assertions.
+
+    Raises
+    ------
+    PluginError
+        If it breaks its contract.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Candidates, Drift, check_generator, index_vectors
+    >>> def small(fundamentals):
+    ...     return map(Candidates, index_vectors([1] * len(fundamentals), 1))
+    >>> len(check_generator(small, [Drift("nu", (0, 9), (1,))]).indices)
+    3
+    """
     extension, call = _bound("generator", generator, options)
 
     def draw() -> list[Array]:
@@ -127,7 +262,35 @@ def check_generator(
 def check_filter(
     index_filter: IndexFilter, fundamentals: Sequence[Drift], /, **options: Any
 ) -> Array:
-    """The filter judges each row alone, and changes none. Returns those it keeps, to order 3."""
+    """Check that an index filter judges each row alone, and changes none.
+
+    Parameters
+    ----------
+    index_filter : IndexFilter
+        The function.
+    fundamentals : sequence of Drift
+        What to call it with, beside all index vectors up to order 3.
+    **options
+        Its options.
+
+    Returns
+    -------
+    numpy.ndarray
+        The rows that it keeps, for your own assertions.
+
+    Raises
+    ------
+    PluginError
+        If it breaks its contract.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Drift, check_filter
+    >>> def even(indices, fundamentals):
+    ...     return indices.sum(axis=1) % 2 == 0
+    >>> sorted(check_filter(even, [Drift("nu", (0, 9), (1,))]).tolist())
+    [[-2], [0], [2]]
+    """
     extension, call = _bound("filter", index_filter, options)
     limits = [_FILTERED_ORDER] * len(fundamentals)
     indices = np.concatenate(list(index_vectors(limits, _FILTERED_ORDER)))

@@ -35,12 +35,50 @@ def fit(
     time_unit: str = "",
     progress: Progress = no_progress,
 ) -> Representation:
-    """Represent an evenly sampled signal, real or complex.
+    """Turn a signal into a short formula whose frequencies may drift.
 
-    The fit stops at ``terms`` (J), or at an rms error below ``tolerance`` (δ) or
-    ``relative_tolerance`` (δr), whichever comes first; with none of them, at 100 terms. Without a
-    recipe it finds the fundamentals itself, and the result's ``recipe`` holds what it chose.
-    A ``time_unit`` of ``"yr"`` means Julian years from J2000; any other is only a label.
+    Without a recipe it finds the fundamentals itself, and the result's ``recipe`` holds what it
+    chose. It stops at whichever of `terms` and the two tolerances is reached first.
+
+    Parameters
+    ----------
+    t : array_like
+        Evenly spaced times, in any form that `as_times` takes.
+    z : array_like
+        The signal at those times, real or complex.
+    terms : int, optional
+        J: the most terms to take. Default: 100, unless a tolerance is given.
+    tolerance : float, optional
+        δ: the rms error to get below, in the unit of `z`.
+    relative_tolerance : float, optional
+        δr: the same, relative to the rms of `z`.
+    refine : bool, optional
+        Optimise the frequencies against the residual, and exchange weak terms for better ones.
+    recipe : Recipe, optional
+        Every other choice. The four arguments above override its own.
+    time_unit : str
+        The unit in which the result counts time. ``"yr"`` is Julian years from J2000, and any
+        other is only a label. Default: the unit that `t` states, or ``"yr"`` for dates.
+    progress : Progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Representation
+        Call it with times to evaluate it.
+
+    References
+    ----------
+    Fu, Y. N. & Laskar, J. 2019, A&A 628, A84.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift import fit
+    >>> t = np.arange(2000.0)
+    >>> rep = fit(t, np.cos(0.3 * t + 1e-6 * t**2) ** 3, relative_tolerance=1e-8)
+    >>> [(term.name, round(abs(term.amplitude), 6)) for term in rep.terms]
+    [('nu', 0.75), ('3nu', 0.25)]
     """
     chosen = (recipe or Recipe()).override(
         terms=terms, tolerance=tolerance, relative_tolerance=relative_tolerance, refine=refine
@@ -53,9 +91,33 @@ def fit(
 def fit_samples(
     samples: Samples, recipes: Sequence[Recipe], *, progress: Progress = no_progress
 ) -> dict[str, Representation]:
-    """Represent one variable of the samples for each recipe, and return them by name.
+    """Fit several variables of one set of samples.
 
     Variables whose recipes find their fundamentals in the same way share them.
+
+    Parameters
+    ----------
+    samples : Samples
+        The signals.
+    recipes : sequence of Recipe
+        One for each variable to be fitted.
+    progress : Progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    dict of str to Representation
+        By the name of the variable.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Recipe, Samples, fit_samples
+    >>> t = np.arange(500.0)
+    >>> samples = Samples(t, {"x": np.cos(0.3 * t), "y": np.sin(0.6 * t)})
+    >>> reps = fit_samples(samples, [Recipe(variable=name, tolerance=1e-9) for name in "xy"])
+    >>> reps["x"].terms[0].name, reps["y"].terms[0].name
+    ('nu', '2nu')
     """
     named = [replace(r, variable=variable_name(samples, r.variable)) for r in recipes]
     if len({recipe.variable for recipe in named}) < len(named):

@@ -37,11 +37,27 @@ _COLUMN_UNITS = {"yr": "yr", "deg": "deg", "days": "d"}
 class Earth:
     """Earth's orbit and insolation according to one astronomical solution.
 
-    ``solution`` is a name whose entries ``<name>/z3``, ``/zeta3``, ``/obliquity`` and ``/psi`` are
-    in the catalogue (a ``Catalog`` or its URL), or the path of an IMCCE INSOLN or INSOLP table.
+    Each method takes *epochs* in any form that `~naffdrift.core.as_times` does, such as ``"21ka"``,
+    ``"-115kyr"``, dates, a ``Time``, or a ``Quantity`` counted from J2000. Bare numbers need a
+    ``time_unit``. An epoch that is NaN gives NaN.
 
-    ``epochs`` are an astropy ``Time``, a time ``Quantity`` counted from J2000, dates, text such as
-    ``"21ka"`` or ``"-115kyr"``, or bare numbers in ``time_unit``, such as ``"ka"`` or ``"kyr"``.
+    Parameters
+    ----------
+    solution : str or path
+        A name whose entries ``<name>/z3``, ``/zeta3``, ``/obliquity`` and ``/psi`` are in the
+        catalogue, or the path of an IMCCE INSOLN or INSOLP table. Default: ``"la2004"``.
+    catalog : Catalog, str or path, optional
+        A catalogue, or its URL. The shipped solutions need none.
+
+    References
+    ----------
+    Laskar, J., Robutel, P., Joutel, F., et al. 2004, A&A 428, 261.
+
+    Examples
+    --------
+    >>> from naffdrift import Earth
+    >>> Earth().insolation("-115kyr", lat=65, solar_longitude=90, solar_constant=1365).round()
+    <Quantity 441. W / m2>
     """
 
     def __init__(
@@ -55,15 +71,67 @@ class Earth:
         return f"<Earth of {self._solution.name}>"
 
     def provenance(self) -> dict[str, dict[str, Any]]:
-        """For each variable of the solution: its source, citation, interval and measured error."""
+        """Say where the solution's numbers come from, and how good they are.
+
+        Returns
+        -------
+        dict of str to dict
+            For each variable: its ``source``, ``description``, ``citation``, ``checksum`` and
+            ``interval_yr``; and for a fitted one its ``rms_error``, ``largest_error`` and
+            ``error_unit``.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> f"{Earth().provenance()['z3']['rms_error']:.1e}"
+        '3.5e-05'
+        """
         return provenance(self._solution, self._solution.available())
 
     def z3(self, epochs: Any, *, time_unit: str | None = None) -> Array:
-        """e·exp(iϖ) = k + ih, ecliptic and equinox of J2000, shaped like the epochs."""
+        """Get e·exp(iϖ) = k + ih, in the ecliptic and equinox of J2000.
+
+        Parameters
+        ----------
+        epochs : array_like
+            See `Earth`.
+        time_unit : str, optional
+            The unit of bare numbers, such as ``"ka"`` or ``"kyr"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            Complex, shaped like `epochs`.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> print(abs(Earth().z3("J2000")).round(4))
+        0.0167
+        """
         return self._variable("z3", Epochs.read(epochs, time_unit))
 
     def zeta3(self, epochs: Any, *, time_unit: str | None = None) -> Array:
-        """sin(i/2)·exp(iΩ) = q + ip, ecliptic and equinox of J2000, shaped like the epochs."""
+        """Get sin(i/2)·exp(iΩ) = q + ip, in the ecliptic and equinox of J2000.
+
+        Parameters
+        ----------
+        epochs : array_like
+            See `Earth`.
+        time_unit : str, optional
+            The unit of bare numbers, such as ``"ka"`` or ``"kyr"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            Complex, shaped like `epochs`.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> print(abs(Earth().zeta3("J2000")).round(3))  # the ecliptic itself
+        0.0
+        """
         return self._variable("zeta3", Epochs.read(epochs, time_unit))
 
     def elements(
@@ -74,22 +142,83 @@ class Earth:
         anomaly_from: Any = None,
         time_unit: str | None = None,
     ) -> QTable:
-        """A row for each epoch, with those columns of ``naffdrift orbit`` that the solution has.
+        """Get the orbital elements, the obliquity and the precession.
 
-        ``convention``, ``"pmip"`` or ``"berger"``, gives a climate model's three parameters.
+        Parameters
+        ----------
+        epochs : array_like
+            See `Earth`.
+        convention : {"pmip", "berger"}, optional
+            Give only a climate model's three parameters, with its own perihelion.
+        anomaly_from : optional
+            An epoch whose values are subtracted. The columns are then named ``anomaly_…``.
+        time_unit : str, optional
+            The unit of bare numbers, such as ``"ka"`` or ``"kyr"``.
+
+        Returns
+        -------
+        astropy.table.QTable
+            A row for each epoch, with those columns of ``naffdrift orbit`` that the solution has.
+            Angles are in degrees, and ``meta`` holds the `provenance`.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> Earth().elements([0, 21], time_unit="ka")["obliquity_deg"].round(1)
+        <Quantity [23.4, 23. ] deg>
         """
         when, reference = Epochs.read(epochs, time_unit), one_epoch(anomaly_from, time_unit)
         series = ElementSeries(self._solution, when.known, convention, anomaly_from=reference)
         return self._table(when, series.columns(), series.variables)
 
     def season_lengths(self, epochs: Any, *, time_unit: str | None = None) -> QTable:
-        """The days from each equinox or solstice to the next, in a year of 365.2422 days."""
+        """Get the time from each equinox or solstice to the next.
+
+        Parameters
+        ----------
+        epochs : array_like
+            See `Earth`.
+        time_unit : str, optional
+            The unit of bare numbers, such as ``"ka"`` or ``"kyr"``.
+
+        Returns
+        -------
+        astropy.table.QTable
+            A row for each epoch, in days, of which the year has 365.2422.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> Earth().season_lengths("J2000")["northern_winter_days"].round()
+        <Quantity [89.] d>
+        """
         when = Epochs.read(epochs, time_unit)
         columns = season_columns(self._solution.orbit(when.known))
         return self._table(when, columns, self._solution.climate_variables)
 
     def etp(self, epochs: Any, *, time_unit: str | None = None) -> Array:
-        """Eccentricity + obliquity − climatic precession, each standardised over these epochs."""
+        """Get the ETP curve: eccentricity + obliquity − climatic precession.
+
+        Each of the three is first standardised over these epochs, so a value depends on the others.
+
+        Parameters
+        ----------
+        epochs : array_like
+            At least two. See `Earth`.
+        time_unit : str, optional
+            The unit of bare numbers, such as ``"ka"`` or ``"kyr"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            In standard deviations, shaped like `epochs`.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> int(Earth().etp(range(25), time_unit="ka").argmax())  # the early Holocene
+        11
+        """
         when = Epochs.read(epochs, time_unit)
         return when.spread(etp(self._solution.orbit(when.known)))
 
@@ -112,23 +241,58 @@ class Earth:
         anomaly_from: Any = None,
         time_unit: str | None = None,
     ) -> Quantity:
-        """Insolation at the top of the atmosphere in W/m². Arrays broadcast as in numpy.
+        """Get the insolation at the top of the atmosphere.
 
-        The default is the daily mean at 65°N on the June solstice, for 1361 W/m². Angles are
-        degrees unless they are a ``Quantity``. ``Between(a, b)`` in place of a latitude, longitude,
-        day, month or hour gives the mean over that span. One of these may set the time of year:
+        The default is the daily mean at 65°N on the June solstice. At most one of
+        `solar_longitude`, `mean_longitude`, `day`, `month`, `season` and `threshold` sets the time
+        of year. A `Between` in place of a latitude, longitude, day, month or hour gives the mean
+        over that span. Arrays broadcast as in numpy, and xarray's by the names of their dimensions.
 
-        - ``solar_longitude``: the Sun's true longitude, 0° at the March equinox.
-        - ``mean_longitude``: the time since the March equinox, 360° to the year.
-        - ``day`` (1 is noon on 1 January) or ``month``, in a ``calendar`` of 365 (default) or 360
-          days whose March equinox is on ``equinox_day`` (default: noon on 21 March).
-        - ``season``: annual, djf, mam, jja, son, caloric-summer, caloric-winter, brightest-half
-          or darkest-half.
-        - ``threshold``: the days whose mean exceeds it, in W/m². The result is their energy.
+        Parameters
+        ----------
+        epochs : array_like
+            See `Earth`. A date gives the year only, not the day.
+        lat : array_like or Between, optional
+            Degrees north. Any angle may also be a ``Quantity``.
+        solar_longitude : array_like or Between, optional
+            The Sun's true longitude in degrees: 0 at the March equinox, 90 at the June solstice.
+        solar_constant : array_like, optional
+            The flux at the mean distance, in W/m². Default: 1361.
+        mean_longitude : array_like or Between, optional
+            The time since the March equinox, at 360° to the year.
+        day : array_like or Between, optional
+            The day of the `calendar`; 1 is noon on 1 January.
+        month : array_like or Between, optional
+            1 to 12: the mean over that month of the `calendar`.
+        season : str, optional
+            The mean over one of: annual, djf, mam, jja, son, caloric-summer, caloric-winter,
+            brightest-half, darkest-half.
+        threshold : array_like, optional
+            In W/m². The result is the energy received on the days whose mean exceeds it.
+        hour : array_like or Between, optional
+            The local solar time, 0 to 24: the value then, in place of the daily mean.
+        calendar : {365, 360}, optional
+            The days in the calendar's year. Default: 365.
+        equinox_day : float, optional
+            The day of the March equinox. Default: noon on 21 March.
+        energy : bool
+            Give the integral over time, in MJ/m², in place of the mean.
+        anomaly_from : optional
+            An epoch whose value is subtracted.
+        time_unit : str, optional
+            The unit of bare numbers among the epochs, such as ``"ka"`` or ``"kyr"``.
 
-        ``hour`` (local solar time) gives the instantaneous value, ``energy`` the integral over time
-        in MJ/m², and ``anomaly_from`` the difference from that epoch. The result's
-        ``info.description`` says what it is, and ``info.meta`` where it came from.
+        Returns
+        -------
+        astropy.units.Quantity
+            In W/m² or MJ/m². Its ``info.description`` says what it is, and ``info.meta`` holds the
+            `provenance`.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> Earth().insolation("J2000", lat=[0, 65, 90]).round()
+        <Quantity [385., 478., 524.] W / m2>
         """
         from astropy.units import Quantity
 
@@ -165,10 +329,35 @@ class Earth:
         time_unit: str | None = None,
         **options: Any,
     ) -> DataArray:
-        """Insolation for every combination of the epochs and of those options that are rows.
+        """Get the insolation for every combination of epochs, places and times of year.
 
-        The options are those of ``insolation``. With ``path``, the grid is streamed to that CF
-        NetCDF file, and the array that is returned reads from it on demand.
+        It needs the ``netcdf`` extra.
+
+        Parameters
+        ----------
+        epochs : array_like
+            One, or a row of them; those that are NaN are left out. See `Earth`.
+        path : str or path, optional
+            Stream the grid to this CF NetCDF file, so that it need not fit in memory.
+        anomaly_from : optional
+            An epoch whose values are subtracted.
+        time_unit : str, optional
+            The unit of bare numbers among the epochs, such as ``"ka"`` or ``"kyr"``.
+        **options
+            Those of `insolation`. Each that is a row becomes a dimension.
+
+        Returns
+        -------
+        xarray.DataArray
+            In W/m² or MJ/m², with ``t_yr`` in Julian years from J2000. With `path`, it reads
+            from the file on demand.
+
+        Examples
+        --------
+        >>> from naffdrift import Earth
+        >>> grid = Earth().insolation_grid(["0ka", "6ka"], lat=[0, 30, 60], month=range(1, 13))
+        >>> dict(grid.sizes)
+        {'t_yr': 2, 'lat': 3, 'month': 12}
         """
         grid = grid_of(self, epochs, anomaly_from, time_unit, options)
         if path is None:

@@ -25,7 +25,28 @@ def check_drawable(axes: Mapping[str, Sequence[Any]]) -> None:
 
 
 def plot_frequency_map(result: FrequencyMap) -> Figure:
-    """The frequency, and beside it the diffusion on a logarithmic scale."""
+    """Draw a map's frequency, and beside it the diffusion on a logarithmic scale.
+
+    Parameters
+    ----------
+    result : FrequencyMap
+        With one axis, which gives curves, or two, which give colours.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It needs no display, and is unknown to pyplot: keep it with its ``savefig``.
+
+    Examples
+    --------
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> from naffdrift.core import map_frequencies
+    >>> from naffdrift.plots import plot_frequency_map
+    >>> with ThreadPoolExecutor(1) as pool:
+    ...     found = map_frequencies("forced-pendulum", {"action": [1.4, 1.7]}, executor=pool)
+    >>> plot_frequency_map(found).axes[-1].get_xlabel()
+    'action'
+    """
     check_drawable(result.axes)
     # Two halves that agree to the last bit are known no better than that.
     floor = np.finfo(float).eps * (np.nanmax(np.abs(result.frequency)) or 1.0)

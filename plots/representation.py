@@ -26,9 +26,27 @@ _NAMED_LINES = 18
 
 
 def plot_representation(rep: Representation, title: str | None = None) -> Figure:
-    """Draw the frequencies, the residual against time and against J, and the spectrum.
+    """Draw one page on which to judge a fit: its frequencies, its residuals and its spectrum.
 
-    The figure needs no display and is unknown to pyplot: keep it with its ``savefig``.
+    Parameters
+    ----------
+    rep : Representation
+        The result of a fit, or an entry.
+    title : str, optional
+        Default: the name of its variable.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It needs no display, and is unknown to pyplot: keep it with its ``savefig``.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> from naffdrift.plots import plot_representation
+    >>> figure = plot_representation(Catalog().get("fu-laskar/z3"), title="The printed terms")
+    >>> figure.get_suptitle().splitlines()[0]
+    'The printed terms'
     """
     if not isinstance(rep, Representation):
         raise NaffdriftError(

@@ -1,7 +1,8 @@
 """Runs the python and sh blocks of each page of the manual, in order, in one empty folder.
 
 The python blocks of a page share a namespace. A block that cannot run here, because it installs
-something or needs the checkout, has ``<!-- not run: REASON -->`` on the line above it.
+something or needs the checkout, has ``<!-- not run: REASON -->`` on the line above it. A text block
+under ``<!-- prints -->`` shows the output of the block before it, and is compared with that.
 """
 
 import os
@@ -10,15 +11,27 @@ import subprocess
 import sys
 import sysconfig
 import textwrap
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
+from naffdrift.evaluator import years_from_j2000
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SHOWN_ONLY = {"text", "toml", "sql", "json", "math"}
+SHOWN_ONLY = {
+    "text",
+    "toml",
+    "sql",
+    "json",
+    "{include} ../README.md",
+    "{include} ../CHANGELOG.md",
+    "{toctree}",
+}
+MARK = "next block"
 BLOCK = re.compile(
-    r"^(?P<exempt> *<!-- not run: \w[^\n]*-->\n+)?"
+    r"^(?P<exempt> *<!-- not run: \w[^\n]*-->\n+)?(?P<claim><!-- prints -->\n)?"
     r" *```(?P<language>[^\n]*)\n(?P<code>.*?)^ *```$",
     re.MULTILINE | re.DOTALL,
 )
@@ -37,8 +50,23 @@ def script_of(page):
         if language == "sh":
             command = ["bash", "-euxo", "pipefail", "-c", code]
             code = f"__import__('subprocess').run({command!r}, check=True)\n"
-        script += "\n" * (line - script.count("\n")) + code
+        # The mark stands where the fence does.
+        script += "\n" * (line - 1 - script.count("\n")) + f"print({MARK!r}, flush=True)\n" + code
     return script
+
+
+def shows(claim, output):
+    """Word for word, but a number need only agree to its last digit, or to one part in 10⁶."""
+    number = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
+    claimed, found = (re.split(number, " ".join(text.split())) for text in (claim, output))
+    return claimed[::2] == found[::2] and all(
+        float(got) == pytest.approx(float(said), rel=1e-6, abs=half_a_digit(said))
+        for said, got in zip(claimed[1::2], found[1::2], strict=True)
+    )
+
+
+def half_a_digit(number):
+    return 0.51 * 10.0 ** Decimal(number).as_tuple().exponent
 
 
 def run_page(page, folder):
@@ -52,7 +80,7 @@ def run_page(page, folder):
         "MPLBACKEND": "Agg",
     }
     return subprocess.run(
-        [sys.executable, script],
+        [sys.executable, "-u", script],
         cwd=empty,
         env=environment,
         stdin=subprocess.DEVNULL,
@@ -66,6 +94,15 @@ def run_page(page, folder):
 def test_the_examples_run(page, tmp_path):
     run = run_page(page, tmp_path)
     assert run.returncode == 0, run.stderr
+    printed, code, output = iter(run.stdout.split(f"{MARK}\n")[1:]), "", ""
+    blocks = list(BLOCK.finditer(page.read_text("utf-8")))
+    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+        if block["claim"]:
+            assert shows(block["code"], output), f"{code}\nprints\n{output}"
+        elif block["language"] not in SHOWN_ONLY and not block["exempt"]:
+            code, output = block["code"], next(printed)
+            is_shown = following and following["claim"]
+            assert is_shown or "print(" not in code, f"Show what this prints:\n{code}{output}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -90,3 +127,19 @@ def test_a_page_fails_with_any_block_that_is_not_exempt(text, succeeds, tmp_path
     page = tmp_path / "page.md"
     page.write_text(text)
     assert (run_page(page, tmp_path).returncode == 0) == succeeds
+
+
+@pytest.mark.parametrize(
+    ("claim", "holds"),
+    {"nu 405.7": True, "nu  406": True, "nu 405": False, "mu 405.7": False, "nu": False}.items(),
+)
+def test_a_claim_is_held_to_the_digits_that_it_shows(claim, holds):
+    assert shows(claim, "nu 405.6789\n") == holds
+
+
+def test_the_table_of_epochs_is_true():
+    page = (ROOT / "docs/conventions.md").read_text("utf-8")
+    rows = page.partition("| An epoch written")[2].splitlines()[2:7]
+    for _, written, _, years, _ in (row.split("|") for row in rows):
+        stated = [float(text) for text in years.replace("−", "-").replace(",", "").split(";")]
+        assert years_from_j2000(re.findall("`(.*?)`", written)).tolist() == stated

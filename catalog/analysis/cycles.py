@@ -24,18 +24,39 @@ from ...core.support import Array
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """Arrays shaped like ``t``. A ``time_unit`` of ``"yr"`` means Julian years from J2000."""
+    """A combination of fundamentals through time, from `Catalog.cycle`.
+
+    Parameters
+    ----------
+    t : numpy.ndarray
+        The times, in `time_unit`. The other arrays have the same shape.
+    frequency : numpy.ndarray
+        In radians per unit of time, with its sign.
+    phase : numpy.ndarray
+        The integral of the frequency from `origin` to `t`, in radians, never wrapped.
+    origin : float
+        The time at which the phase is 0.
+    time_unit : str
+        ``"yr"`` is Julian years from J2000; any other is only a label.
+
+    Examples
+    --------
+    >>> import math
+    >>> from naffdrift import Catalog
+    >>> cycle = Catalog().cycle("la2004/z3", "g2-g5", "-4.05Myr")
+    >>> round(cycle.phase / math.tau)  # ten long eccentricity cycles ago
+    -10
+    """
 
     t: Array
     frequency: Array
-    """In radians per unit of time, with its sign."""
     phase: Array
-    """The integral of the frequency from ``origin`` to ``t``, in radians, never wrapped."""
     origin: float
     time_unit: str
 
     @property
     def period(self) -> Array:
+        """The period at each time, in ``time_unit``."""
         with np.errstate(divide="ignore", over="ignore"):
             return 2 * np.pi / np.abs(self.frequency)
 

@@ -16,7 +16,25 @@ from .grids import largest_modulus, resolving_grid
 
 @dataclass(frozen=True)
 class Difference:
-    """One representation minus another. Call it with times for its values."""
+    """One entry minus another, from `Catalog.difference`.
+
+    Parameters
+    ----------
+    interval : (float, float)
+        The span that they share, in `time_unit`.
+    time_unit : str
+        That of both.
+    rms, largest : float
+        Of the modulus of the difference, in the entries' unit.
+    t_largest : float
+        The time of the largest.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> Catalog().difference("la2004/z3", "la2004-100/z3").interval
+    (-35000000.0, 5000000.0)
+    """
 
     interval: Interval
     time_unit: str
@@ -26,6 +44,24 @@ class Difference:
     _pair: tuple[Representation, Representation] = field(repr=False)
 
     def __call__(self, t: ArrayLike) -> Array:
+        """Evaluate the difference.
+
+        Parameters
+        ----------
+        t : array_like
+            Times in the shared span, in any form that `~naffdrift.core.as_times` takes.
+
+        Returns
+        -------
+        numpy.ndarray
+            Shaped like `t`.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> print(abs(Catalog().difference("la2004/z3", "la2004-100/z3")("21ka")) < 1e-3)
+        True
+        """
         return subtract(*self._pair, t)
 
 

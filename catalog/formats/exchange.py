@@ -31,12 +31,48 @@ def write_exchange(
     tags: str | Iterable[str] = (),
     note: str = "",
 ) -> None:
-    """Save a representation as an exchange file, without going through a catalogue."""
+    """Save a representation as an exchange file, without going through a catalogue.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, which is JSON.
+    name : str
+        The name that an import gives it.
+    rep : Representation
+        The result of a fit.
+    author, tags, note
+        As for `Catalog.add`.
+
+    Examples
+    --------
+    >>> from naffdrift.catalog import Catalog, write_exchange
+    >>> write_exchange("z3.json", "paper", Catalog().get("fu-laskar/z3"))
+    >>> Catalog("mine.db").import_file("z3.json")
+    'paper'
+    """
     write_record(Path(path), Record(name, rep, new_provenance(author, tags, note)))
 
 
 def read_exchange(path: str | os.PathLike[str]) -> Representation:
-    """The representation in an exchange file, without going through a catalogue."""
+    """Load an exchange file, without going through a catalogue.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+
+    Returns
+    -------
+    Representation
+        Bit for bit as it was written.
+
+    Examples
+    --------
+    >>> from naffdrift.catalog import Catalog, read_exchange
+    >>> read_exchange(Catalog().export("fu-laskar/z3", "z3.json")) == Catalog().get("fu-laskar/z3")
+    True
+    """
     return read_record(Path(path)).representation
 
 

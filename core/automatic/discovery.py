@@ -1,14 +1,21 @@
 """Finds the fundamentals and terms of signals on one interval, with nothing known beforehand.
 
-Each round follows the strongest line in the residual. If a combination of the fundamentals so far
-accounts for it, that becomes a term; if not, the line becomes a fundamental. Then all phases are
-fitted again, and whatever has stopped paying for itself is dropped.
+It starts from the strongest line of the first signal, and then repeats these steps:
+
+1. Follow the strongest line that is left in the residual, however it drifts (``tracking``).
+2. If a combination of the fundamentals so far explains most of that line, add it as a term, with
+   others of like strength. If none does, the line becomes a new fundamental.
+3. Fit all the phases again, and drop what no longer pays for itself: terms, coefficients, and
+   fundamentals that turn out to be combinations of the others (``simplification``).
+
+It ends when the goal is met, or when the error on the samples left out of the fit stops falling.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 from numpy.polynomial import Chebyshev
@@ -33,6 +40,19 @@ _MOST_ROUNDS = 120
 _PLAIN_ORDER = 3
 _TREND_DEGREE = 2
 _POLISHING_ROUNDS = 2
+# A round adds the terms that gain at least 1/n of what its first one did. While new
+# fundamentals still turn up, weaker lines must wait, since any of them may be another.
+_RANGE_WHILE_HUNTING, _RANGE_ONCE_SETTLED = 3, 10
+# After so many rounds with no new fundamental, the set is taken to be complete.
+_ROUNDS_TO_SETTLE = 4
+
+
+class _Round(Enum):
+    """What a round did for one signal."""
+
+    GREW = auto()
+    GOAL_MET = auto()
+    NOTHING_HELPS = auto()
 
 
 @dataclass(frozen=True)
@@ -75,7 +95,7 @@ def errors_of(model: JointModel, signal: int) -> Array:
 
 
 def _worth(track: Track, residual: Array, plausible: bool) -> float:
-    """What a term must gain to be preferred to making this line a fundamental."""
+    """How much of the cost a term must remove, to be taken in place of a new fundamental."""
     # Among the many combinations of high order, one may lie near any line by accident. The line is
     # followed on its own, and only tied to the others at the end, when that can be judged sharply.
     as_line = (0.8 if plausible else 1.2) * track.smooth_share
@@ -111,8 +131,8 @@ class _Discovery:
             total = None if self.goals[0].cost else sum(goal.terms for goal in self.goals)
             self.progress("finding terms", sum(map(len, self.model.selections)), total)
             extended = [self._extend(signal) for signal in range(len(self.goals))]
-            if not any(extended):
-                at_noise = False in extended
+            if _Round.GREW not in extended:
+                at_noise = _Round.NOTHING_HELPS in extended
                 break
             self._optimise()
             error = self._left_out_error()
@@ -134,18 +154,18 @@ class _Discovery:
         origins = tuple(self.origins[drift.name] for drift in self.model.drifts)
         return Found(self.model, origins, np.array(costs), at_noise)
 
-    def _extend(self, signal: int) -> bool | None:
-        """Add terms or a fundamental. None if the goal is met, and False if nothing helps."""
+    def _extend(self, signal: int) -> _Round:
+        """Add terms or a fundamental."""
         target, goal = self.model.targets[signal], self.goals[signal]
         if len(self.model.selections[signal]) >= goal.terms:
-            return None
+            return _Round.GOAL_MET
         search = Search(target, self.model.drifts, self._basis(signal), by_gain=False)
         search.start_from(self.model.selections[signal])
         expansion, cost = search.expansion, search.cost
         if cost < goal.cost:
-            return None
+            return _Round.GOAL_MET
         if cost <= rounding_cost(expansion):
-            return False
+            return _Round.NOTHING_HELPS
         # What the best of so many tries would gain from white noise.
         chance = (2 if target.real else 1) / target.fitted.sum()
         noise = chance * (np.log(len(target.t)) + 4)
@@ -160,20 +180,20 @@ class _Discovery:
         plausible = not added or orders[-1] <= max(_PLAIN_ORDER, orders[:-1].max(initial=0) + 1)
         if track and significant and gain < _worth(track, residual, plausible):
             self._adopt(signal, track)
-            return True
+            return _Round.GREW
         if not added:
-            return False
+            return _Round.NOTHING_HELPS
 
-        # Weaker terms wait for the next round, in case a line among them is a new fundamental.
         self.explained_in_a_row += 1
-        least = gain / (3 if track and self.explained_in_a_row < 4 else 10)
+        is_hunting = track and self.explained_in_a_row < _ROUNDS_TO_SETTLE
+        least = gain / (_RANGE_WHILE_HUNTING if is_hunting else _RANGE_ONCE_SETTLED)
         most = min(goal.terms, len(search) * 3 // 2 + 8)
         while len(search) < most and search.cost >= goal.cost:
             if not search.add_best(max(least, noise * search.cost)):
                 break
         self.prices[signal] = least / 4
         self._select(signal, expansion.selection)
-        return True
+        return _Round.GREW
 
     def _hunt(self, target: Target, residual: Array) -> Track:
         size = np.abs(residual).max() or 1.0

@@ -1,4 +1,4 @@
-"""The candidates that an automatic fit offers next: well past those in use, if affordable."""
+"""Which candidates an automatic fit tries next: orders and degrees well above those it uses."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Gives a model no more fundamentals, and no higher degrees, than pay for themselves."""
+"""Drops the fundamentals and Chebyshev coefficients that do not lower the error enough."""
 
 from __future__ import annotations
 

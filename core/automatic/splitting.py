@@ -108,7 +108,7 @@ def split_until_met(
 
 
 def _surprises(z: Array) -> Array:
-    """How far each sample, from the first that has enough before it, is off a linear prediction."""
+    """The error in predicting each sample from those just before it; the first few have none."""
     runs = sliding_window_view(z, min(_PREDICTOR_LAGS, len(z) // 8) + 1)
     thinned = runs[:: 1 + len(runs) // 20_000]
     predictor = np.linalg.lstsq(thinned[:, :-1], thinned[:, -1])[0]

@@ -23,10 +23,34 @@ _IN_FLIGHT = 128
 def fit_batch(
     jobs: Iterable[tuple[str, Samples, Sequence[Recipe]]], *, executor: Executor | None = None
 ) -> Iterator[tuple[str, Outcome]]:
-    """Run ``fit_samples`` on each (name, samples, recipes), on ``executor`` or local processes.
+    """Run many fits at once. One that is refused does not stop the others.
 
-    Yields each name as its fit finishes, with the representations by variable, or with the error
-    that refused it: one bad job does not stop the others.
+    Parameters
+    ----------
+    jobs : iterable of (str, Samples, sequence of Recipe)
+        A name, and the arguments of `fit_samples`. They are drawn only as workers come free.
+    executor : concurrent.futures.Executor, optional
+        Where to run them, such as Dask's ``client.get_executor()``. Default: a local process for
+        each core.
+
+    Yields
+    ------
+    name : str
+        In the order in which the fits finish.
+    outcome : dict of str to Representation, or NaffdriftError
+        The results by variable, or the error that refused the job.
+
+    Examples
+    --------
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> import numpy as np
+    >>> from naffdrift.core import Recipe, Samples, fit_batch
+    >>> t = np.arange(200.0)
+    >>> jobs = [(f"run {w}", Samples(t, {"z": np.cos(w * t)}), [Recipe(terms=1)]) for w in (1, 2)]
+    >>> with ThreadPoolExecutor(2) as pool:
+    ...     done = dict(fit_batch(jobs, executor=pool))
+    >>> round(done["run 2"]["z"].terms[0].frequency, 6)
+    2.0
     """
     tasks = ((name, (samples, tuple(recipes))) for name, samples, recipes in jobs)
     for name, outcome in run_tasks(_fit, tasks, executor, _IN_FLIGHT):

@@ -35,14 +35,34 @@ _IN_FLIGHT = 2048
 
 @dataclass(frozen=True, eq=False)
 class FrequencyMap:
-    """Each array has an axis for each option varied, and NaN where the system failed."""
+    """The result of `map_frequencies`.
+
+    Parameters
+    ----------
+    system : str
+        The system's name.
+    axes : mapping of str to tuple
+        The values of each option that was varied. The arrays have an axis for each.
+    frequency : numpy.ndarray
+        The strongest frequency over the first half of each orbit, in radians per unit of time.
+        It is NaN where the system failed.
+    diffusion : numpy.ndarray
+        How far the second half's frequency is from it, in the same unit.
+
+    Examples
+    --------
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> from naffdrift.core import map_frequencies
+    >>> with ThreadPoolExecutor(1) as pool:
+    ...     found = map_frequencies("forced-pendulum", {"action": [1.535, 3]}, executor=pool)
+    >>> (found.diffusion > 1e-4).tolist()  # chaotic, and regular
+    [True, False]
+    """
 
     system: str
     axes: Mapping[str, tuple[Any, ...]]
     frequency: Array
-    """The strongest frequency over the first half of the orbit, in radians per unit of time."""
     diffusion: Array
-    """How far the second half's is from it, in the same unit."""
 
 
 def map_frequencies(
@@ -57,11 +77,43 @@ def map_frequencies(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress = no_progress,
 ) -> FrequencyMap:
-    """Run a system at every combination of the values in ``axes``, with ``options`` held fixed.
+    """Measure a system's frequency, and its diffusion, over a grid of the system's options.
 
-    An axis ``"a.2"`` varies the second item of the list ``a``, or that key of a table. ``band``
-    bounds the search for the frequency. Points go to ``executor``, or else to local processes.
-    Each is added to the file ``checkpoint``, and those already there are not run again.
+    Parameters
+    ----------
+    system : str
+        The name of a system, such as ``"forced-pendulum"``.
+    axes : mapping of str to iterable
+        The values of each option to vary; every combination is run. The name ``"a.2"`` varies
+        the second item of the list ``a``, or that key of a table.
+    options : mapping, optional
+        The options held fixed.
+    variable : str, optional
+        The variable to analyse, if the system has several.
+    band : (float, float), optional
+        Look for the frequency only here, in radians per unit of time.
+    window_order : int
+        p in the weight (1 + cos πx)^p.
+    executor : concurrent.futures.Executor, optional
+        Where to run the points. Default: a local process for each core.
+    checkpoint : str or path, optional
+        A file to which each finished point is added. Points already in it are not run again.
+    progress : Progress
+        Called after each point.
+
+    Returns
+    -------
+    FrequencyMap
+        A warning counts the points at which the system failed.
+
+    Examples
+    --------
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> from naffdrift.core import map_frequencies
+    >>> with ThreadPoolExecutor(1) as pool:
+    ...     found = map_frequencies("forced-pendulum", {"action": [2, 3]}, executor=pool)
+    >>> found.frequency.round(1).tolist()
+    [2.0, 3.0]
     """
     grid = _grid(axes)
     fixed = Step(system, options or {}).options

@@ -78,7 +78,8 @@ class Extension:
         except (PluginError, MemoryError):
             raise
         except NaffdriftError as error:
-            # Our own refusals are of the user's input. Another package's may be of its own results.
+            # A built-in's error is about the user's input. Another package's may be about values
+            # that it made itself, so the message says where it arose.
             if self.package != OWN_PACKAGE:
                 error.args = (f"In the {self}: {error}",)
             raise

@@ -18,7 +18,26 @@ from .specs import Problem
 
 
 def run_system(name: str, /, **options: Any) -> Problem:
-    """The samples of a system, such as ``"pendulum"``, with its recipes."""
+    """Make the samples of a system.
+
+    Parameters
+    ----------
+    name : str
+        Such as ``"pendulum"``. `list_plugins` shows the systems and their options.
+    **options
+        The system's own.
+
+    Returns
+    -------
+    Problem
+        The samples, with the system's recipes.
+
+    Examples
+    --------
+    >>> from naffdrift.core import run_system
+    >>> run_system("pendulum", samples=101, step=0.5).samples.interval
+    (0.0, 50.0)
+    """
     return call_system(registry().find("system", name), options)
 
 
@@ -32,7 +51,31 @@ def call_system(system: Extension, options: Mapping[str, Any]) -> Problem:
 def read_file(
     path: str | os.PathLike[str], /, reader: str | None = None, **options: Any
 ) -> Problem:
-    """The samples in a file, from the named reader or the first that knows the format."""
+    """Read the samples in a file.
+
+    Parameters
+    ----------
+    path : str or path
+        A text table, an npy, npz or NetCDF file, or any format that a plugin reads.
+    reader : str, optional
+        The name of the reader to use. Default: the first that knows the format.
+    **options
+        The reader's own, such as ``column``, ``time_column`` and ``time_unit``.
+
+    Returns
+    -------
+    Problem
+        The samples, with recipes if the reader has any.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import read_file
+    >>> np.savetxt("core.txt", np.c_[1:41, 1:41], header="t d18O")
+    >>> samples = read_file("core.txt", time_unit="ka").samples
+    >>> samples.interval, samples.time_unit
+    ((-40050.0, -1050.0), 'yr')
+    """
     return read_with(Path(path), reader, options)[0]
 
 

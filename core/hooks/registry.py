@@ -174,10 +174,26 @@ def plugin_name(plugin: object) -> str:
 
 
 def register_plugin(plugin: object, name: str | None = None) -> None:
-    """Add a module or object with hooks to this process without installing it, as in a notebook.
+    """Add a plugin to this process without installing it, as in a notebook.
 
-    It replaces any that was added under the same name, which is by default that of the module or
-    of the object's class.
+    Parameters
+    ----------
+    plugin : module or object
+        With hooks that are marked by `hookimpl`.
+    name : str, optional
+        It replaces any plugin that was added under the same name. Default: the name of the
+        module, or of the object's class.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Samples, hookimpl, register_plugin, run_system
+    >>> class Mine:
+    ...     @hookimpl
+    ...     def naffdrift_systems(self):
+    ...         return {"ramp": lambda: Samples(range(8), {"x": range(8)})}
+    >>> register_plugin(Mine())
+    >>> run_system("ramp").samples.interval
+    (0.0, 7.0)
     """
     name = name or plugin_name(plugin)
     added = registry().plugins[name] = read_plugin(plugin, name)

@@ -33,30 +33,70 @@ hookimpl = pluggy.HookimplMarker("naffdrift")
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """A block of index vectors k, each offered with every degree l from 0 to its L_k."""
+    """A block of candidates, as a basis generator yields them.
+
+    Parameters
+    ----------
+    indices : numpy.ndarray of int
+        k, with a row for each combination and a column for each fundamental.
+    amplitude_degrees : int or numpy.ndarray of int
+        L, for the whole block or for each row. Every degree from 0 to L is offered.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Candidates
+    >>> Candidates(np.array([[1, 0], [2, -1]]), amplitude_degrees=2).indices.shape
+    (2, 2)
+    """
 
     indices: Array
-    """Integers, candidates × fundamentals."""
     amplitude_degrees: Array | int = 0
-    """L_k, for the whole block or for each row."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Samples with the recipes that suit them."""
+    """Samples, with the recipes that suit them.
+
+    Parameters
+    ----------
+    samples : Samples
+        What a system or a file holds.
+    recipes : sequence of Recipe
+        At most one for each variable. A variable without one is fitted automatically.
+    default_variables : sequence of str
+        What to fit when the user names no variable. Not needed where there is only one.
+
+    Examples
+    --------
+    >>> from naffdrift.core import run_system
+    >>> problem = run_system("forced-pendulum", samples=256)
+    >>> list(problem.samples.signals), problem.recipes[0].terms
+    (['z'], 100)
+    """
 
     samples: Samples
     recipes: Sequence[Recipe] = ()
-    """At most one for each variable. A variable without one is fitted automatically."""
     default_variables: Sequence[str] = ()
-    """What to fit when the user names no variable. Not needed where there is only one."""
 
 
 # To a type checker, "*_: Any, **options: Any" stands for whatever options a function declares.
 
 
 class Sampler(Protocol):
-    """``sampler(samples, *, options)``: each fundamental, as measurements or a finished series."""
+    """The type of ``sampler(samples, *, options)``, which gives the fundamentals.
+
+    It yields each as `FrequencySamples`, through which the fit draws a series, or as a finished
+    `Drift`, or as both. The hook ``naffdrift_samplers`` returns such functions by name.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Drift, Samples, check_sampler
+    >>> def daily(samples, *, name: str = "day"):
+    ...     yield Drift(name, samples.interval, (6.283,))
+    >>> [found.name for found in check_sampler(daily, Samples(range(8), {"x": [1] * 8}))]
+    ['day']
+    """
 
     def __call__(
         self, samples: Samples, /, *_: Any, **options: Any
@@ -64,10 +104,19 @@ class Sampler(Protocol):
 
 
 class BasisGenerator(Protocol):
-    """``generator(fundamentals, *, options)``: blocks of candidates, best yielded lazily.
+    """The type of ``generator(fundamentals, *, options)``, which yields blocks of `Candidates`.
 
     An option called ``base`` names another generator in the recipe, and arrives ready to be called
-    with fundamentals alone.
+    with fundamentals alone. The hook ``naffdrift_generators`` returns such functions by name.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Candidates, Drift, check_generator
+    >>> def harmonics(fundamentals, *, count: int = 3):
+    ...     yield Candidates(np.arange(1, count + 1)[:, None])
+    >>> check_generator(harmonics, [Drift("nu", (0, 9), (1,))]).indices.tolist()
+    [[1], [2], [3]]
     """
 
     def __call__(
@@ -76,7 +125,18 @@ class BasisGenerator(Protocol):
 
 
 class IndexFilter(Protocol):
-    """``filter(indices, fundamentals, *, options)``: a boolean for each row, true to keep it."""
+    """The type of ``filter(indices, fundamentals, *, options)``: true for each row to keep.
+
+    The hook ``naffdrift_filters`` returns such functions by name.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Drift, check_filter
+    >>> def forward(indices, fundamentals):
+    ...     return indices[:, 0] > 0
+    >>> check_filter(forward, [Drift("nu", (0, 9), (1,))]).tolist()
+    [[1], [2], [3]]
+    """
 
     def __call__(
         self, indices: Array, fundamentals: Sequence[Drift], /, *_: Any, **options: Any
@@ -84,13 +144,41 @@ class IndexFilter(Protocol):
 
 
 class System(Protocol):
-    """``system(*, options)``: the samples, alone or with recipes."""
+    """The type of ``system(*, options)``, which gives `Samples` or a `Problem`.
+
+    The hook ``naffdrift_systems`` returns such functions by name.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Samples, check_system
+    >>> def tone(*, count: int = 64):
+    ...     return Samples(np.arange(count), {"x": np.cos(np.arange(count))})
+    >>> check_system(tone).samples.interval
+    (0.0, 63.0)
+    """
 
     def __call__(self, *_: Any, **options: Any) -> Samples | Problem: ...
 
 
 class Reader(Protocol):
-    """``reader(path, *, options)``: the file's samples, or None if it is of another format."""
+    """The type of ``reader(path, *, options)``, which gives `Samples` or a `Problem`.
+
+    It returns None for a file of another format. The hook ``naffdrift_readers`` returns such
+    functions by name.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import numpy as np
+    >>> from naffdrift.core import Samples
+    >>> def raw(path, *, step: float = 1.0):
+    ...     if path.suffix == ".f64":
+    ...         values = np.fromfile(path)
+    ...         return Samples(step * np.arange(len(values)), {"x": values})
+    >>> raw(Path("table.csv")) is None
+    True
+    """
 
     def __call__(self, path: Path, /, *_: Any, **options: Any) -> Samples | Problem | None: ...
 

@@ -37,7 +37,7 @@ def with_options(extension: Extension, step: Step, recipe: Recipe) -> partial[An
 def _checked_base(
     base: Extension, generate: partial[Any], fundamentals: Sequence[Drift]
 ) -> Iterator[Candidates]:
-    """A base generator answers for its own faults, and not the generator that extends it."""
+    """Checked here, so that an error names the base and not the generator that extends it."""
     return starmap(Candidates, checked_blocks(base, generate, fundamentals))
 
 

@@ -16,16 +16,37 @@ _PROFILE_BINS = 200
 
 @dataclass(frozen=True)
 class Accuracy:
-    """The modulus of the error over all samples in the interval, in the signal's unit."""
+    """How far a representation is from its samples: the modulus of the error, in their unit.
+
+    Parameters
+    ----------
+    rms : float
+        Its root mean square over all samples in the interval.
+    largest : float
+        Its largest value.
+    relative_rms : float
+        `rms` divided by the rms of the signal.
+    samples : int
+        The number of samples.
+    held_out_rms : float, optional
+        The rms over only those samples that were left out of the fit, if any were.
+    profile : tuple of (float, float, float)
+        The error against time: the middle time, rms and largest error of up to 200 runs of samples.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> accuracy = Catalog().get("la2004-100/z3").accuracy
+    >>> f"{accuracy.rms:.1e} on {accuracy.samples} samples"
+    '3.1e-04 on 40001 samples'
+    """
 
     rms: float
     largest: float
     relative_rms: float
     samples: int
     held_out_rms: float | None = None
-    """The rms over only those samples that were left out of the fit, if any were."""
     profile: tuple[tuple[float, float, float], ...] = ()
-    """The error against time: (middle time, rms, largest) of consecutive runs of samples."""
 
     def __post_init__(self) -> None:
         profile = tuple((float(t), float(mean), float(peak)) for t, mean, peak in self.profile)

@@ -49,7 +49,26 @@ def parse_combination(text: str) -> dict[str, int]:
 
 
 def index_of(text: str, names: Sequence[str]) -> tuple[int, ...]:
-    """The index vector k of a named combination."""
+    """Turn the name of a combination of fundamentals into its index vector k.
+
+    Parameters
+    ----------
+    text : str
+        Such as ``"2g1-g5"``, in any order and with any spacing.
+    names : sequence of str
+        The fundamentals.
+
+    Returns
+    -------
+    tuple of int
+        The multiplier of each.
+
+    Examples
+    --------
+    >>> from naffdrift.core import index_of
+    >>> index_of("-g5 + 2 g1", ["g1", "g2", "g5"])
+    (2, 0, -1)
+    """
     multipliers = parse_combination(text)
     for name in multipliers:
         if name not in names:

@@ -23,7 +23,25 @@ MAX_DEGREE = 200
 
 @dataclass(frozen=True, eq=False)
 class FrequencySamples(ComparedByValue):
-    """Measurements of one fundamental, in radians per unit of time, with their estimated errors."""
+    """Measurements of one fundamental at several times.
+
+    Parameters
+    ----------
+    name : str
+        The fundamental's: a letter, then letters, digits or ``_``.
+    t : array_like
+        The times, as bare numbers in the unit of the signal's own.
+    values : array_like
+        The frequencies, in radians per unit of time.
+    errors : array_like
+        Their estimated errors, in the same unit.
+
+    Examples
+    --------
+    >>> from naffdrift.core import FrequencySamples
+    >>> FrequencySamples("nu", [0, 10], [0.30, 0.31], [1e-4, 1e-4]).values
+    array([0.3 , 0.31])
+    """
 
     name: str
     t: Array
@@ -46,7 +64,25 @@ class FrequencySamples(ComparedByValue):
 
 @dataclass(frozen=True)
 class Drift:
-    """A fundamental ν(t) = Σ c_m T_m(x), in radians per unit of time, on an interval."""
+    """A fundamental frequency as a Chebyshev series, ν(t) = Σ c_m T_m(x).
+
+    Parameters
+    ----------
+    name : str
+        A letter, then letters, digits or ``_``.
+    interval : (float, float)
+        The times at which x is −1 and 1. The series is not used outside them.
+    coefficients : sequence of float
+        c_0, c_1, … in radians per unit of time.
+    time_unit : str
+        The unit to which other times are converted. A `Representation` sets it to its own.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Drift
+    >>> Drift("nu", (0, 100), (0.3, 0.01)).mean
+    0.3
+    """
 
     name: str
     interval: Interval
@@ -64,15 +100,50 @@ class Drift:
 
     @property
     def mean(self) -> float:
-        """The time average over the interval."""
+        """The time average over the interval, in radians per unit of time."""
         odd = phase_coefficients(self)[1::2]
         return float(2 * odd.sum() / (self.interval[1] - self.interval[0]))
 
     def frequency(self, t: ArrayLike) -> Array:
+        """Evaluate ν.
+
+        Parameters
+        ----------
+        t : array_like
+            Times within the interval, in any form that `as_times` takes.
+
+        Returns
+        -------
+        numpy.ndarray
+            In radians per unit of time, shaped like `t`.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Drift
+        >>> Drift("nu", (0, 100), (2, 0.5)).frequency([0, 100]).tolist()
+        [1.5, 2.5]
+        """
         return chebyshev.chebval(self._x(t), self.coefficients)
 
     def phase(self, t: ArrayLike) -> Array:
-        """φ(t) in radians: the exact integral of the frequency, with its T0 term dropped."""
+        """Evaluate φ, the exact integral of ν. Its series has no T_0 term, so it is not 0 at t = 0.
+
+        Parameters
+        ----------
+        t : array_like
+            Times within the interval, in any form that `as_times` takes.
+
+        Returns
+        -------
+        numpy.ndarray
+            In radians, never wrapped, shaped like `t`.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Drift
+        >>> Drift("nu", (0, 100), (2,)).phase([0, 100]).tolist()
+        [-100.0, 100.0]
+        """
         return chebyshev.chebval(self._x(t), phase_coefficients(self))
 
     def _x(self, t: ArrayLike) -> Array:

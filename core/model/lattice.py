@@ -11,7 +11,26 @@ _BLOCK_ROWS = 1 << 16
 
 
 def index_vectors(limits: Sequence[int], order: int) -> Iterator[NDArray[np.int16]]:
-    """All k with |k_n| ≤ limits[n] and Σ|k_n| ≤ order, lazily, as the rows of blocks."""
+    """List index vectors a block at a time, as a basis generator needs them.
+
+    Parameters
+    ----------
+    limits : sequence of int
+        K: for each fundamental, the largest size of its index.
+    order : int
+        The largest sum of the sizes of all indices.
+
+    Yields
+    ------
+    numpy.ndarray
+        Of int16, with a row for each vector and a column for each fundamental.
+
+    Examples
+    --------
+    >>> from naffdrift.core import index_vectors
+    >>> sorted(row for block in index_vectors([2, 1], order=1) for row in block.tolist())
+    [[-1, 0], [0, -1], [0, 0], [0, 1], [1, 0]]
+    """
     # The last fundamentals are listed once, as many as fit in a block; the first ones are walked.
     tails = np.zeros((1, 0), np.int16)
     split = len(limits)

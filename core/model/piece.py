@@ -27,40 +27,83 @@ def period_of(frequency: float) -> float:
 
 @dataclass(frozen=True)
 class Term:
-    """One term, amplitude·T_degree(x)·exp(iφ_index), valid on ``interval``."""
+    """One term of a representation, a·T_l(x)·exp(iφ_k).
+
+    Parameters
+    ----------
+    name : str
+        Its combination of fundamentals, such as ``g4+s3-s4``.
+    index : tuple of int
+        k: the multiplier of each fundamental of its piece.
+    degree : int
+        l: the degree of the Chebyshev polynomial by which its amplitude varies.
+    amplitude : complex
+        a, in the unit of the signal.
+    frequency : float
+        The time average of ⟨k, ν⟩, in radians per unit of time.
+    residual : float
+        The rms error that this term and those before it leave on its piece.
+    interval : (float, float)
+        The span of its piece.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> term = Catalog().get("fu-laskar/z3").terms[0]
+    >>> term.name, round(abs(term.amplitude), 6), round(term.period)
+    ('g5', 0.018984, 304407)
+    """
 
     name: str
-    """The combination of fundamentals, such as ``g4+s3-s4``."""
     index: tuple[int, ...]
-    """k"""
     degree: int
-    """l"""
     amplitude: complex
     frequency: float
-    """The time average of ⟨k, ν⟩, in radians per unit of time."""
     residual: float
-    """The rms that the fit left on its interval with this term and those before it."""
     interval: Interval
 
     @property
     def period(self) -> float:
+        """The mean period in units of time; infinite for a constant term."""
         return period_of(self.frequency)
 
 
 @dataclass(frozen=True, eq=False)
 class Piece(ComparedByValue):
-    """The fundamentals and terms of one interval. Row j of each array belongs to term j."""
+    """The fundamentals and terms of one interval. Row j of each array belongs to term j.
+
+    Parameters
+    ----------
+    drifts : sequence of Drift
+        The fundamentals, all on one interval.
+    indices : array_like of int
+        k, with a row for each term and a column for each fundamental.
+    degrees : array_like of int
+        l: the degree of each term's Chebyshev polynomial.
+    amplitudes : array_like of complex
+        In the unit of the signal.
+    residuals : array_like of float
+        The rms error left by each term and those before it.
+    stop : {"terms", "tolerance", "relative_tolerance", "exhausted"}
+        Why the fit ended: J, δ or δr was reached, or no candidate helped any more.
+    frequency_samples : sequence of FrequencySamples
+        The measurements behind those fundamentals that were measured.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Drift, Piece
+    >>> piece = Piece([Drift("nu", (0, 9), (0.5,))], [[3]], [0], [2j], [0.0], "terms")
+    >>> piece.terms[0].name, piece.terms[0].frequency
+    ('3nu', 1.5)
+    """
 
     drifts: tuple[Drift, ...]
     indices: Array
-    """k: integers, terms × fundamentals."""
     degrees: Array
-    """l"""
     amplitudes: Array
     residuals: Array
     stop: Stop
     frequency_samples: tuple[FrequencySamples, ...] = ()
-    """The measurements behind those fundamentals that were measured."""
 
     def __post_init__(self) -> None:
         set_fields(
@@ -97,6 +140,7 @@ class Piece(ComparedByValue):
 
     @property
     def interval(self) -> Interval:
+        """Its first and last time."""
         return self.drifts[0].interval
 
     @property
@@ -114,6 +158,7 @@ class Piece(ComparedByValue):
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
+        """Its terms, in the order in which they were chosen."""
         names, interval = self.names, self.interval
         frequencies = self.indices @ [drift.mean for drift in self.drifts]
         columns = (self.indices, self.degrees, self.amplitudes, frequencies, self.residuals)

@@ -25,7 +25,22 @@ MAX_INDEX = 1000
 
 @dataclass(frozen=True)
 class Step:
-    """A plugin's object, by name, and the options to call it with."""
+    """A plugin's function, by name, and the options to call it with.
+
+    Parameters
+    ----------
+    name : str
+        As `list_plugins` shows it.
+    options : mapping
+        Its keyword arguments: text, numbers, booleans, lists and tables.
+
+    Examples
+    --------
+    >>> from naffdrift.core import Recipe, Step
+    >>> recipe = Recipe.from_toml('basis = {use = "box", max_index = 5}')
+    >>> recipe.basis == Step("box", {"max_index": 5})
+    True
+    """
 
     name: str
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -38,45 +53,83 @@ class Step:
 
 @dataclass(frozen=True)
 class Recipe:
-    """How to fit one variable. Without samplers or pieces, what is unset is chosen from the data.
+    """Every choice of the fit of one variable.
 
-    ``window``, ``max_index`` and ``amplitude_degree`` go to each sampler and basis generator that
-    has an option of that name and does not set it itself.
+    Without `samplers` or `pieces` the fit is automatic, and chooses from the data what is unset.
+    Times are bare numbers in the unit of the samples.
+
+    Parameters
+    ----------
+    variable : str, optional
+        The signal to fit. Default: the only one.
+    interval : (float, float), optional
+        The span to fit. Default: wherever all frequencies are known.
+    terms : int, optional
+        J: the most terms to take.
+    tolerance : float, optional
+        δ: stop once the rms error is below this, in the unit of the signal.
+    relative_tolerance : float, optional
+        δr: the same, relative to the rms of the signal.
+    window : float or mapping, optional
+        d: the length of the sliding windows, for all or by fundamental. Like `max_index` and
+        `amplitude_degree`, it goes to each step that has such an option and does not set it.
+    frequency_degree : int or mapping, optional
+        M: the degree of each frequency's Chebyshev series, for all or by fundamental.
+    phase_tolerance : float, optional
+        Cut each such series where that moves its phase by less than this, in radians.
+    max_index : int or mapping, optional
+        K: the largest multiple of a fundamental, for all or by fundamental.
+    amplitude_degree : int or mapping, optional
+        L: the highest degree of an amplitude, for all or by combination.
+    holdout : int, optional
+        Leave every n-th sample out of the fit, and report the error on those apart.
+    refine : bool, optional
+        Optimise the frequencies against the residual, and exchange weak terms for better ones.
+    fixed : sequence of str
+        Fundamentals that refinement must leave as they are.
+    system, reader : Step, optional
+        Where the samples came from, for `load_problem`.
+    samplers : sequence of Step
+        What gives the fundamentals.
+    basis : Step, optional
+        What generates the candidates. Default: ``box``.
+    filters : sequence of Step
+        What narrows them down.
+    first_terms : sequence of str
+        Terms to start from: a combination, then any degree but 0, as in ``"2nu1-nu2 T1"``.
+    pieces : sequence of Recipe
+        Recipes for adjoining intervals. Each takes what it leaves unset from this one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Recipe, Step, fit
+    >>> t = np.arange(200.0)
+    >>> recipe = Recipe(terms=1, samplers=[Step("known", {"frequencies": {"f": 0.3}})])
+    >>> fit(t, np.cos(0.6 * t), recipe=recipe).terms[0].name
+    '2f'
     """
 
     variable: str | None = None
     interval: Interval | None = None
     terms: int | None = None
-    """J: the largest number of terms."""
     tolerance: float | None = None
-    """δ: stop once the rms of the residual is below this."""
     relative_tolerance: float | None = None
-    """δr: the same, relative to the rms of the signal."""
     window: float | Mapping[str, float] | None = None
-    """d: the length of the sliding windows in units of time, for all or by fundamental."""
     frequency_degree: int | Mapping[str, int] | None = None
-    """M, for all or by fundamental."""
     phase_tolerance: float | None = None
-    """Cut each frequency's series where that moves its phase by less than this, in radians."""
     max_index: int | Mapping[str, int] | None = None
-    """K, for all or by fundamental."""
     amplitude_degree: int | Mapping[str, int] | None = None
-    """L, for all or by combination."""
     holdout: int | None = None
-    """Leave every n-th sample out of the fit, and report the error on those apart."""
     refine: bool | None = None
-    """Optimise the frequencies against the residual, and swap weak terms for better ones."""
     fixed: tuple[str, ...] = ()
-    """Fundamentals that refinement must leave as they are."""
     system: Step | None = None
     reader: Step | None = None
     samplers: tuple[Step, ...] = ()
     basis: Step | None = None
     filters: tuple[Step, ...] = ()
     first_terms: tuple[str, ...] = ()
-    """Terms to start from, each a combination and any degree but 0: ``"2nu1-nu2 T1"``."""
     pieces: tuple[Recipe, ...] = ()
-    """Recipes for adjoining intervals, each of which takes what it leaves unset from this one."""
 
     def __post_init__(self) -> None:
         for name, (kind, least, most, by_name) in _NUMBERS.items():
@@ -105,7 +158,25 @@ class Recipe:
         return not (self.samplers or self.pieces)
 
     def override(self, **changes: Any) -> Recipe:
-        """A copy in which each change that is not None holds, in the pieces too."""
+        """Copy it with some fields changed, in its pieces too.
+
+        Parameters
+        ----------
+        **changes
+            Fields of a `Recipe`. Those that are None are passed over.
+
+        Returns
+        -------
+        Recipe
+            The copy.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Recipe
+        >>> changed = Recipe(terms=50, refine=True).override(terms=20, refine=None)
+        >>> changed.terms, changed.refine
+        (20, True)
+        """
         given = {name: value for name, value in changes.items() if value is not None}
         cleared: dict[str, Any] = dict.fromkeys(given.keys() & {*_NUMBERS, "refine"})
         return replace(
@@ -113,14 +184,63 @@ class Recipe:
         )
 
     def completed_by(self, other: Recipe) -> Recipe:
-        """A copy with everything that ``other`` sets."""
+        """Copy it with everything that another recipe sets.
+
+        Parameters
+        ----------
+        other : Recipe
+            Where both set a field, this one prevails.
+
+        Returns
+        -------
+        Recipe
+            The copy.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Recipe
+        >>> both = Recipe(terms=50, max_index=2).completed_by(Recipe(terms=20))
+        >>> both.terms, both.max_index
+        (20, 2)
+        """
         return replace(self, **_set_fields(other))
 
     def to_toml(self) -> str:
+        """Write it as the text of a recipe file.
+
+        Returns
+        -------
+        str
+            TOML, with the version of the format.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Recipe
+        >>> Recipe(terms=20).to_toml().splitlines()
+        ['format = 1', 'terms = 20']
+        """
         return tomli_w.dumps({"format": FORMAT_VERSION, **_plain(self)})
 
     @classmethod
     def from_toml(cls, text: str) -> Recipe:
+        """Read the text of a recipe file.
+
+        Parameters
+        ----------
+        text : str
+            TOML. An unknown key is refused.
+
+        Returns
+        -------
+        Recipe
+            With None for what the text leaves unset.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Recipe
+        >>> Recipe.from_toml("terms = 20") == Recipe(terms=20)
+        True
+        """
         try:
             table = tomllib.loads(text.removeprefix("\ufeff"))
             version = table.pop("format", FORMAT_VERSION)

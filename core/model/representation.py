@@ -31,9 +31,36 @@ _MOST_WARNINGS = 5
 
 @dataclass(frozen=True, repr=False)
 class Representation:
-    """Σ a·T_l(x)·exp(iφ_k(t)), or its real part, on one or more adjoining pieces.
+    """The result of a fit: Σ a·T_l(x)·exp(iφ_k(t)), or its real part, on adjoining pieces.
 
-    Call it with times to evaluate it. A time at a joint belongs to the later piece.
+    It is immutable. Call it with times to evaluate it.
+
+    Parameters
+    ----------
+    pieces : sequence of Piece
+        In order of time. A time at a joint belongs to the later one.
+    accuracy : Accuracy
+        Its error on the samples.
+    real : bool
+        Whether it is the real part of the sum.
+    variable : str
+        The name of the signal.
+    unit : str
+        The unit of the signal, as a label.
+    time_unit : str
+        ``"yr"`` is Julian years from J2000; any other is only a label.
+    source : Source
+        Where the samples came from.
+    recipe : Recipe, optional
+        The choices that give this result again.
+    warnings : sequence of str
+        What the fit had to say against its own result.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> Catalog().get("la2004-100/z3")
+    <Representation of z3: 100 terms, -35 Myr to +5 Myr, rms error 0.00031>
     """
 
     pieces: tuple[Piece, ...]
@@ -42,11 +69,9 @@ class Representation:
     variable: str = "z"
     unit: str = ""
     time_unit: str = ""
-    """``"yr"`` means Julian years from J2000; any other is only a label."""
     source: Source = Source()  # noqa: RUF009  (immutable)
     recipe: Recipe | None = None
     warnings: tuple[str, ...] = ()
-    """What the fit had to say against its own result."""
 
     def __post_init__(self) -> None:
         pieces = tuple(_in_time_unit(piece, self.time_unit) for piece in self.pieces)
@@ -58,6 +83,7 @@ class Representation:
 
     @property
     def interval(self) -> Interval:
+        """Its first and last time, in ``time_unit``."""
         return self.pieces[0].interval[0], self.pieces[-1].interval[1]
 
     @property
@@ -66,10 +92,34 @@ class Representation:
         return tuple(term for piece in self.pieces for term in piece.terms)
 
     def __len__(self) -> int:
+        """The number of terms, in all pieces together."""
         return sum(len(piece.amplitudes) for piece in self.pieces)
 
     def __call__(self, t: ArrayLike) -> Array:
-        """The values at times of any shape. Times outside the interval are refused."""
+        """Evaluate it.
+
+        Parameters
+        ----------
+        t : array_like
+            Times, in any form that `as_times` takes. Bare numbers are in ``time_unit``.
+
+        Returns
+        -------
+        numpy.ndarray
+            Real or complex, shaped like `t`.
+
+        Raises
+        ------
+        OutOfRangeError
+            If a time is outside the interval. Nothing is extrapolated.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> z3 = Catalog().get("la2004/z3")
+        >>> abs(z3(["J2000", "115ka"])).round(4).tolist()  # Earth's eccentricity
+        [0.0167, 0.0439]
+        """
         times = as_times(t, self.time_unit)
         require_inside(times, self.interval, self.time_unit, self.variable)
         if self._cells:
@@ -80,7 +130,24 @@ class Representation:
         return values.reshape(times.shape)[()]
 
     def find_terms(self, combination: str) -> tuple[Term, ...]:
-        """The terms of one combination, such as ``"g4+s3-s4"``, of any degree and in any piece."""
+        """Find the terms of one combination, of any degree and in any piece.
+
+        Parameters
+        ----------
+        combination : str
+            Such as ``"g4+s3-s4"``, in any order.
+
+        Returns
+        -------
+        tuple of Term
+            Empty if it has none.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> [term.name for term in Catalog().get("fu-laskar/z3").find_terms("-g5+2g1")]
+        ['2g1-g5']
+        """
         known = list(dict.fromkeys(name for piece in self.pieces for name in piece.names))
         wanted = index_of(combination, known)
         return tuple(term for term in self.terms if index_of(term.name, known) == wanted)

@@ -25,22 +25,61 @@ _STEP_TOLERANCE = 1e-5
 
 @dataclass(frozen=True)
 class Source:
-    """Where samples came from."""
+    """Where samples came from. It is stored with every fit of them.
+
+    Parameters
+    ----------
+    name : str
+        The system's name, or the file's without its folder.
+    checksum : str
+        SHA-256, in hexadecimal, of the files read, or of the samples where there was no file.
+    description : str
+        A sentence or two on what they are.
+    citation : str
+        What a paper that uses them should cite.
+
+    Examples
+    --------
+    >>> from naffdrift import Catalog
+    >>> Catalog().get("la2004/z3").source.name
+    'la2004'
+    """
 
     name: str = ""
-    """The system's name, or the file's without its folder."""
     checksum: str = ""
-    """SHA-256, in hexadecimal, of the files read, or of the samples where there was no file."""
     description: str = ""
     citation: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Named real or complex signals on one even grid of times.
+    """Named signals on one even grid of times, checked once and then read-only.
 
-    Descending times are turned round. A ``time_unit`` of ``"yr"`` means Julian years from J2000;
-    any other is only a label. ``constants`` holds what else a sampler needs, such as masses.
+    Parameters
+    ----------
+    t : array_like
+        8 to 10,000,000 evenly spaced times, in any form that `as_times` takes. They are kept as
+        ascending numbers in `time_unit`.
+    signals : mapping of str to array_like
+        Finite values at those times, real or complex.
+    time_unit : str
+        ``"yr"`` is Julian years from J2000; any other is only a label. Default: the unit that `t`
+        states, or ``"yr"`` for dates.
+    units : mapping of str to str
+        The unit of any signal, as a label.
+    constants : mapping
+        Whatever else a sampler needs from its system, such as masses.
+    source : Source
+        Where they came from.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from astropy import units as u
+    >>> from naffdrift.core import Samples
+    >>> samples = Samples(np.arange(10) * u.h, {"level": np.ones(10)}, time_unit="min")
+    >>> samples.interval, samples.step
+    ((0.0, 540.0), 60.0)
     """
 
     t: Array
@@ -80,18 +119,54 @@ class Samples:
 
     @property
     def interval(self) -> Interval:
+        """The first and last time, in ``time_unit``."""
         return float(self.t[0]), float(self.t[-1])
 
     @property
     def step(self) -> float:
+        """The time from one sample to the next, in ``time_unit``."""
         return float(self.t[-1] - self.t[0]) / (len(self.t) - 1)
 
     def signal(self, name: str | None = None) -> Array:
-        """The signal of that name, or the only one."""
+        """Get the values of one signal.
+
+        Parameters
+        ----------
+        name : str, optional
+            Not needed if there is only one.
+
+        Returns
+        -------
+        numpy.ndarray
+            Read-only.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Samples
+        >>> Samples(range(8), {"x": [1, 2] * 4}).signal()[:3].tolist()
+        [1.0, 2.0, 1.0]
+        """
         return self.signals[variable_name(self, name)]
 
     def between(self, start: Any = None, end: Any = None) -> Samples:
-        """The samples from one time to another."""
+        """Keep the samples from one time to another, both included.
+
+        Parameters
+        ----------
+        start, end : optional
+            Times in either order, in any form that `as_times` takes. None leaves that end open.
+
+        Returns
+        -------
+        Samples
+            With the same source.
+
+        Examples
+        --------
+        >>> from naffdrift.core import Samples
+        >>> Samples(range(-900, 0), {"x": range(900)}, "yr").between("0.5ka", "0ka").interval
+        (-550.0, -50.0)
+        """
         low, high = (
             default if time is None else one_time(time, self.time_unit, "end of a span")
             for time, default in ((start, -math.inf), (end, math.inf))

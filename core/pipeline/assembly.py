@@ -20,7 +20,8 @@ from ..search.stopping import Goal
 from ..support.arrays import Array
 from .piece_fit import PieceFit
 
-# Pieces that differ at a joint by more than this many times their rms errors follow a real jump.
+# Where two pieces differ by more than this many times their rms errors, the signal itself jumps,
+# and they are not made to meet.
 _JUMP = 30.0
 # With fewer terms, pinning one more point would bend the whole piece.
 _TERMS_TO_SPARE = 30
@@ -56,8 +57,8 @@ def _ends(piece: Piece, real: bool) -> Array:
 def _joined(fits: Sequence[PieceFit], real: bool) -> tuple[Piece, ...]:
     """The pieces, made to meet at a mean of their end values that favours the more accurate.
 
-    A piece errs most at its ends. The joints tame those inside; the two outer ones are pinned to
-    their samples likewise.
+    A piece errs most at its ends. Meeting a neighbour corrects the inner ends, and the two outer
+    ones are made to pass through their samples.
     """
     pieces = [_make_piece(fit.expansion, fit.costs, fit.goal, fit.measured) for fit in fits]
     ends = [_ends(piece, real) for piece in pieces]

@@ -52,7 +52,11 @@ def refine(
 
 
 def standing(model: JointModel, goals: Sequence[Goal]) -> float:
-    """Lower is better: the log of the cost, and once a tolerance is met, first the terms."""
+    """A score by which to compare models, the lower the better.
+
+    Until a tolerance is met it is the log of the cost. From then on fewer terms win, and the cost
+    only breaks ties.
+    """
     total = 0.0
     for cost, goal, chosen in zip(
         VariableProjection(model).costs, goals, model.selections, strict=True

@@ -10,7 +10,10 @@ from .stopping import Goal, grow, shrink
 
 
 def chosen_again(search: Search, chosen: Selection, goal: Goal, done: int) -> Selection:
-    """Take on spare terms and shed as many: those that stay are not always the old ones."""
+    """Add more terms than the goal allows, then drop the weakest, which may be old ones.
+
+    ``done`` counts the earlier calls, so that alternate ones try other numbers of extra terms.
+    """
     search.start_from(chosen)
     grow(search, goal)
     best, best_key = search.expansion.selection, (len(search), search.cost)

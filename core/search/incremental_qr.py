@@ -1,4 +1,4 @@
-"""An orthonormal basis of the columns chosen so far, which columns can join and leave."""
+"""A QR factorisation that columns can join and leave, with the least-squares fit on them."""
 
 from __future__ import annotations
 

@@ -1,9 +1,15 @@
 """The correlation of a signal with every candidate at once, without forming any of them.
 
-On each of a few panels, a candidate is the FFT's nearest tone times a slow envelope, which a
-polynomial through a dozen nodes matches. So a dozen FFTs serve all candidates, and each candidate
-costs a dozen products per panel, however many samples there are. The result is good to about 1e-4,
-enough to rank; whatever is chosen is then computed exactly.
+A candidate's frequency drifts, so a plain FFT does not give its correlation. But cut the samples
+into a few *panels*. On one panel the candidate is nearly a pure tone:
+
+    candidate = (the FFT's nearest tone) × (a slow envelope)
+
+A polynomial through a dozen nodes matches any such envelope, so it is a weighted sum of the same
+dozen polynomials. One FFT of the signal times each of those serves all candidates, and a candidate
+then costs a dozen products a panel, however many samples there are.
+
+The result is good to about 1e-4, which is enough to rank. Whatever is chosen is computed exactly.
 """
 
 from __future__ import annotations

@@ -25,12 +25,14 @@ _MAX_TERMS_TIMES_SAMPLES = 200_000_000
 
 @dataclass(frozen=True)
 class Goal:
-    """When to stop, for a target of rms 1."""
+    """When to stop, for a signal that is scaled to an rms of 1."""
 
     terms: int
+    """The most terms to take."""
     allowed: float
     """The cost that the tolerance allows on all samples; 0 without a tolerance."""
     margin: float
+    """The share of the allowed rms to aim at, which leaves room for joints and unseen samples."""
     tolerance_kind: Stop
 
     @property
@@ -80,7 +82,10 @@ def grow(search: Search, goal: Goal, report: Callable[[int], None] = lambda term
 
 
 def shrink(terms: Search | Expansion, goal: Goal, price: float = 0.0) -> None:
-    """Remove the weakest terms while there are too many, or the goal or the price allows it."""
+    """Remove the weakest terms while there are too many, or the goal is met without them.
+
+    A term that lowers the cost by less than ``price`` goes in any case.
+    """
     expansion = terms.expansion if isinstance(terms, Search) else terms
     while len(terms) > 1:
         losses = expansion.losses()

@@ -112,7 +112,7 @@ class LineFitter:
         return fit
 
     def _step(self, fit: LineFit, gap: float, damping: float) -> Array:
-        """The damped step, with a stiff spring on each pair that it would bring within ``gap``."""
+        """A Levenberg-Marquardt step, with a penalty on lines that would come within ``gap``."""
         gaps, change = self._gaps(fit)
         slack = np.maximum(gaps - gap * self.bin, 0)
         diagonal = np.abs(np.diag(fit.hessian)) + 1e-300

@@ -25,19 +25,59 @@ _COMPANION_HEIGHT = 0.35
 
 @dataclass(frozen=True, eq=False)
 class Lines(ComparedByValue):
-    """z(t) ≈ Σ a·exp(iωt), or its real part for a real signal. The strongest line comes first."""
+    """The result of `naff`: z(t) ≈ Σ a·exp(iωt), or its real part, strongest line first.
+
+    Parameters
+    ----------
+    frequencies : numpy.ndarray
+        ω, in radians per unit of time; never negative for a real signal.
+    amplitudes : numpy.ndarray
+        a, complex, at t = 0. For a real signal its modulus is the amplitude of the cosine.
+    real : bool
+        Whether the signal was real.
+    time_unit : str
+        The unit that the times stated, or ``"yr"`` (from J2000) if they were dates.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift import naff
+    >>> t = np.arange(100.0)
+    >>> lines = naff(t, 2 * np.exp(-0.5j * t))
+    >>> len(lines), lines.frequencies.round(9).tolist(), lines.real
+    (1, [-0.5], False)
+    """
 
     frequencies: Array
-    """ω in radians per unit of time; not negative for a real signal."""
     amplitudes: Array
-    """Complex, at t = 0. For a real signal the modulus is the amplitude of the cosine."""
     real: bool
     time_unit: str = ""
 
     def __len__(self) -> int:
+        """The number of lines."""
         return len(self.frequencies)
 
     def __call__(self, t: ArrayLike) -> Array:
+        """Sum the lines.
+
+        Parameters
+        ----------
+        t : array_like
+            Times, in any form that `as_times` takes. They may lie beyond the samples.
+
+        Returns
+        -------
+        numpy.ndarray
+            Shaped like `t`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import naff
+        >>> t = np.arange(100.0)
+        >>> print(naff(t, np.cos(t))(np.pi).round(9))
+        -1.0
+        """
         times = as_times(t, self.time_unit or stated_unit(t))
         total = np.zeros(times.shape, complex)
         for frequency, amplitude in zip(self.frequencies, self.amplitudes, strict=True):
@@ -46,11 +86,34 @@ class Lines(ComparedByValue):
 
 
 def naff(t: ArrayLike, z: ArrayLike, terms: int = 10, *, window_order: int = 1) -> Lines:
-    """Find up to ``terms`` lines in evenly spaced samples, real or complex.
+    """Find the strongest lines of constant frequency in a signal, by NAFF.
 
-    Fewer come back where only rounding or white noise is left. A constant offset is a line of
-    frequency 0. ``window_order`` is p in the weight (1 + cos πx)^p: a higher one suppresses
-    distant lines better, and a lower one separates close ones better.
+    Parameters
+    ----------
+    t : array_like
+        Evenly spaced times, in any form that `as_times` takes.
+    z : array_like
+        The signal at those times, real or complex. A constant offset is a line of frequency 0.
+    terms : int
+        The most lines to find, up to 500. Fewer come back where only rounding or white noise is
+        left.
+    window_order : int
+        p in the weight (1 + cos πx)^p. A higher one suppresses distant lines better, and a lower
+        one separates close lines better.
+
+    Returns
+    -------
+    Lines
+        With frequencies in radians per unit of `t`, or per year if `t` holds dates.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift import naff
+    >>> t = np.arange(1000.0)
+    >>> lines = naff(t, 3 * np.cos(0.2 * t) + np.sin(0.7 * t))
+    >>> lines.frequencies.round(9).tolist(), abs(lines.amplitudes).round(9).tolist()
+    ([0.2, 0.7], [3.0, 1.0])
     """
     if not isinstance(terms, Integral) or not 1 <= terms <= MAX_LINES:
         raise NaffdriftError(f"terms must be a whole number from 1 to {MAX_LINES}, not {terms!r}.")

@@ -37,12 +37,43 @@ def sliding_frequency(
     window_order: int = 1,
     estimate_errors: bool = True,
 ) -> FrequencySamples:
-    """The strongest frequency in each of a row of windows of length ``window`` (d).
+    """Measure the strongest frequency in each of a row of windows.
 
-    The windows are centred on ``midpoints``, or else ``windows`` (Λ) of them spread over the
-    data. ``band`` bounds the search, in radians per unit of time. Each error is how far the same
-    measurement is off when made on the window's quasi-periodic approximation. That
-    takes most of the time; without ``estimate_errors`` they are 0.
+    Parameters
+    ----------
+    t : array_like
+        Evenly spaced times, in any form that `as_times` takes.
+    z : array_like
+        The signal at those times, real or complex.
+    window : float, str or Quantity
+        d: the length of each window. A bare number is in the unit of `t`.
+    name : str
+        The name that the fundamental gets.
+    windows : int
+        Λ: how many windows to spread over the data.
+    midpoints : array_like, optional
+        The times of the windows' centres, in place of `windows`.
+    band : (float, float), optional
+        Look only here, in radians per unit of time.
+    window_order : int
+        p in the weight (1 + cos πx)^p.
+    estimate_errors : bool
+        Repeat each measurement on a sum of the window's strongest lines, whose frequency is known,
+        and report how far it is off. That takes most of the time; without it the errors are 0.
+
+    Returns
+    -------
+    FrequencySamples
+        In radians per unit of time.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import sliding_frequency
+    >>> t = np.arange(1001.0)
+    >>> found = sliding_frequency(t, np.exp(1j * (t + 1e-4 * t**2)), window=100, windows=2)
+    >>> found.t.tolist(), found.values.round(6).tolist()
+    ([50.0, 950.0], [1.01, 1.19])
     """
     samples = single_signal(t, z)
     values = samples.signal()

@@ -21,9 +21,37 @@ from .window import weights
 def varying_frequency(
     t: ArrayLike, z: ArrayLike, degree: int = 9, *, window_order: int = 1, name: str = "nu"
 ) -> Drift:
-    """The σ(t) of that degree that maximises |⟨z, exp(i∫σ)⟩|.
+    """Find one varying frequency over a whole signal, without windows.
 
-    For z = a(t)·exp(i∫ν) with any a(t) > 0, that is ν itself.
+    This is Theorem 2 of Fu & Laskar: the σ(t) that maximises ``|⟨z, exp(i∫σ)⟩|``. For
+    z = a(t)·exp(i∫ν) with any a(t) > 0, that is ν itself.
+
+    Parameters
+    ----------
+    t : array_like
+        Evenly spaced times, in any form that `as_times` takes.
+    z : array_like
+        The signal at those times, real or complex.
+    degree : int
+        M: the degree of the frequency's Chebyshev series.
+    window_order : int
+        p in the weight (1 + cos πx)^p.
+    name : str
+        The name that the fundamental gets.
+
+    Returns
+    -------
+    Drift
+        In radians per unit of time.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import varying_frequency
+    >>> t = np.arange(1001.0)
+    >>> drift = varying_frequency(t, np.exp(1j * (t + 1e-4 * t**2)), degree=1)
+    >>> drift.frequency([0, 1000]).round(9).tolist()
+    [1.0, 1.2]
     """
     Recipe(frequency_degree=degree)
     samples = single_signal(t, z)

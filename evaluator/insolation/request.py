@@ -22,10 +22,20 @@ _SHORTEST_SPAN = 0.01
 
 @dataclass(frozen=True)
 class Between:
-    """Asks for the mean from ``start`` to ``end`` in place of the value at one point.
+    """Asks for the mean over a span, in place of the value at one point.
 
-    It stands for a band of latitude, or a stretch of the year or the day, which may run over New
-    Year or midnight. Both ends may be arrays.
+    It stands for a band of latitude, or for a stretch of the year or of the day.
+
+    Parameters
+    ----------
+    start, end : array_like
+        In the unit of the argument that it stands for. A stretch may run over New Year or midnight.
+
+    Examples
+    --------
+    >>> from naffdrift.evaluator import Between, Earth
+    >>> Earth().insolation("J2000", lat=Between(-90, 90), season="annual").round(1)
+    <Quantity 340.3 W / m2>
     """
 
     start: Any

@@ -45,7 +45,7 @@ class EpochTable:
     >>> from naffdrift import Earth, read_epochs
     >>> _ = Path("core.csv").write_text("depth_m,age_ka\n0.1,0.5\n1.2,21.3\n")
     >>> Earth().insolation(read_epochs("core.csv")).round()
-    <Quantity [478., 468.] W / m2>
+    <Quantity [479., 468.] W / m2>
     """
 
     t: NDArray[np.float64]
