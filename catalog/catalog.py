@@ -17,7 +17,6 @@ from ..core import NaffdriftError, Representation, unknown_name
 from ..core.model.time import is_bare
 from .analysis.cycles import Cycle, follow_cycle
 from .analysis.difference import Difference, measure_difference
-from .analysis.truncation import truncate
 from .entry import Entry, FoundTerm, describe
 from .formats.exchange import read_record
 from .formats.exports import export_record
@@ -443,6 +442,8 @@ class Catalog:
         >>> [term.name for term in Catalog().truncated("la2004-100/z3", 3).terms]
         ['g5', 'g2', 'g4']
         """
+        from .analysis.truncation import truncate
+
         return truncate(self.get(name), terms)
 
     def export(

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core import FrequencyMap, NaffdriftError
+from ..core import NaffdriftError
 from .style import PALETTE, SEQUENTIAL, new_figure, plain_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ..core import FrequencyMap
 
 __all__ = ["check_drawable"]
 

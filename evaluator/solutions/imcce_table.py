@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from ...core import NaffdriftError, Samples, read_file
+from ...core import NaffdriftError, Samples
 from ...core.model.time import Interval
 from ...core.support import Array
 from .solution import DEFAULT_SOLUTION, Solution, source_facts
@@ -53,6 +53,8 @@ class TableSolution(Solution):
 
 
 def _read_table(path: Path) -> Samples:
+    from ...core import read_file
+
     try:
         samples = read_file(path, reader="imcce", with_sibling=True, any_name=True).samples
     except NaffdriftError as error:

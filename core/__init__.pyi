@@ -1,0 +1,102 @@
+from .batch.fits import fit_batch
+from .batch.frequency_map import FrequencyMap, map_frequencies
+from .contracts import (
+    check_filter,
+    check_generator,
+    check_plugin,
+    check_reader,
+    check_sampler,
+    check_system,
+)
+from .fitting import fit, fit_samples
+from .hooks.loading import read_file, run_system
+from .hooks.registry import list_plugins, register_plugin
+from .hooks.sources import load_problem
+from .hooks.specs import (
+    BasisGenerator,
+    Candidates,
+    IndexFilter,
+    Problem,
+    Reader,
+    Sampler,
+    System,
+    hookimpl,
+)
+from .model.accuracy import Accuracy
+from .model.combinations import index_of
+from .model.drift import Drift, FrequencySamples
+from .model.lattice import index_vectors
+from .model.piece import Piece, Term
+from .model.recipe import Recipe, Step
+from .model.representation import Representation
+from .model.samples import MAX_SAMPLES, Samples, Source
+from .model.time.conversion import as_times
+from .model.time.units import ARCSECOND, TimeUnit
+from .spectral.lines import Lines, naff
+from .spectral.sliding import sliding_frequency
+from .spectral.varying_frequency import varying_frequency
+from .support.errors import (
+    NaffdriftError,
+    NaffdriftWarning,
+    OutOfRangeError,
+    PluginError,
+    import_extra,
+    missing_extra,
+    unknown_name,
+)
+from .support.progress import Progress
+
+__all__ = [
+    "ARCSECOND",
+    "MAX_SAMPLES",
+    "Accuracy",
+    "BasisGenerator",
+    "Candidates",
+    "Drift",
+    "FrequencyMap",
+    "FrequencySamples",
+    "IndexFilter",
+    "Lines",
+    "NaffdriftError",
+    "NaffdriftWarning",
+    "OutOfRangeError",
+    "Piece",
+    "PluginError",
+    "Problem",
+    "Progress",
+    "Reader",
+    "Recipe",
+    "Representation",
+    "Sampler",
+    "Samples",
+    "Source",
+    "Step",
+    "System",
+    "Term",
+    "TimeUnit",
+    "as_times",
+    "check_filter",
+    "check_generator",
+    "check_plugin",
+    "check_reader",
+    "check_sampler",
+    "check_system",
+    "fit",
+    "fit_batch",
+    "fit_samples",
+    "hookimpl",
+    "import_extra",
+    "index_of",
+    "index_vectors",
+    "list_plugins",
+    "load_problem",
+    "map_frequencies",
+    "missing_extra",
+    "naff",
+    "read_file",
+    "register_plugin",
+    "run_system",
+    "sliding_frequency",
+    "unknown_name",
+    "varying_frequency",
+]
