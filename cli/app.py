@@ -5,10 +5,12 @@ from __future__ import annotations
 import importlib
 import pkgutil
 from pathlib import Path
+from typing import Any
 
 import click
 
 from .. import __version__
+from .output.streams import make_standard_streams_lenient
 
 
 class _Commands(click.Group):
@@ -16,6 +18,10 @@ class _Commands(click.Group):
 
     Only the one that is run is imported, so that a lookup starts quickly.
     """
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        make_standard_streams_lenient()
+        return super().main(*args, **options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         folder = str(Path(__file__).with_name("commands"))

@@ -1,7 +1,10 @@
-"""What every command goes through: the one place where errors and warnings become messages."""
+"""What every command goes through: its files are guarded, and its errors become messages."""
 
 from __future__ import annotations
 
+import signal
+import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +13,7 @@ from typing import Any
 import click
 
 from ..core import NaffdriftError, NaffdriftWarning
+from .options.files import guarded_files
 from .output.messages import in_flags
 
 
@@ -19,7 +23,7 @@ class Command(click.Command):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with self._reported():
+        with self._reported(), _ending_cleanly(), guarded_files(ctx):
             return super().invoke(ctx)
 
     @contextmanager
@@ -41,3 +45,19 @@ class Command(click.Command):
 
     def _show_warning(self, message: Warning | str, *details: Any, **more: Any) -> None:
         click.echo(f"Warning: {in_flags(message, self)}", err=True)
+
+
+@contextmanager
+def _ending_cleanly() -> Iterator[None]:
+    """A signal to end unwinds the stack as Ctrl-C does, which removes drafts and stops workers."""
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    numbers = (getattr(signal, name) for name in names if hasattr(signal, name))
+    # One that is ignored, as under nohup, stays so.
+    fatal = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, lambda received, frame: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

@@ -15,7 +15,7 @@ from ..core import import_extra
 from ..core.support import Array
 from .epochs import Epochs, crossed_by_name, one_epoch
 from .insolation.compute import insolation
-from .insolation.descriptions import describe_request
+from .insolation.descriptions import describe_request, warn_of_dates
 from .insolation.grid import Grid
 from .insolation.netcdf import labelled_array, write_netcdf
 from .insolation.request import make_request
@@ -48,6 +48,8 @@ class Earth:
         catalogue, or the path of an IMCCE INSOLN or INSOLP table. Default: ``"la2004"``.
     catalog : Catalog, str or path, optional
         A catalogue, or its URL. The shipped solutions need none.
+    skip_outside : bool
+        Give NaN for an epoch outside the solution's interval, in place of refusing them all.
 
     References
     ----------
@@ -64,8 +66,11 @@ class Earth:
         self,
         solution: str | os.PathLike[str] = DEFAULT_SOLUTION,
         catalog: Catalog | str | os.PathLike[str] | None = None,
+        *,
+        skip_outside: bool = False,
     ) -> None:
         self._solution = open_solution(solution, catalog)
+        self._skip_outside = skip_outside
 
     def __repr__(self) -> str:
         return f"<Earth of {self._solution.name}>"
@@ -109,7 +114,7 @@ class Earth:
         >>> print(abs(Earth().z3("J2000")).round(4))
         0.0167
         """
-        return self._variable("z3", Epochs.read(epochs, time_unit))
+        return self._variable("z3", self._epochs(epochs, time_unit))
 
     def zeta3(self, epochs: Any, *, time_unit: str | None = None) -> Array:
         """Get sin(i/2)·exp(iΩ) = q + ip, in the ecliptic and equinox of J2000.
@@ -132,7 +137,7 @@ class Earth:
         >>> print(abs(Earth().zeta3("J2000")).round(3))  # the ecliptic itself
         0.0
         """
-        return self._variable("zeta3", Epochs.read(epochs, time_unit))
+        return self._variable("zeta3", self._epochs(epochs, time_unit))
 
     def elements(
         self,
@@ -167,7 +172,7 @@ class Earth:
         >>> Earth().elements([0, 21], time_unit="ka")["obliquity_deg"].round(1)
         <Quantity [23.4, 23. ] deg>
         """
-        when, reference = Epochs.read(epochs, time_unit), one_epoch(anomaly_from, time_unit)
+        when, reference = self._epochs(epochs, time_unit), one_epoch(anomaly_from, time_unit)
         series = ElementSeries(self._solution, when.known, convention, anomaly_from=reference)
         return self._table(when, series.columns(), series.variables)
 
@@ -192,7 +197,7 @@ class Earth:
         >>> Earth().season_lengths("J2000")["northern_winter_days"].round()
         <Quantity [89.] d>
         """
-        when = Epochs.read(epochs, time_unit)
+        when = self._epochs(epochs, time_unit)
         columns = season_columns(self._solution.orbit(when.known))
         return self._table(when, columns, self._solution.climate_variables)
 
@@ -219,7 +224,7 @@ class Earth:
         >>> int(Earth().etp(range(25), time_unit="ka").argmax())  # the early Holocene
         11
         """
-        when = Epochs.read(epochs, time_unit)
+        when = self._epochs(epochs, time_unit)
         return when.spread(etp(self._solution.orbit(when.known)))
 
     def insolation(
@@ -306,10 +311,11 @@ class Earth:
             "hour": hour,
             "solar_constant": solar_constant,
         }
-        when, variables = crossed_by_name(epochs, Epochs.read(epochs, time_unit), variables)
+        when, variables = crossed_by_name(epochs, self._epochs(epochs, time_unit), variables)
         request = make_request(
             season=season, calendar=calendar, equinox_day=equinox_day, energy=energy, **variables
         )
+        warn_of_dates(epochs, request)
         solution = self._solution
         reference = one_epoch(anomaly_from, time_unit)
         values = when.evaluate(lambda t: insolation(request, solution.orbit(t)), solution)
@@ -366,6 +372,10 @@ class Earth:
         write_netcdf(grid, Path(path))
         return xarray.open_dataarray(path, engine="netcdf4", decode_timedelta=False)
 
+    def _epochs(self, given: Any, time_unit: str | None) -> Epochs:
+        when = Epochs.read(given, time_unit)
+        return when.within(self._solution.span) if self._skip_outside else when
+
     def _variable(self, name: str, when: Epochs) -> Array:
         return when.evaluate(partial(self._solution.values, name), self._solution)[()]
 
@@ -381,13 +391,15 @@ def grid_of(
     earth: Earth, epochs: Any, anomaly_from: Any, time_unit: str | None, options: Mapping[str, Any]
 ) -> Grid:
     """A grid is labelled by its epochs, so the missing ones are left out."""
-    when = Epochs.read(epochs, time_unit)
+    when = earth._epochs(epochs, time_unit)
     t = when.known if when.t.ndim == 1 else when.t
-    return Grid(earth._solution, t, make_request(**options), one_epoch(anomaly_from, time_unit))
+    request = make_request(**options)
+    warn_of_dates(epochs, request)
+    return Grid(earth._solution, t, request, one_epoch(anomaly_from, time_unit))
 
 
 def series_of(
     earth: Earth, epochs: Any, anomaly_from: Any, time_unit: str | None, **columns: Any
 ) -> ElementSeries:
-    t, reference = Epochs.read(epochs, time_unit).known, one_epoch(anomaly_from, time_unit)
+    t, reference = earth._epochs(epochs, time_unit).known, one_epoch(anomaly_from, time_unit)
     return ElementSeries(earth._solution, t, anomaly_from=reference, **columns)

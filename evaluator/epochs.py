@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..core import NaffdriftError
-from ..core.model.time import Reading, years_from_j2000
+from ..core.model.time import Interval, Reading, is_inside, years_from_j2000
 from ..core.support import Array
 from .insolation.request import Between
 from .solutions.solution import Solution
@@ -25,6 +25,10 @@ class Epochs:
     @classmethod
     def read(cls, given: Any, time_unit: str | None) -> Epochs:
         return cls(Reading("yr", time_unit, numbers_need_unit=True).numbers(given))
+
+    def within(self, interval: Interval) -> Epochs:
+        """With those outside the interval counted as missing."""
+        return Epochs(np.where(is_inside(self.t, interval), self.t, np.nan))
 
     @cached_property
     def missing(self) -> Array:

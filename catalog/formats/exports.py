@@ -38,17 +38,6 @@ def export_record(record: Record, path: Path, table: str | None, file_format: st
     return target
 
 
-def _target(path: Path, stem: str, ending: str) -> Path:
-    with suppress(OSError):  # the writing itself will say what is wrong
-        if path.is_dir():
-            return claim_file(path, stem, ending)
-        if path.is_file():
-            with path.open("rb") as stream:
-                if stream.read(15) == b"SQLite format 3":
-                    raise NaffdriftError(f"{path} is a database. Export to another file.")
-    return path
-
-
 def _table_text(record: Record, name: str, file_format: str) -> str:
     table = TABLES[name](record.representation)
     if file_format == "latex":
@@ -92,3 +81,10 @@ def _ecsv(table: Listing, record: Record) -> str:
     stream = io.StringIO()
     Table(rows=rows, names=columns, units=units, meta=meta).write(stream, format="ascii.ecsv")
     return stream.getvalue()
+
+
+def _target(path: Path, stem: str, ending: str) -> Path:
+    with suppress(OSError):  # the writing itself will say what is wrong
+        if path.is_dir():
+            return claim_file(path, stem, ending)
+    return path

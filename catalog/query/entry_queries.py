@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from ..entry import ENTRY_COLUMNS, Entry, as_entry
 from ..storage import schema
@@ -32,9 +32,10 @@ def find_entries(
 
 def entry_conditions(which: EntryFilter) -> Conditions:
     conditions = [_entries[column] == text for column, text in which.equal.items()]
-    conditions += [
-        _entries.id.in_(select(_tags.entry_id).where(_tags.tag == t)) for t in which.tags
-    ]
+    if which.tags:
+        # One subquery for all: a database takes minutes to plan one for each of a thousand.
+        tagged = select(_tags.entry_id).where(_tags.tag.in_(which.tags)).group_by(_tags.entry_id)
+        conditions.append(_entries.id.in_(tagged.having(func.count() == len(which.tags))))
     if which.names:
         conditions.append(_entries.name.in_(which.names))
     if which.span:

@@ -24,6 +24,10 @@ from ..record import as_texts
 Bounds: TypeAlias = Sequence[Any]
 """(least, most), both included; None leaves an end open."""
 Range: TypeAlias = tuple[float | None, float | None]
+MAX_TAGS = 10_000
+"""In one query. A database takes only so many values in a statement."""
+MAX_INVOLVED = 100
+"""Each is a subquery of its own, and no system of 50 planets has more."""
 _TEXT_COLUMNS = ["system", "variable", "author", "time_unit"]
 
 
@@ -90,7 +94,7 @@ def entry_filter(
     return EntryFilter(
         names=tuple(names),
         equal=equal,
-        tags=as_texts(given.get("tags", ())),
+        tags=_distinct(given.get("tags", ()), "tags", MAX_TAGS),
         span=None if covers is None else _span(covers, equal.get("time_unit", "")),
         max_error=None if error is None else one_number(error, "the bound on the error"),
         max_terms=None if terms is None else positive_count(terms, "The bound on the terms"),
@@ -106,7 +110,7 @@ def term_filter(
     frequency: Bounds | None,
     amplitude: Bounds | None,
 ) -> TermFilter:
-    fundamentals = as_texts(involves)
+    fundamentals = _distinct(involves, "fundamentals", MAX_INVOLVED)
     for name in fundamentals:
         check_fundamental_name(name)
     return TermFilter(
@@ -127,6 +131,13 @@ def _implied_by(values: Iterable[Any]) -> str | None:
     if len(named) > 1:
         raise NaffdriftError(f"The query mixes {' and '.join(named)}. Keep to one of them.")
     return named[0] if named else None
+
+
+def _distinct(given: str | Iterable[str], what: str, most: int) -> tuple[str, ...]:
+    texts = tuple(dict.fromkeys(as_texts(given)))
+    if len(texts) > most:
+        raise NaffdriftError(f"A query takes at most {most:,} {what}, not {len(texts):,}.")
+    return texts
 
 
 def _span(covers: Any, time_unit: str) -> Interval:

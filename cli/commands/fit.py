@@ -15,11 +15,11 @@ from ...core.support import file_stem
 from ..command import Command
 from ..options.common import Decorated, catalog_option, output_options
 from ..options.executors import executor_options, open_executor
+from ..options.files import Input, NameOrInput, Output, check_outputs
 from ..options.fit_jobs import Job, plan_jobs, read_recipe
 from ..options.sources import SourceFlags, source_options
 from ..output.fit_summary import SideFiles, print_summary
 from ..output.progress import progress_bar
-from ..output.tables import check_writable
 
 _PLOT_BY_NAME = Path("<NAME>.png")
 _SETTINGS: dict[str, tuple[type, str]] = {
@@ -40,7 +40,7 @@ def _setting_options(command: Decorated) -> Decorated:
 
 
 @click.command("fit", cls=Command)
-@click.argument("sources", metavar="SYSTEM_OR_FILE...", nargs=-1, required=True)
+@click.argument("sources", metavar="SYSTEM_OR_FILE...", nargs=-1, required=True, type=NameOrInput())
 @click.option(
     "--name",
     required=True,
@@ -50,7 +50,7 @@ def _setting_options(command: Decorated) -> Decorated:
 @click.option(
     "--recipe",
     "recipe_file",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    type=Input(exists=True),
     help="A TOML recipe. Default: the system's own, or else choices made from the data.",
 )
 @click.option(
@@ -70,12 +70,12 @@ def _setting_options(command: Decorated) -> Decorated:
 @click.option("--note", default="", help="Stored with the entry.")
 @click.option(
     "--save-recipe",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=Output(),
     help="Write the recipe here. An automatic fit writes NAME.recipe.toml unasked.",
 )
 @click.option(
     "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=Output(),
     is_flag=False,
     flag_value=_PLOT_BY_NAME,
     metavar="[FILE]",
@@ -116,7 +116,6 @@ def command(
     if plot == _PLOT_BY_NAME:
         plot = Path(f"{file_stem(name)}.png")
     side_files = SideFiles(save_recipe, plot)
-    check_writable(output)
     catalog = Catalog(catalog_url)
     if automatic and recipe_file:
         raise NaffdriftError("Give --recipe or --automatic, not both.")
@@ -124,6 +123,8 @@ def command(
     jobs = plan_jobs(sources, name, variables, source_flags, recipe, settings, (start, end))
     names = [entry for job in jobs for entry in job.entries.values()]
     catalog.check_can_add(names, replace=replace)
+    check_outputs(click.get_current_context())
+    side_files.check(names)
 
     stored: dict[str, Representation] = {}
     notes, failures = [], []

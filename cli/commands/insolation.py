@@ -20,6 +20,8 @@ from ...evaluator.insolation import (
     Grid,
     column_names,
     make_request,
+    unit_sign,
+    warn_of_dates,
     write_netcdf,
 )
 from ...evaluator.solutions import describe_provenance, open_solution
@@ -27,9 +29,15 @@ from ...plots.insolation import draw_grid
 from ...plots.style import check_figure_path, save_figure
 from ..command import Command
 from ..options.common import Decorated, output_options
-from ..options.epochs import EpochOptions, chosen_epochs, epoch_options, parse_time
+from ..options.epochs import (
+    EpochOptions,
+    chosen_epochs,
+    epoch_options,
+    parse_time,
+    skip_outside_option,
+)
 from ..options.insolation_values import parse_values
-from ..options.solution import check_output, solution_options
+from ..options.solution import solution_options
 from ..output.lookups import as_rows, is_netcdf, write_results
 from ..output.progress import progress_bar
 
@@ -47,6 +55,7 @@ def _values(
 
 @click.command("insolation", cls=Command)
 @epoch_options
+@skip_outside_option
 @_values("--lat", "DEG", "Degrees north, or 30S, or global.", DEFAULT_LATITUDE)
 @_values(
     "--solar-longitude",
@@ -81,6 +90,7 @@ def _values(
 @output_options
 def command(
     epochs: EpochOptions,
+    skip_outside: bool,
     anomaly_from: str | None,
     solution: str,
     catalog_url: str | None,
@@ -103,16 +113,21 @@ def command(
     """
     wanted |= {name: parse_values(name, wanted[name]) for name in VARIABLES}
     request = make_request(**wanted)
-    check_output(output, epochs, solution)
     if plot:
         check_figure_path(plot)
     chosen = chosen_epochs(epochs, "yr")
     reference = parse_time(anomaly_from, epochs.unit, "yr") if anomaly_from else None
     source = open_solution(solution, catalog_url)
+    if skip_outside:
+        chosen = chosen.within(source.span, "yr")
+    first_row = [cells[0] for cells in chosen.table.columns] if chosen.table else []
+    warn_of_dates([*epochs.at, epochs.start, *first_row], request)
     grid = Grid(source, chosen.t, request, reference)
     if provenance:
         click.echo(f"{grid.description}.", err=True)
         click.echo(describe_provenance(source, source.climate_variables), err=True)
+
+    caption = f"{grid.description}; in {unit_sign(request.unit)}; solution {source.name}"
 
     def write(progress: Progress) -> None:
         if plot:
@@ -123,7 +138,7 @@ def command(
             # A bar would be torn apart by rows on the same terminal.
             rows = as_rows(_columns(grid, progress if output else no_progress))
             write_results(
-                chosen.table, _headings(grid), rows, output_format, output, grid.values_per_epoch
+                chosen, _headings(grid), rows, output_format, output, caption, grid.values_per_epoch
             )
 
     if grid.t.size * grid.values_per_epoch < _FEWEST_VALUES_FOR_A_BAR:

@@ -18,11 +18,10 @@ from ...core.batch import MAX_POINTS
 from ..command import Command
 from ..options.common import output_options
 from ..options.executors import executor_options, open_executor
+from ..options.files import Output
 from ..options.sources import option_flag, parse_value
 from ..output.progress import progress_bar
-from ..output.tables import check_writable, write_rows
-
-_FILE = click.Path(dir_okay=False, path_type=Path)
+from ..output.tables import write_rows
 
 
 @click.command("map", cls=Command)
@@ -53,11 +52,11 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @executor_options
 @click.option(
     "--checkpoint",
-    type=_FILE,
+    type=Output(checks_folder=False),
     help="Keep finished points in this file, and skip those in it. Default: a file in your cache "
     "folder, until the map is complete.",
 )
-@click.option("--plot", type=_FILE, help="Draw a map of one or two axes in this file.")
+@click.option("--plot", type=Output(), help="Draw a map of one or two axes in this file.")
 @output_options
 def command(
     system: str,
@@ -89,9 +88,6 @@ def command(
 
         check_drawable(axes)
         check_figure_path(plot)
-    check_writable(output)
-    if checkpoint and output and checkpoint.resolve() == output.resolve():
-        raise NaffdriftError("--checkpoint and --output must be different files.")
     cached = None if checkpoint else _cached_checkpoint(system, list(axes), settings)
     with open_executor(workers, dask_address) as executor, progress_bar() as bar:
         started = False
@@ -120,7 +116,8 @@ def command(
     # A system may itself have an option called frequency.
     results = ("frequency", "diffusion")
     names = [f"option_{name}" if name in results else name for name in axes]
-    write_rows([*names, *results], rows, output_format, output)
+    caption = f"Frequency map of {system}; frequency and diffusion in rad per unit of time"
+    write_rows([*names, *results], rows, output_format, output, caption)
     if plot:
         save_figure(plot_frequency_map(result), plot)
     if cached:

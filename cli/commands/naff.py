@@ -9,17 +9,18 @@ import click
 import numpy as np
 
 from ...core import naff
-from ...core.hooks import chosen_variables, load_source
+from ...core.hooks import chosen_variables, load_source, span_ends
 from ...core.model import period_of, require_signal
 from ...core.spectral import MAX_LINES
 from ..command import Command
 from ..options.common import output_options
-from ..options.sources import SourceFlags, source_options, span_ends
+from ..options.files import NameOrInput
+from ..options.sources import SourceFlags, source_options
 from ..output.tables import write_rows
 
 
 @click.command("naff", cls=Command)
-@click.argument("source", metavar="FILE")
+@click.argument("source", metavar="FILE", type=NameOrInput())
 @click.option(
     "--terms",
     type=click.IntRange(1, MAX_LINES),
@@ -59,11 +60,17 @@ def command(
     A complex signal is Σ amplitude·exp(i(frequency·t + phase)), and a real one
     Σ amplitude·cos(frequency·t + phase). The period is in the unit of the times.
     """
-    problem, _ = load_source(source, source_flags.reader, source_flags.options)
+    span = start, end
+    problem, step = load_source(source, source_flags.reader, source_flags.options, span=span)
     name = chosen_variables(problem, [variable] if variable else [])[0]
-    samples = problem.samples.between(*span_ends((start, end), source_flags, problem.samples))
+    samples = problem.samples.between(*span_ends(span, step, problem.samples))
     require_signal(samples.signals[name], name)
     lines = naff(samples.t, samples.signals[name], terms=terms, window_order=window_order)
+    unit = {"yr": "year", "": "unit of time"}.get(samples.time_unit, samples.time_unit)
+    caption = (
+        f"Lines of {name} in {samples.source.name}; frequency in {'cycles' if cycles else 'rad'} "
+        f"per {unit}; phase at {'J2000' if samples.time_unit == 'yr' else 't = 0'}"
+    )
     rows = (
         (
             frequency / (math.tau if cycles else 1),
@@ -75,4 +82,6 @@ def command(
             lines.frequencies.tolist(), lines.amplitudes.tolist(), strict=True
         )
     )
-    write_rows(("frequency", "period", "amplitude", "phase_deg"), rows, output_format, output)
+    write_rows(
+        ("frequency", "period", "amplitude", "phase_deg"), rows, output_format, output, caption
+    )

@@ -8,13 +8,14 @@ import click
 
 from ..command import Command
 from ..options.common import catalog_option
+from ..options.files import Output
 
 
 @click.command("plot", cls=Command)
 @click.argument("name")
 @click.option(
     "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=Output(checks_folder=False),
     help="A PNG, PDF or SVG file. Default: NAME.png, with '-' for all but letters and digits.",
 )
 @catalog_option

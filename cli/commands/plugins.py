@@ -12,7 +12,8 @@ import click
 from ...core import list_plugins
 from ..command import Command
 from ..options.common import output_options
-from ..output.tables import chosen_format, open_output, write_rows
+from ..output.streams import open_output
+from ..output.tables import chosen_format, write_rows
 
 _COLUMNS = ("kind", "name", "package", "summary", "options")
 

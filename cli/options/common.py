@@ -3,21 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from ..output.tables import FORMATS
+from .files import Output
 
 Decorated = TypeVar("Decorated", bound=Callable[..., Any])
+
+
+TABLE_FLAGS: dict[str, tuple[list[str], dict[str, Any]]] = {
+    "decimal": (
+        ["--decimal"],
+        {
+            "type": click.Choice(["point", "comma", ".", ","]),
+            "help": "The table's decimal mark, where the file leaves a doubt.",
+        },
+    ),
+    "day_first": (
+        ["--day-first/--no-day-first"],
+        {"default": None, "help": "Whether 01/02/2024 is in February, where no other date tells."},
+    ),
+    "sheet": (
+        ["--sheet"],
+        {"metavar": "NAME_OR_NUMBER", "help": "The sheet of a workbook, if several hold a table."},
+    ),
+    "table": (
+        ["--table"],
+        {"type": int, "metavar": "N", "help": "Which table to read, if the file holds several."},
+    ),
+}
+"""The flags that settle a doubt about a table, be it of a signal or of epochs."""
 
 
 def output_options(command: Decorated) -> Decorated:
     """Adds ``--format`` and ``--output``, which arrive as ``output_format`` and ``output``."""
     command = click.option(
         "--output",
-        type=click.Path(dir_okay=False, path_type=Path),
+        type=Output(),
         help="Write to this file instead of stdout.",
     )(command)
     return click.option(

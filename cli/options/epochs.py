@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 import numpy as np
@@ -15,9 +15,9 @@ import numpy as np
 from ...core import NaffdriftError
 from ...core.model.time import as_length, typed_times
 from ...core.support import Array
-
-if TYPE_CHECKING:
-    from ...plugins import EpochTable
+from ..output.lookups import ChosenEpochs
+from .common import TABLE_FLAGS
+from .files import Input
 
 MAX_EPOCHS = 10_000_000
 
@@ -38,8 +38,8 @@ _OPTIONS = (
     click.option(
         "--epochs",
         "epoch_file",
-        type=click.Path(exists=True, dir_okay=False, path_type=Path),
-        help="A table with a column of epochs, such as an age model.",
+        type=Input(exists=True),
+        help="A table with a column of epochs, such as an age model; - is stdin.",
     ),
     click.option(
         "--epoch-column",
@@ -47,12 +47,7 @@ _OPTIONS = (
         metavar="NAME_OR_NUMBER",
         help="The column of --epochs that holds them, counted from 1.",
     ),
-    click.option(
-        "--decimal",
-        "epoch_decimal",
-        type=click.Choice(["point", "comma", ".", ","]),
-        help="The decimal mark of --epochs, where the file leaves a doubt.",
-    ),
+    *(click.option(*names, f"epoch_{key}", **more) for key, (names, more) in TABLE_FLAGS.items()),
     click.option(
         "--time-unit",
         "epoch_unit",
@@ -73,6 +68,9 @@ class EpochOptions:
     file: Path | None = None
     column: str | None = None
     decimal: str | None = None
+    day_first: bool | None = None
+    sheet: str | None = None
+    table: int | None = None
     unit: str | None = None
 
     @property
@@ -81,6 +79,13 @@ class EpochOptions:
 
     def __bool__(self) -> bool:
         return bool(self.at or self.has_range or self.file)
+
+
+skip_outside_option = click.option(
+    "--skip-outside",
+    is_flag=True,
+    help="Leave the rows empty whose epochs are out of range, in place of refusing them all.",
+)
 
 
 def epoch_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -96,14 +101,7 @@ def epoch_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return gathered
 
 
-@dataclass(frozen=True, eq=False)
-class Epochs:
-    t: Array
-    table: EpochTable | None = None
-    """The file that they came from. Its rows without an epoch are not in ``t``."""
-
-
-def chosen_epochs(options: EpochOptions, time_unit: str) -> Epochs:
+def chosen_epochs(options: EpochOptions, time_unit: str) -> ChosenEpochs:
     """What the options name, for an entry with that ``time_unit``."""
     if bool(options.at) + options.has_range + bool(options.file) != 1:
         raise NaffdriftError(
@@ -119,9 +117,8 @@ def chosen_epochs(options: EpochOptions, time_unit: str) -> Epochs:
             raise NaffdriftError(f"{error} Leave out --time-unit.") from None
     parse = functools.partial(parse_time, given_unit=options.unit, time_unit=time_unit)
     if options.file is None:
-        return Epochs(
-            np.array([*map(parse, options.at)]) if options.at else _range(options, time_unit)
-        )
+        t = np.array([*map(parse, options.at)]) if options.at else _range(options, time_unit)
+        return ChosenEpochs(t, np.ones(len(t), bool))
     from ...plugins import read_epochs
 
     table = read_epochs(
@@ -129,9 +126,12 @@ def chosen_epochs(options: EpochOptions, time_unit: str) -> Epochs:
         column=options.column,
         time_unit=options.unit,
         decimal=options.decimal,
+        day_first=options.day_first,
+        sheet=options.sheet,
+        table=options.table,
         entry_unit=time_unit,
     )
-    return Epochs(table.t[~np.isnan(table.t)], table)
+    return ChosenEpochs(table.t, ~np.isnan(table.t), table)
 
 
 def chosen_times(options: EpochOptions, time_unit: str) -> Array:

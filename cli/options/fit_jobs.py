@@ -9,7 +9,7 @@ from typing import Any
 
 from ...core import NaffdriftError, Recipe, Samples, load_problem
 from ...plugins.tables import read_text
-from .sources import SourceFlags, Span, span_ends
+from .sources import SourceFlags
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def plan_jobs(
     flags: SourceFlags,
     recipe: Recipe | None,
     settings: Mapping[str, Any],
-    span: Span,
+    span: tuple[str | None, str | None],
 ) -> list[Job]:
     stems = [Path(source).stem for source in sources]
     if len(set(stems)) < len(stems):
@@ -49,13 +49,15 @@ def plan_jobs(
     jobs = []
     for source, stem in zip(sources, stems, strict=True):
         problem = load_problem(
-            source, recipe=recipe, variables=variables, reader=flags.reader, options=flags.options
+            source,
+            recipe=recipe,
+            variables=variables,
+            reader=flags.reader,
+            options=flags.options,
+            start=span[0],
+            end=span[1],
         )
-        ends = span_ends(span, flags, problem.samples)
-        recipes = [
-            _with_span(_with_settings(chosen, settings), ends, problem.samples)
-            for chosen in problem.recipes
-        ]
+        recipes = [_with_settings(chosen, settings) for chosen in problem.recipes]
         group = name if len(sources) == 1 else f"{name}/{stem}"
         entries = {
             str(r.variable): group if len(recipes) == 1 else f"{group}/{r.variable}"
@@ -72,17 +74,3 @@ def _with_settings(recipe: Recipe, settings: Mapping[str, Any]) -> Recipe:
         unset: dict[str, Any] = dict.fromkeys(stops)
         recipe = replace(recipe, pieces=tuple(replace(p, **unset) for p in recipe.pieces), **unset)
     return recipe.override(**settings)
-
-
-def _with_span(recipe: Recipe, span: Sequence[float | None], samples: Samples) -> Recipe:
-    if all(end is None for end in span):
-        return recipe
-    if recipe.pieces:
-        raise NaffdriftError(
-            "This recipe's pieces have their own intervals: leave out --from/--to."
-        )
-    start, end = sorted(
-        usual if given is None else given
-        for given, usual in zip(span, recipe.interval or samples.interval, strict=True)
-    )
-    return replace(recipe, interval=(start, end))

@@ -10,10 +10,10 @@ from typing import Any, cast
 
 import click
 
-from ...core import NaffdriftError, Samples
+from ...core import NaffdriftError
 from ...core.hooks import merged_options
-from .common import Decorated
-from .epochs import parse_time
+from .common import TABLE_FLAGS, Decorated
+from .files import NameOrInput
 
 _READER_FLAGS = {
     "column": click.option(
@@ -46,6 +46,7 @@ _READER_FLAGS = {
         default=None,
         help="The times are ages, positive in the past. Default: what the header says.",
     ),
+    **{name: click.option(*names, **settings) for name, (names, settings) in TABLE_FLAGS.items()},
 }
 
 
@@ -62,6 +63,7 @@ def option_flag(command: Decorated) -> Decorated:
         "options",
         multiple=True,
         metavar="KEY=VALUE",
+        type=NameOrInput(),
         callback=lambda context, parameter, pairs: parse_options(pairs),
         help="An option of the system or reader; repeatable. `naffdrift plugins` lists them.",
     )(command)
@@ -109,14 +111,3 @@ def parse_value(text: str) -> Any:
         except ValueError:
             return {"True": True, "False": False}.get(text, text)
     return value if isinstance(value, str | int | float | list | dict) else text
-
-
-Span = tuple[str | None, str | None]
-
-
-def span_ends(span: Span, flags: SourceFlags, samples: Samples) -> list[float | None]:
-    """``--from`` and ``--to``, whose bare numbers are in the unit of ``--time-unit``."""
-    bare_unit = flags.options.get("time_unit") if samples.time_unit == "yr" else None
-    return [
-        text if text is None else parse_time(text, bare_unit, samples.time_unit) for text in span
-    ]

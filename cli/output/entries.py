@@ -23,7 +23,8 @@ from ...core.model import (
     term_columns,
 )
 from ...core.model.time import describe_interval
-from .tables import Row, chosen_format, open_output, write_rows, write_table
+from .streams import open_output
+from .tables import Row, chosen_format, write_rows, write_table
 
 _COLUMNS = (
     *("name", "system", "variable", "t_start", "t_end", "time_unit", "term_count"),

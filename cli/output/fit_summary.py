@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
@@ -10,9 +10,10 @@ from typing import TextIO
 from ...core import NaffdriftError, Piece, Recipe, Representation
 from ...core.model import leading_terms, mean_rates, rate_columns, time_column
 from ...core.model.time import describe_interval
-from ...core.support import claim_file, file_stem
+from ...core.support import check_writable, claim_file, file_stem
 from .entries import LEADING_TERMS
-from .tables import check_writable, chosen_format, open_output, write_rows, write_table
+from .streams import open_output
+from .tables import chosen_format, write_rows, write_table
 
 _STOPS = {
     "terms": "the number of terms (J) was reached",
@@ -28,11 +29,16 @@ class SideFiles:
     plot: Path | None
 
     def __post_init__(self) -> None:
-        check_writable(self.recipe)
         if self.plot:
             from ...plots.style import check_figure_path
 
             check_figure_path(self.plot)
+
+    def check(self, entries: Sequence[str]) -> None:
+        """The files of several entries are named after them, so their names are known only now."""
+        for path in filter(None, (self.recipe, self.plot)):
+            for entry in entries:
+                check_writable(_own_file(path, entry, len(entries) > 1))
 
     def write(self, entry: str, rep: Representation, automatic: bool, several: bool) -> list[str]:
         """Returns a line about each file. The entry is stored by now, so a failure is only told."""
@@ -42,7 +48,7 @@ class SideFiles:
                 assert rep.recipe is not None
                 path = self.recipe and _own_file(self.recipe, entry, several)
                 path = path or claim_file(Path(), file_stem(entry), ".recipe.toml")
-                with open_output(path) as stream:
+                with open_output(path, "toml") as stream:
                     stream.write(rep.recipe.to_toml())
                 lines.append(f"The recipe is in {path}. Edit it, and fit again with --recipe.")
         except (OSError, NaffdriftError) as error:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ...core import NaffdriftError
+from ...core import NaffdriftError, NaffdriftWarning
+from ...core.model.time import Interval, describe_interval, is_inside
 from ...core.support import Array
 from .tables import Row, write_rows
 
@@ -33,38 +36,72 @@ def as_rows(blocks: Iterable[Iterable[Array]]) -> Iterator[Row]:
         yield from zip(*(column.tolist() for column in columns), strict=True)
 
 
+@dataclass(frozen=True, eq=False)
+class ChosenEpochs:
+    asked: Array
+    """One for each row to be written; NaN where a file's row has none."""
+    has_result: Array
+    table: EpochTable | None = None
+    """The file that they came from."""
+
+    @cached_property
+    def t(self) -> Array:
+        """Those to be evaluated."""
+        return self.asked[self.has_result]
+
+    def within(self, interval: Interval, time_unit: str) -> ChosenEpochs:
+        """Without results for the epochs outside the interval, unless that would leave none."""
+        inside = is_inside(self.asked, interval)
+        if not inside.any():
+            return self
+        if skipped := len(self.t) - int(inside.sum()):
+            message = f"{skipped:,} epochs are outside {describe_interval(interval, time_unit)}"
+            warnings.warn(f"{message}, and have no result.", NaffdriftWarning, stacklevel=2)
+        return replace(self, has_result=inside)
+
+
 def write_results(
-    table: EpochTable | None,
+    epochs: ChosenEpochs,
     columns: Sequence[str],
     rows: Iterator[Row],
     output_format: str | None,
     output: Path | None,
+    caption: str,
     rows_per_epoch: int = 1,
 ) -> None:
-    """The rows, after the user's own cells where the epochs came from a file."""
+    """The rows, after the user's own cells where the epochs came from a file.
+
+    The first column is the time, which is all that an epoch without a result gets.
+    """
     if is_netcdf(output) and not output_format:
         raise NaffdriftError("Only `insolation` writes NetCDF. End --output with .csv or .json.")
-    if table is None:
-        write_rows(columns, rows, output_format, output)
+    table, blank = epochs.table, (None,) * (len(columns) - 1)
+    if table is None and epochs.has_result.all():
+        write_rows(columns, rows, output_format, output, caption)
         return
-    blank = [(None,) * len(columns)]
+    theirs = zip(*table.columns, strict=True) if table else repeat(())
     joined = (
         (*cells, *row)
-        for cells, has_epoch in zip(
-            zip(*table.columns, strict=True), ~np.isnan(table.t), strict=True
+        for cells, t, has_result in zip(
+            theirs, epochs.asked.tolist(), epochs.has_result, strict=False
         )
-        for row in (islice(rows, rows_per_epoch) if has_epoch else blank)
+        for row in (islice(rows, rows_per_epoch) if has_result else [(_known(t), *blank)])
     )
-    write_rows(_distinct([*table.headings, *columns]), joined, output_format, output)
+    headings = _distinct([*(table.headings if table else ()), *columns])
+    write_rows(headings, joined, output_format, output, caption)
+
+
+def _known(t: float) -> float | None:
+    return None if math.isnan(t) else t
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
     """A repeated name gets _2, _3…, as JSON and most readers of CSV would lose a column."""
-    seen: list[str] = []
+    last_numbers: dict[str, int] = {}
     for name in names:
-        free, number = name, 1
-        while free in seen:
-            number += 1
-            free = f"{name}_{number}"
-        seen.append(free)
-    return seen
+        free = name
+        while free in last_numbers:
+            last_numbers[name] += 1
+            free = f"{name}_{last_numbers[name]}"
+        last_numbers[free] = 1
+    return list(last_numbers)

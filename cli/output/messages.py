@@ -12,7 +12,7 @@ import shlex
 
 import click
 
-_KEYWORD = re.compile(r"`([a-z_][a-z0-9_]*)=([^`\n]{0,200})`")
+_KEYWORD = re.compile(r"`([a-z_][a-z0-9_]*)=([^`\n]{0,500})`")
 # Where a keyword's flag is not just its name with hyphens.
 _OTHER_FLAGS = {
     "column": "--epoch-column",

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import json
 import math
-import os
-import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from ...core import NaffdriftError
-from ...core.support import replacing, write_csv
+from ...core.support import write_csv
+from .streams import open_output
 
 Row = Sequence[Any]
 
@@ -26,36 +23,22 @@ def chosen_format(output_format: str | None, output: Path | None) -> str:
     return output_format or (ending if ending in FORMATS else "table")
 
 
-def check_writable(path: Path | None) -> None:
-    """Refuse, before long work, a file that could not be written after it."""
-    if path and not path.exists() and not os.access(path.parent, os.W_OK):
-        why = "is read-only" if path.parent.is_dir() else "does not exist"
-        raise NaffdriftError(f"Cannot write {path}: its folder {why}.")
-
-
-@contextmanager
-def open_output(output: Path | None) -> Iterator[TextIO]:
-    """stdout, or a file that replaces the one of that name only once it is complete."""
-    if output is None:
-        yield sys.stdout
-        return
-    with (
-        replacing(output, or_stream=True) as draft,
-        draft.open("w", encoding="utf-8", newline="") as stream,
-    ):
-        yield stream
-
-
 def write_rows(
-    columns: Sequence[str], rows: Iterable[Row], output_format: str | None, output: Path | None
+    columns: Sequence[str],
+    rows: Iterable[Row],
+    output_format: str | None,
+    output: Path | None,
+    caption: str = "",
 ) -> None:
-    """Stream rows of Python numbers, text and None."""
-    remaining = iter(rows)
+    """Stream rows of Python numbers, text and None. Only a table for people has the caption."""
+    remaining, form = iter(rows), chosen_format(output_format, output)
     # Drawn before anything is written, so that a refusal leaves no stray header.
     first = list(islice(remaining, 1))
-    with open_output(output) as stream:
+    with open_output(output, form) as stream:
+        if caption and form == "table":
+            stream.write(f"# {_cell(caption)}.\n")
         writer = {"table": write_table, "csv": write_csv, "json": _write_json}
-        writer[chosen_format(output_format, output)](stream, columns, chain(first, remaining))
+        writer[form](stream, columns, chain(first, remaining))
 
 
 def write_table(stream: TextIO, columns: Sequence[str], rows: Iterable[Row]) -> None:

@@ -16,10 +16,13 @@ _WELL_FITTED = 1e-5
 
 def doubts_about(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
     error = spread = 0.0
+    # Relative to the largest, as the square of a scale such as 1e300 would overflow.
+    largest = max(part.model.targets[signal].scale for part in parts)
     for part in parts:
         target = part.model.targets[signal]
-        error += part.costs[signal] * len(target.t) * target.scale**2
-        spread += np.var(target.z) * len(target.t) * target.scale**2
+        weight = len(target.t) * (target.scale / largest) ** 2
+        error += part.costs[signal] * weight
+        spread += np.var(target.z) * weight
     if error <= _WELL_FITTED * spread or not spread:
         return []
     if not any(has_line(part, signal) for part in parts):

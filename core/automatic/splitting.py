@@ -146,10 +146,12 @@ def joint_between(before: Part, after: Part) -> float:
     whole = before.found.model.targets[0].t[0], after.found.model.targets[0].t[-1]
     clearance = min(100 * rounding_slack(whole), (end - start) / 4)
     start, end = start + clearance, end - clearance
+    # Gaps are squared in this unit, so that none overflows.
+    size = max(target.scale for part in (before, after) for target in part.found.model.targets)
     for _ in range(5):
         times = np.linspace(start, end, 101)
         gaps = sum(
-            np.abs(_values(before, n, times) - _values(after, n, times)) ** 2
+            (np.abs(_values(before, n, times) - _values(after, n, times)) / size) ** 2
             for n in range(len(before.goals))
         )
         best, spacing = times[np.argmin(gaps)], (end - start) / 100

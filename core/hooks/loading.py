@@ -12,6 +12,7 @@ from typing import Any
 from ..model.recipe import Recipe
 from ..model.samples import Samples, variable_name
 from ..support.errors import NaffdriftError, NaffdriftWarning, PluginError
+from ..support.pipes import as_file
 from .extension import OWN_PACKAGE, Extension
 from .registry import registry
 from .specs import Problem
@@ -57,6 +58,7 @@ def read_file(
     ----------
     path : str or path
         A text table, an npy, npz or NetCDF file, or any format that a plugin reads.
+        It may be a pipe, or ``"-"`` for stdin.
     reader : str, optional
         The name of the reader to use. Default: the first that knows the format.
     **options
@@ -76,7 +78,8 @@ def read_file(
     >>> samples.interval, samples.time_unit
     ((-40050.0, -1050.0), 'yr')
     """
-    return read_with(Path(path), reader, options)[0]
+    with as_file(Path(path)) as file:
+        return read_with(file, reader, options)[0]
 
 
 def read_with(file: Path, reader: str | None, options: Mapping[str, Any]) -> tuple[Problem, str]:

@@ -6,17 +6,23 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..model.recipe import Recipe, Step
-from ..model.samples import variable_name
+from ..model.samples import Samples, variable_name
+from ..model.time.conversion import as_times
+from ..model.time.forms import is_bare, own_unit
 from ..support.errors import NaffdriftError, unknown_name
+from ..support.pipes import as_file
 from .loading import read_with, run_system
 from .registry import registry
 from .specs import Problem
 
 # The readers' own options are never paths, though a column may be called "." or like a file.
-_NEVER_PATHS = ("column", "time_column", "time_unit", "polar", "decimal")
+_NEVER_PATHS = ("column", "time_column", "time_unit", "polar", "decimal", "sheet", "start", "end")
+_ENDS = ("start", "end")
+
+Span: TypeAlias = tuple[Any, Any]
 
 
 def load_problem(
@@ -26,6 +32,8 @@ def load_problem(
     variables: Sequence[str] = (),
     reader: str | None = None,
     options: Mapping[str, Any] | None = None,
+    start: Any = None,
+    end: Any = None,
 ) -> Problem:
     """Load a system or a file with a recipe for each variable, as ``naffdrift fit`` does.
 
@@ -45,6 +53,10 @@ def load_problem(
         The file's format. Default: the recipe's, or else found from the file.
     options : mapping, optional
         Options of the system or reader. They override the recipe's.
+    start, end : optional
+        Fit only this span: times in either order, in any form that `as_times` takes. A bare
+        number is in the ``time_unit`` among the `options`, or else in that of the samples. A
+        table's rows outside the span need not be even or complete.
 
     Returns
     -------
@@ -63,14 +75,40 @@ def load_problem(
         if recipe is None or recipe.system is None:
             raise NaffdriftError("Name a system or a file: no recipe names a system.")
         source = recipe.system.name
-    problem, step = load_source(source, reader, options or {}, recipe)
+    problem, step = load_source(source, reader, options or {}, recipe, (start, end))
     from_system = _is_system(source, reader)
     origin: dict[str, Any] = {"system": None, "reader": None}
     origin["system" if from_system else "reader"] = step
     names = chosen_variables(problem, variables, recipe)
     own = {variable_name(problem.samples, each.variable): each for each in problem.recipes}
     recipes = [replace(recipe or own.get(n) or Recipe(), variable=n, **origin) for n in names]
-    return Problem(problem.samples, recipes, names)
+    ends = span_ends((start, end), step, problem.samples)
+    return Problem(problem.samples, [_within(r, ends, problem.samples) for r in recipes], names)
+
+
+def span_ends(span: Span, step: Step, samples: Samples) -> list[float | None]:
+    """The span in the samples' unit; open where the reader has already made the cut."""
+    bare_unit = step.options.get("time_unit") if samples.time_unit == "yr" else None
+    return [
+        None
+        if end is None or step.options.get(name) == _as_option(end)
+        else float(as_times(end, samples.time_unit, bare_unit=bare_unit))
+        for name, end in zip(_ENDS, span, strict=True)
+    ]
+
+
+def _within(recipe: Recipe, ends: Sequence[float | None], samples: Samples) -> Recipe:
+    if all(end is None for end in ends):
+        return recipe
+    if recipe.pieces:
+        raise NaffdriftError(
+            "This recipe's pieces have their own intervals: leave out `start=` and `end=`."
+        )
+    start, end = sorted(
+        usual if given is None else given
+        for given, usual in zip(ends, recipe.interval or samples.interval, strict=True)
+    )
+    return replace(recipe, interval=(start, end))
 
 
 def load_source(
@@ -78,6 +116,7 @@ def load_source(
     reader: str | None,
     options: Mapping[str, Any],
     recipe: Recipe | None = None,
+    span: Span = (None, None),
 ) -> tuple[Problem, Step]:
     """The samples of a system or file, and the ``system`` or ``reader`` step that gave them."""
     recipe = recipe or Recipe()
@@ -86,14 +125,40 @@ def load_source(
         options = merged_options(recorded.options if recorded else {}, options)
         return run_system(str(source), **options), Step(str(source), _without_folders(options))
     path = Path(source)
-    if not path.exists() and source == path.stem:
+    if not path.exists() and source == path.stem != "-":
         systems = [system.name for system in registry().extensions("system")]
         message = f"There is no file {source!r}. {unknown_name('system', path.stem, systems)}"
         raise NaffdriftError(" ".join([message, *registry().problems]))
     recorded = recipe.reader if recipe.reader and reader in (None, recipe.reader.name) else None
     options = merged_options(recorded.options if recorded else {}, options)
-    problem, reader = read_with(path, recorded.name if recorded else reader, options)
-    return problem, Step(reader, _without_folders(options))
+    with as_file(path) as file:
+        return _read_span(file, recorded.name if recorded else reader, options, span)
+
+
+def _read_span(
+    file: Path, reader: str | None, options: Mapping[str, Any], span: Span
+) -> tuple[Problem, Step]:
+    """All the file, since windows may reach past the span; if that is refused, only the span."""
+    cut = {name: _as_option(end) for name, end in zip(_ENDS, span, strict=True) if end is not None}
+    whole = {name: value for name, value in options.items() if name not in cut}
+    try:
+        problem, name = read_with(file, reader, whole)
+        return problem, Step(name, _without_folders(whole))
+    except NaffdriftError:
+        # A reader that cannot cut would only refuse the options, and hide the true cause.
+        named = [each for each in registry().extensions("reader") if each.name == reader]
+        if not cut or any(cut.keys() - each.options.keys() for each in named):
+            raise
+    problem, name = read_with(file, reader, whole | cut)
+    return problem, Step(name, _without_folders(whole | cut))
+
+
+def _as_option(time: Any) -> str | float:
+    """A time in a form that a recipe can hold."""
+    if isinstance(time, str) or is_bare(time):
+        return time if isinstance(time, str) else float(time)
+    unit = own_unit(time)
+    return f"{float(as_times(time, unit))!r} {unit}"
 
 
 def chosen_variables(

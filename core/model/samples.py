@@ -21,6 +21,8 @@ from .time.intervals import Interval, describe_interval, rounding_slack
 MIN_SAMPLES = 8
 MAX_SAMPLES = 10_000_000
 _STEP_TOLERANCE = 1e-5
+# Beyond this, sums of samples overflow; below its inverse, their reciprocals do.
+_LARGEST_SIZE = 1e301
 
 
 @dataclass(frozen=True)
@@ -204,6 +206,12 @@ def single_signal(t: ArrayLike, z: ArrayLike) -> Samples:
 def require_signal(values: Array, name: str) -> None:
     if not values.any():
         raise NaffdriftError(f"Signal {name!r} is all zeros: there is nothing to analyse.")
+    size = max(np.abs(values.real).max(), np.abs(values.imag).max())
+    if not 1 / _LARGEST_SIZE <= size <= _LARGEST_SIZE:
+        raise NaffdriftError(
+            f"Signal {name!r} reaches {size:.3g}, and the limits are {1 / _LARGEST_SIZE:g} and "
+            f"{_LARGEST_SIZE:g}. Give it in another unit."
+        )
 
 
 def within(samples: Samples, interval: Interval) -> slice:

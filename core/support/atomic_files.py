@@ -2,49 +2,116 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from .errors import NaffdriftError
+from .protected_files import check_output
+
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/[^/]+(?:/task/\d+)?)/fd/(\d+)")
+# Links may run in a circle.
+_MOST_LINKS = 40
 
 
 @contextmanager
-def replacing(path: Path, or_stream: bool = False) -> Iterator[Path]:
-    """An empty draft to write to, which takes the place of ``path`` once it is complete.
-
-    With ``or_stream``, a pipe or a device is given as it is.
-    """
-    try:
-        if not path.exists() or path.is_file():
-            yield from _draft_of(path.resolve())
-        elif or_stream:
-            yield path
-        else:
+def replacing(path: Path) -> Iterator[Path]:
+    """An empty draft to write to, which takes the place of ``path`` once it is complete."""
+    with _failure_reported(path):
+        if _is_stream(path):
             raise NaffdriftError(f"Cannot write {path}: it is not an ordinary file.")
+        check_output(path)
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".naffdrift-{os.urandom(8).hex()}.part")
+        try:
+            _create_like(draft, target)
+            yield draft
+            with draft.open("ab") as stream:
+                os.fsync(stream.fileno())
+            draft.replace(target)
+        finally:
+            if draft.exists():
+                draft.unlink()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """As ``replacing``, but a pipe, a device or an open descriptor is written to as it is."""
+    with _failure_reported(path):
+        if not _is_stream(path):
+            with replacing(path) as draft, draft.open("wb") as stream:
+                yield stream
+            return
+        check_output(path)
+        # To open /dev/stdout anew would erase a log that the shell is appending to.
+        descriptor = _descriptor(path)
+        with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
+            yield stream
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with writing(path) as stream:
+        stream.write(content)
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, before long work, a file that could not or must not be written after it."""
+    with _failure_reported(path):
+        check_output(path)
+        folder = Path(os.path.realpath(path)).parent
+        if not _is_stream(path) and not os.access(folder, os.W_OK):
+            why = "is read-only" if folder.is_dir() else "does not exist"
+            raise NaffdriftError(
+                f"Cannot write {path}: No such file can be made, as its folder {why}."
+            )
+
+
+@contextmanager
+def _failure_reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise NaffdriftError(f"Cannot write {path}: {error.strerror or error}.") from error
 
 
-def _draft_of(target: Path) -> Iterator[Path]:
-    draft = target.with_name(f".naffdrift-{os.urandom(8).hex()}.part")
-    try:
+def _is_stream(path: Path) -> bool:
+    return _descriptor(path) is not None or (path.exists() and not path.is_file())
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open file that a name such as /dev/stdout stands for, through any links."""
+    for _ in range(_MOST_LINKS):
+        if match := _DESCRIPTOR.fullmatch(f"{os.path.realpath(path.parent)}/{path.name}"):
+            return int(match[1])
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
+def _create_like(draft: Path, target: Path) -> None:
+    """With the permissions and owner of the file that it will replace, before it holds anything."""
+    if not target.exists():
         draft.touch(exist_ok=False)
-        yield draft
-        with draft.open("r+b") as stream:
-            os.fsync(stream.fileno())
-        draft.replace(target)
-    finally:
-        if draft.exists():
-            draft.unlink()
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    with replacing(path, or_stream=True) as draft:
-        draft.write_bytes(content)
+        return
+    if not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
+    old = target.stat()
+    draft.touch(0o600, exist_ok=False)
+    # Only root may give a file away, and not every system has owners.
+    for owner in (-1, old.st_uid):
+        with suppress(OSError, AttributeError):
+            os.chown(draft, owner, old.st_gid)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))
 
 
 def claim_file(folder: Path, stem: str, ending: str) -> Path:

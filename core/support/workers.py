@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager, nullcontext
 from itertools import islice
 from queue import SimpleQueue
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .errors import NaffdriftError, NaffdriftWarning
 
@@ -24,19 +24,25 @@ Result = TypeVar("Result")
 def local_executor(workers: int | None = None) -> Iterator[Executor]:
     """A process for each core that this one may use, each with one BLAS thread."""
     from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import Pipe
 
     if workers is None and hasattr(os, "sched_getaffinity"):
         workers = len(os.sched_getaffinity(0))
-    pool = ProcessPoolExecutor(workers, initializer=_prepare_worker)
-    finished = False
-    try:
-        yield pool
-        finished = True
-    finally:
-        pool.shutdown(wait=finished, cancel_futures=True)
+    alarm, bell = Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(alarm,))
+    with alarm, bell:
+        try:
+            yield pool
+        except BaseException:
+            # A pool cannot cancel what is running, and would wait for it. No worker takes the
+            # message out of the pipe, so all of them see it.
+            bell.send_bytes(b"stop")
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(alarm: Any) -> None:
     from threadpoolctl import threadpool_limits
 
     # The variables are for libraries that are not loaded yet.
@@ -45,15 +51,17 @@ def _prepare_worker() -> None:
     threadpool_limits(1)
     # The parent reports Ctrl-C and the warnings, once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     warnings.simplefilter("ignore", NaffdriftWarning)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_when_abandoned, args=(alarm,), daemon=True).start()
 
 
-def _exit_with_parent() -> None:
+def _exit_when_abandoned(alarm: Any) -> None:
     from multiprocessing import parent_process
+    from multiprocessing.connection import wait
 
     if parent := parent_process():
-        parent.join()
+        wait([parent.sentinel, alarm])
         os._exit(1)
 
 

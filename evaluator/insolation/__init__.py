@@ -5,7 +5,7 @@ A ``request`` says what is wanted, and ``compute`` hands it to the kernel for on
 A ``grid`` crosses epochs with places and seasons.
 """
 
-from .descriptions import describe_value, unit_sign
+from .descriptions import describe_value, unit_sign, warn_of_dates
 from .grid import Grid, column_names
 from .netcdf import write_netcdf
 from .request import DEFAULT_LATITUDE, DEFAULT_SOLAR_CONSTANT, VARIABLES, make_request, midpoints
@@ -23,5 +23,6 @@ __all__ = [
     "make_request",
     "midpoints",
     "unit_sign",
+    "warn_of_dates",
     "write_netcdf",
 ]

@@ -13,7 +13,8 @@ from ...core import NaffdriftError, NaffdriftWarning, Progress, import_extra
 from ...core.support import Array, no_progress, replacing
 from ..solutions.provenance import describe_provenance
 from .grid import Grid
-from .request import VARIABLES, Ends, midpoints
+from .request import VARIABLES, Ends, midpoints, unwrapped
+from .time_of_year import SEASONS
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -50,6 +51,7 @@ def write_netcdf(grid: Grid, path: Path, progress: Progress = no_progress) -> No
                     file.createDimension(name, coordinates[name][1].size)
                 for name, (dimensions, values, attributes) in coordinates.items():
                     _variable(file, name, dimensions, attributes)[...] = values
+                _add_bounds(file, grid)
                 others = " ".join(name for name in coordinates if name not in file.dimensions)
                 attributes = _attributes(grid) | ({"coordinates": others} if others else {})
                 result = _variable(file, grid.name, _dimensions(grid), attributes)
@@ -57,6 +59,46 @@ def write_netcdf(grid: Grid, path: Path, progress: Progress = no_progress) -> No
                     result[rows if grid.t.ndim else ...] = block
         except RuntimeError as error:  # how the NetCDF library reports a full disk
             raise NaffdriftError(f"Cannot write {path}: {error}. Is the disk full?") from error
+
+
+def _add_bounds(file: Any, grid: Grid) -> None:
+    cells = _cells(grid)
+    if not cells:
+        return
+    file.createDimension("bnds", 2)
+    for name, edges in cells.items():
+        # CF wants the two edges in the order in which the coordinate runs.
+        is_descending = edges.ndim > 1 and edges[-1].sum() < edges[0].sum()
+        bounds = _variable(file, f"{name}_bnds", (*file[name].dimensions, "bnds"), {})
+        bounds[...] = edges[..., ::-1] if is_descending else edges
+    # So that xarray, too, sees one variable in the file and not several.
+    file.coordinates = " ".join(f"{name}_bnds" for name in cells)
+
+
+def _cells(grid: Grid) -> dict[str, Array]:
+    """The lower and upper edges, on a last axis, of each variable that is averaged over."""
+    cells = {}
+    for name in grid.request.values:
+        ends = unwrapped(grid.request, name)
+        if name == "month":
+            ends = ends[0] - 0.5, ends[-1] + 0.5
+        if len(ends) == 2:
+            cells[name] = np.sort(np.stack(ends, axis=-1))
+    return cells
+
+
+def _cell_methods(grid: Grid) -> str:
+    request, over_time = grid.request, "sum" if grid.request.energy else "mean"
+    methods = [
+        "lat: mean (comment: weighted by area)" if name == "lat" else f"{name}: {over_time}"
+        for name in _cells(grid)
+    ]
+    if request.is_one_day and "hour" not in request.values:
+        methods.append(f"time: {over_time} (comment: over one day)")
+    elif request.season or request.timing == "threshold":
+        days = SEASONS[request.season] if request.season else "the days above the threshold"
+        methods.append(f"time: {over_time} (comment: over {days})")
+    return " ".join(methods) or "hour: point"
 
 
 def _variable(file: Any, name: str, dimensions: tuple[str, ...], attributes: dict[str, str]) -> Any:
@@ -72,10 +114,13 @@ def _dimensions(grid: Grid) -> tuple[str, ...]:
 def _coordinates(grid: Grid) -> dict[str, Coordinate]:
     """A span is labelled by its middle, with its ends beside it."""
     coordinates = {"t_yr": (("t_yr",) * grid.t.ndim, grid.t, _TIME)}
+    cells = _cells(grid)
     for name, ends in grid.request.values.items():
         variable, dimensions = VARIABLES[name], (name,) * ends[0].ndim
         unit = {"units": _CF_UNITS.get(variable.unit, variable.unit)}
         attributes = {"long_name": variable.label} | (_LATITUDE if name == "lat" else unit)
+        if name in cells:
+            attributes["bounds"] = f"{name}_bnds"
         coordinates[name] = dimensions, midpoints(grid.request, name), attributes
         if len(ends) == 2:
             for part, values in zip(("from", "to"), ends, strict=True):
@@ -89,6 +134,7 @@ def _attributes(grid: Grid) -> dict[str, str]:
         "long_name": grid.name.replace("_", " "),
         "units": grid.request.unit,
         "comment": grid.description,
+        "cell_methods": _cell_methods(grid),
         "source": describe_provenance(grid.solution, grid.solution.climate_variables),
     }
     if grid.name == "insolation":

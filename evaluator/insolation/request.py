@@ -78,6 +78,8 @@ class Request:
     season: str | None
     calendar: Calendar
     energy: bool
+    is_default_day: bool = False
+    """Whether no time of year was chosen, so that it is the June solstice."""
 
     @property
     def timing(self) -> str:
@@ -111,12 +113,13 @@ def make_request(
     given = {name: value for name, value in variables.items() if value is not None}
     season = _season(season, given)
     defaults = {"lat": DEFAULT_LATITUDE, "solar_constant": DEFAULT_SOLAR_CONSTANT}
-    if season is None and given.keys().isdisjoint(TIMES_OF_YEAR):
+    is_default_day = season is None and given.keys().isdisjoint(TIMES_OF_YEAR)
+    if is_default_day:
         defaults["solar_longitude"] = DEFAULT_SOLAR_LONGITUDE
     given = defaults | given
     year = _calendar(calendar, equinox_day)
     values = {name: _ends(name, given[name], year) for name in VARIABLES if name in given}
-    request = Request(values, season, year, bool(energy) or "threshold" in values)
+    request = Request(values, season, year, bool(energy) or "threshold" in values, is_default_day)
     if (calendar, equinox_day) != (None, None) and not request.uses_calendar:
         raise NaffdriftError(
             "A calendar and its equinox day apply only to a day, a month or a season of months. "

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core import NaffdriftError, unknown_name
+from ...core.model.time import describe_time
 from ...core.support import Array
 from ..kepler import TROPICAL_YEAR_DAYS, TURN, Orbit, mean_longitude
 from .solution import Solution
@@ -42,6 +43,14 @@ class ElementSeries:
     @property
     def variables(self) -> tuple[str, ...]:
         return _variables(self.solution, self.convention)
+
+    @property
+    def description(self) -> str:
+        subject = "Earth's orbit"
+        if self.anomaly_from is not None:
+            subject += f", less that at {describe_time(self.anomaly_from, 'yr')} from J2000"
+        frame = f"the convention {self.convention}" if self.convention else "the ecliptic of J2000"
+        return f"{subject}, in {frame}; angles in degrees"
 
     def columns(self, rows: slice = slice(None)) -> Columns:
         columns = self._at(self.t[rows])

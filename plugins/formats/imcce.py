@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ...core import NaffdriftError, Problem, Samples, Source
 from ..tables.even_times import even_times
 from ..tables.file_reading import checksum, read_text
-from ..tables.text_table import read_table
+from ..tables.text.reading import read_table
 
 _INSOL = re.compile(r"INSOL([NP])(?![a-z])(.*)", re.IGNORECASE)
 _ELEMENTS = re.compile(r"alkhqp(\d?)", re.IGNORECASE)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,13 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import Samples, import_extra
+from ...core import NaffdriftError, Samples, import_extra
 from ..tables.array_table import StoredArray, array_table
-from ..tables.columns import Choice, Column, Polar, table_samples
+from ..tables.columns import table_samples
 from ..tables.file_reading import checksum, damage_reported, first_bytes
+from ..tables.headings import is_time_name
+from ..tables.time_column import Choice, Column, Polar
 
-# netCDF4 would read the missing end of a classic file as zeros, where SciPy refuses it.
-_ENGINES = {b"CDF\x01": "scipy", b"CDF\x02": "scipy", b"CDF\x05": "netcdf4", b"\x89HDF": "netcdf4"}
+_CLASSIC = (b"CDF\x01", b"CDF\x02")
+_NEWER = (b"CDF\x05", b"\x89HDF")
 _DAMAGE = (OSError, RuntimeError, ValueError, TypeError, LookupError)
 
 
@@ -30,48 +34,112 @@ def read_netcdf(
     time_step: float | None = None,
     time_unit: str | None = None,
     age: bool | None = None,
+    start: str | float | None = None,
+    end: str | float | None = None,
 ) -> Samples | None:
     """NetCDF files, classic or NetCDF-4."""
-    engine = _ENGINES.get(first_bytes(path, 4))
-    if engine is None:
+    signature = first_bytes(path, 4)
+    if signature not in _CLASSIC + _NEWER:
         return None
-    xarray = import_extra("xarray", "netcdf", "Reading NetCDF")
-    import_extra("netCDF4", "netcdf", "Reading NetCDF")
+    netcdf = import_extra("netCDF4", "netcdf", "Reading NetCDF")
     with damage_reported(path, *_DAMAGE):
-        # Times stay the file's numbers: no calendar reaches deep time.
-        dataset = xarray.open_dataset(
-            path.resolve(), engine=engine, decode_times=False, decode_timedelta=False
-        )
+        if signature in _CLASSIC:
+            _check_length(path)
+        dataset = netcdf.Dataset(path.resolve())
     with dataset:
-        bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
+        variables = _variables(dataset)
+        time = _time_variable(variables, time_column, path.name)
+        dimension = _time_dimension(variables, time)
         arrays = [
-            StoredArray(name, variable.shape, partial(_load, path, variable), _unit(variable))
-            for name, variable in {**dataset.coords, **dataset.data_vars}.items()
-            if name not in bounds and (variable.dtype.kind in "iufc" or _is_complex(variable))
-        ]
-        if time_column is None and time_step is None:
-            marked = (
-                name for name, axis in dataset.coords.items() if axis.attrs.get("axis") == "T"
+            StoredArray(
+                name,
+                variable.shape,
+                partial(_load, path, variable),
+                _unit(variable),
+                variable.get_dims().index(dimension) if dimension is not None else None,
             )
-            time_column = next(marked, None)
-        choice = Choice(column, polar, time_column, time_step, time_unit, age)
+            for name, variable in variables.items()
+            if dimension is None or dimension in variable.get_dims()
+        ]
+        if time_step is None and time_column is None and time is not None:
+            time_column = time
+        choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end)
         table = array_table(path.name, arrays, time_column)
-        return table_samples(table, choice, checksum([path]), keep_all=True)
+        return table_samples(table, choice, checksum([path]), keep_all=True, complete_only=True)
+
+
+def _check_length(path: Path) -> None:
+    """netCDF4 would read the missing end of a classic file as zeros, where SciPy refuses it."""
+    from scipy.io import netcdf_file
+
+    # Mapped, so that nothing is read. A failure leaves the map open, which SciPy warns of.
+    with warnings.catch_warnings(action="ignore"), netcdf_file(path, mmap=True):
+        pass
+
+
+def _variables(dataset: Any) -> dict[str, Any]:
+    """Those of numbers, in any group: by name, or by path where names repeat. Coordinates first."""
+    groups, found = [dataset], []
+    for group in groups:
+        groups += group.groups.values()
+        bounds = {str(getattr(variable, "bounds", "")) for variable in group.variables.values()}
+        found += [v for name, v in group.variables.items() if name not in bounds and _is_numeric(v)]
+    counts = Counter(variable.name for variable in found)
+    found.sort(key=lambda variable: variable.dimensions != (variable.name,))
+    return {
+        v.name if counts[v.name] == 1 else f"{v.group().path}/{v.name}".lstrip("/"): v
+        for v in found
+    }
+
+
+def _time_variable(variables: Mapping[str, Any], given: Column | None, file: str) -> str | None:
+    """The one that the user names, or CF's attributes mark, or that is named like a time."""
+    rows = {name: v for name, v in variables.items() if v.ndim == 1 and v.size > 1}
+    if given in rows:
+        return str(given)
+    marked = [
+        name
+        for name, variable in rows.items()
+        if str(getattr(variable, "axis", "")) == "T"
+        or str(getattr(variable, "standard_name", "")) == "time"
+    ]
+    times = marked or [name for name, variable in rows.items() if is_time_name(variable.name)]
+    if given is None and len({rows[name].get_dims() for name in times}) > 1:
+        raise NaffdriftError(
+            f"{file} has several axes of time: {', '.join(times[:20])}. Choose one, as in "
+            f"`time_column={times[0]!r}`."
+        )
+    return next(iter(times), None)
+
+
+def _time_dimension(variables: Mapping[str, Any], time: str | None) -> Any:
+    """That of the times; without any, one that is named like a time or can grow."""
+    if time is not None:
+        return variables[time].get_dims()[0]
+    dimensions = [d for variable in variables.values() for d in variable.get_dims() if len(d) > 1]
+    named = [dimension for dimension in dimensions if is_time_name(dimension.name)]
+    return next(iter(named or [d for d in dimensions if d.isunlimited()]), None)
 
 
 def _unit(variable: Any) -> str:
-    unit = re.sub(r"[()\[\]]", "", str(variable.attrs.get("units", ""))).strip()
+    unit = re.sub(r"[()\[\]]", "", str(getattr(variable, "units", ""))).strip()
     return "" if unit.isdigit() else unit
 
 
+def _is_numeric(variable: Any) -> bool:
+    is_plain = isinstance(variable.datatype, np.dtype) and variable.dtype.kind in "iuf"
+    return is_plain or _is_complex(variable)
+
+
 def _is_complex(variable: Any) -> bool:
-    return variable.dtype.names in (("r", "i"), ("real", "imag"))
+    return getattr(variable.dtype, "names", None) in (("r", "i"), ("real", "imag"))
 
 
 def _load(path: Path, variable: Any) -> NDArray[Any]:
+    """With NaN for whatever the library masks: unwritten, filled, or outside the valid range."""
     with damage_reported(path, *_DAMAGE):
-        values = np.asarray(variable)
+        values = variable[...]
     if _is_complex(variable):
         real, imaginary = variable.dtype.names
-        return values[real] + 1j * values[imaginary]
-    return values
+        return np.asarray(values[real] + 1j * values[imaginary])
+    return np.ma.filled(values if values.dtype.kind == "f" else values.astype(float), np.nan)

@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from ...core import NaffdriftError, Samples
 from ..tables.array_table import StoredArray, array_table
-from ..tables.columns import Choice, Column, Polar, table_samples
+from ..tables.columns import table_samples
 from ..tables.file_reading import checksum, damage_reported, first_bytes
+from ..tables.time_column import Choice, Column, Polar
 
 _Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 _DAMAGE = (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, tokenize.TokenError)
@@ -33,12 +34,14 @@ def read_numpy(
     time_step: float | None = None,
     time_unit: str | None = None,
     age: bool | None = None,
+    start: str | float | None = None,
+    end: str | float | None = None,
 ) -> Samples | None:
     """NumPy's npy and npz files."""
     arrays = stored_arrays(path)
     if arrays is None:
         return None
-    choice = Choice(column, polar, time_column, time_step, time_unit, age)
+    choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end)
     table = array_table(path.name, arrays, time_column)
     return table_samples(table, choice, checksum([path]), keep_all=True)
 
@@ -72,9 +75,9 @@ def stored_arrays(path: Path) -> list[StoredArray] | None:
             arrays += [
                 StoredArray(field, shape, partial(_field, load, field))
                 for field in dtype.names
-                if dtype[field].kind in "iufc"
+                if dtype[field].kind in "iufcM"
             ]
-        elif dtype.kind in "iufc":
+        elif dtype.kind in "iufcM":
             is_table = unnamed or (len(members) == 1 and len(shape) > 1)
             arrays.append(StoredArray("" if is_table else name, shape, load))
     if pickled and sum(max(array.shape, default=0) > 1 for array in arrays) < 2:

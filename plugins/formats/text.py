@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from ...core import NaffdriftError, Samples
-from ..tables.columns import Choice, Column, Polar, table_samples
+from ...core import NaffdriftError, NaffdriftWarning, Samples
+from ..tables.columns import table_samples
 from ..tables.file_reading import checksum
-from ..tables.text_table import read_table
+from ..tables.text.reading import read_table
+from ..tables.text.text_table import TextTable
+from ..tables.time_column import Choice, Column, Polar
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
@@ -23,15 +26,37 @@ def read_text_table(
     time_step: float | None = None,
     time_unit: str | None = None,
     age: bool | None = None,
+    start: str | float | None = None,
+    end: str | float | None = None,
     delimiter: str | None = None,
     decimal: Literal["point", "comma", ".", ","] | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
+    table: int | None = None,
+    day_first: bool | None = None,
 ) -> Samples:
-    """Text tables: CSV, or columns between tabs, semicolons or spaces."""
+    """Text tables and workbooks: CSV, columns between tabs or spaces, TFS, xlsx."""
     if delimiter is not None:
         delimiter = _DELIMITER_NAMES.get(delimiter, delimiter)
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise NaffdriftError(f"A delimiter is one character, tab or space, not {delimiter!r}.")
-    table = read_table(path, delimiter=delimiter, decimal=decimal, encoding=encoding)
-    choice = Choice(column, polar, time_column, time_step, time_unit, age)
-    return table_samples(table, choice, checksum([path]))
+    found = read_table(
+        path,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        table=table,
+        day_first=day_first,
+    )
+    choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end)
+    return table_samples(_without_remarks(found), choice, checksum([path]))
+
+
+def _without_remarks(table: TextTable) -> TextTable:
+    if not table.remarks:
+        return table
+    more = f" and {len(table.remarks) - 1:,} more" if len(table.remarks) > 1 else ""
+    message = f"{table.name}: no number is on line {min(table.remarks)}{more}, which was skipped."
+    warnings.warn(message, NaffdriftWarning, stacklevel=2)
+    return table.take([row for row, line in enumerate(table.lines) if line not in table.remarks])

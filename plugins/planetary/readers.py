@@ -13,14 +13,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError, NaffdriftWarning, Problem, Samples, Source, import_extra
+from ...core import (
+    NaffdriftError,
+    NaffdriftWarning,
+    Problem,
+    Samples,
+    Source,
+    TimeUnit,
+    import_extra,
+)
 from ..formats.numpy_files import stored_arrays
 from ..tables.array_table import MAX_VALUES, array_table
-from ..tables.columns import Choice, Column, table_samples
+from ..tables.columns import table_samples
 from ..tables.even_times import even_times
 from ..tables.file_reading import checksum, first_bytes
 from ..tables.headings import is_time_name
 from ..tables.time_axis import signal_times
+from ..tables.time_column import Choice, Column
 from .mode_separation import FAMILIES
 from .orbital_elements import planet_elements
 from .recipes import planet_problem
@@ -71,7 +80,7 @@ def read_rebound(
             archive = rebound.Simulationarchive(_ascii_name(path, folder))
             if len(archive) > MAX_SNAPSHOTS:
                 raise NaffdriftError(f"it has more than {MAX_SNAPSHOTS:,} snapshots, the limit.")
-            label = archive[0].units["time"]
+            label, has_unit_gravity = archive[0].units["time"], archive[0].G == 1
             t, signals = planet_elements(_synchronised(archive))
         except NaffdriftError as error:
             raise NaffdriftError(f"Cannot use {path.name}: {error}") from error
@@ -90,9 +99,33 @@ def read_rebound(
             stacklevel=2,
         )
     t, signals = _on_even_grid(t, signals, path.name)
-    t, unit, _ = signal_times(f"t ({label or ''})", t, time_unit, age=False)
+    t, unit = _in_time_unit(t, label, time_unit, has_unit_gravity)
     source = Source(path.name, checksum([path]), "Heliocentric elements from a REBOUND archive.")
     return planet_problem(Samples(t, signals, unit, source=source), librations)
+
+
+def _in_time_unit(
+    t: NDArray[Any], own: str | None, wanted: str | None, has_unit_gravity: bool
+) -> tuple[NDArray[Any], str]:
+    """An archive that knows its unit is converted; any other is taken at the user's word."""
+    from rebound.units import times_SI
+
+    unit = TimeUnit.find(wanted or "")
+    if wanted and own and wanted != own:
+        if unit is None or unit.is_age or unit.origin:
+            raise NaffdriftError(
+                f"The archive counts time in {own}, which cannot be converted to {wanted}. Give "
+                "`time_unit=` as yr, kyr, Myr or d, or leave it out."
+            )
+        t = t * (times_SI[own.lower()] / times_SI["jyr"] / unit.years)
+    elif unit and not own and has_unit_gravity:
+        warnings.warn(
+            f"The archive has no units, and its times were taken to be in {wanted}. But G is 1, "
+            "so with au and solar masses a year would be 2π of them.",
+            NaffdriftWarning,
+            stacklevel=2,
+        )
+    return signal_times("t" if wanted else f"t ({own or ''})", t, wanted, age=False)[:2]
 
 
 def _ascii_name(path: Path, folder: str) -> str:

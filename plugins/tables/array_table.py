@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -26,6 +26,8 @@ class StoredArray:
     shape: tuple[int, ...]
     load: Callable[[], NDArray[Any]]
     unit: str = ""
+    time_axis: int | None = None
+    """Where the format names its dimensions. Otherwise the time is known by its length."""
 
     @cached_property
     def values(self) -> NDArray[Any]:
@@ -36,20 +38,25 @@ class StoredArray:
 class ArrayTable(Table):
     columns: tuple[tuple[StoredArray, int, int], ...] = ()
     """The array, its axis of time, and the column's place across that axis."""
+    rows: range = range(0)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, rows: Sequence[int]) -> ArrayTable:
+        return replace(self, rows=self.rows[rows[0] : rows[-1] + 1])
 
     def place(self, row: int) -> str:
-        return f"index {row}"
+        return f"index {self.rows[row]}"
 
-    def values(self, index: int) -> NDArray[Any]:
+    def unchecked(self, index: int) -> NDArray[Any]:
         array, axis, across = self.columns[index]
-        values = np.moveaxis(array.values, axis, 0).reshape(array.shape[axis], -1)[:, across]
-        bad = np.flatnonzero(~np.isfinite(values))
-        if bad.size:
-            raise NaffdriftError(
-                f"{self.name}, {self.place(bad[0])}: {self.label(index)} is missing, NaN or "
-                f"infinite ({bad.size:,} such values). Fill them, or choose another with `column=`."
-            )
+        values = np.moveaxis(array.values, axis, 0).reshape(array.shape[axis], -1)
+        values = values[self.rows.start : self.rows.stop, across]
         return values.astype(float) if values.dtype.kind in "iu" else values
+
+    def describe_cell(self, index: int, row: int) -> str:
+        return "is missing, NaN or infinite"
 
 
 def check_size(name: str, arrays: Sequence[StoredArray]) -> None:
@@ -69,9 +76,10 @@ def array_table(name: str, arrays: Sequence[StoredArray], time: str | int | None
     arrays = [array for array in arrays if math.prod(array.shape) > 1]
     if not arrays:
         raise NaffdriftError(f"{name} holds no array of numbers.")
-    timed = [array for array in arrays if array.name == time]
+    timed = [array for array in arrays if array.name == time and array.time_axis is None]
     timed = timed or [array for array in arrays if is_time_name(array.name)] or arrays
-    rows = Counter(max(array.shape) for array in timed).most_common(1)[0][0]
+    lengths = (max(a.shape) if a.time_axis is None else a.shape[a.time_axis] for a in timed)
+    rows = Counter(lengths).most_common(1)[0][0]
     along = [array for array in arrays if rows in array.shape]
     if len(along) == 1 < len(arrays) and is_time_name(along[0].name):
         shapes = ", ".join(f"{array.name} {array.shape}" for array in arrays[:20])
@@ -85,8 +93,11 @@ def array_table(name: str, arrays: Sequence[StoredArray], time: str | int | None
     columns, header = [], []
     for array, count in zip(along, counts, strict=True):
         for across in range(count):
-            columns.append((array, array.shape.index(rows), across))
+            axis = array.shape.index(rows) if array.time_axis is None else array.time_axis
+            columns.append((array, axis, across))
             number = f"{'_' * array.name[-1:].isdigit()}{across + 1}" if count > 1 else ""
             header.append(array.name + number + (f" ({array.unit})" if array.unit else ""))
     is_named = all(array.name for array in along)
-    return ArrayTable(name, len(columns), tuple(header) * is_named, columns=tuple(columns))
+    return ArrayTable(
+        name, len(columns), tuple(header) * is_named, columns=tuple(columns), rows=range(rows)
+    )

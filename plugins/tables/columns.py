@@ -1,45 +1,42 @@
-"""Picks the time and the signal out of a table's columns, and never guesses between readings."""
+"""Picks the signal out of a table's columns, and never guesses between two readings."""
 
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError, Samples, Source
-from .even_times import even_times
+from ...core import NaffdriftError, NaffdriftWarning, Samples, Source
 from .headings import is_time_name
-from .table import Table, split_unit
-from .time_axis import signal_times
+from .table import Table, complex_pair, split_unit
+from .time_column import Choice, Column, Polar, read_times, rows_in_span, time_index
 
-Column: TypeAlias = str | int
-Polar: TypeAlias = Literal["deg", "rad"]
-
-_PAIRS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("k", "h"), ("q", "p"), ("x", "y"))
+_PART_OF_A_DATE = re.compile(r"mm|dd|hh|ss|mo|mon|month|day|doy|hour|hr|minute|second", re.I)
+_MOST_JUDGED = 40
 _ROW_COUNTERS = {"", "#", "index", "row", "unnamed: 0"}
 
 
-@dataclass(frozen=True)
-class Choice:
-    """What the user said about the columns."""
-
-    column: Column | Sequence[Column] | None = None
-    polar: Polar | None = None
-    time_column: Column | None = None
-    time_step: float | None = None
-    time_unit: str | None = None
-    age: bool | None = None
-
-
 def table_samples(
-    table: Table, choice: Choice, checksum: str, *, keep_all: bool = False
+    table: Table,
+    choice: Choice,
+    checksum: str,
+    *,
+    keep_all: bool = False,
+    complete_only: bool = False,
 ) -> Samples:
-    """The chosen signal. With ``keep_all``, columns that leave a choice each become a variable."""
-    time = _time_index(table, choice, named_only=keep_all)
+    """The chosen signal. With ``keep_all``, columns that leave a choice each become a variable.
+
+    ``complete_only`` then leaves out, with a warning, those that have missing values.
+    """
+    time, first_row = time_index(table, choice, named_only=keep_all), 0
+    if (choice.start, choice.end) != (None, None):
+        rows = rows_in_span(table, time, choice)
+        table, first_row = table.take(rows), rows.start
     chosen = _chosen(table, choice.column) or _evident(table, time, choice)
     if time in chosen:
         raise NaffdriftError(
@@ -50,6 +47,7 @@ def table_samples(
         groups = [chosen]
     elif keep_all and table.header and table.width > 1 and not choice.polar:
         groups = [[index] for index in range(table.width) if index != time]
+        groups = _complete(table, groups) if complete_only else groups
     else:
         raise _must_choose(table, time)
     signals, units = {}, {}
@@ -59,71 +57,26 @@ def table_samples(
         signals[name] = _signal(table, group, choice.polar)
         if unit:
             units[name] = unit
-    rows = len(next(iter(signals.values())))
-    t, time_unit, note = read_times(table, time, rows, choice)
+    t, time_unit, are_ages = read_times(table, time, first_row, choice)
+    note = "The file's times are ages, positive in the past." if are_ages else ""
     try:
         return Samples(t, signals, time_unit, units, source=Source(table.name, checksum, note))
     except NaffdriftError as error:
         raise NaffdriftError(f"{table.name}: {error}") from None
 
 
-def read_times(
-    table: Table, time: int | None, rows: int, choice: Choice
-) -> tuple[NDArray[Any], str, str]:
-    """The even times, their unit, and a note of how they differ from the file's numbers."""
-    if time is None:
-        if choice.time_step is not None and not 0 < choice.time_step < np.inf:
-            raise NaffdriftError(f"The time step must be positive, not {choice.time_step}.")
-        numbers, heading = np.arange(rows) * float(choice.time_step or 1), ""
-    else:
-        numbers = even_times(table.numbers(time), table.name, table.place)
-        heading = table.heading(time)
-    t, unit, are_ages = signal_times(heading, numbers, choice.time_unit, choice.age)
-    return t, unit, "The file's times are ages, positive in the past." if are_ages else ""
-
-
-def _time_index(table: Table, choice: Choice, named_only: bool) -> int | None:
-    if choice.time_column is not None:
-        if choice.time_step is not None:
-            raise NaffdriftError("Give `time_column=` or `time_step=`, not both.")
-        return table.find(choice.time_column)
-    named = [index for index, heading in enumerate(table.header) if is_time_name(heading)]
-    if choice.time_step is not None:
-        if named:
-            raise NaffdriftError(
-                f"{table.name} has its times in {table.label(named[0])}. Leave out `time_step=`."
-            )
-        return None
-    if len(named) > 1 and named[0] != 0:
-        raise NaffdriftError(
-            f"{table.name} has several columns that may be the time. Choose one with "
-            f"`time_column=`. {table.listing()}"
-        )
-    if named:
-        return named[0]
-    if table.width == 1:
-        return None
-    if named_only and table.header:
-        return _unnamed_time(table)
-    everything = list(range(table.width))
-    if table.width == 2 and _pair(table, everything) and table.heading(0).casefold() != "x":
-        return None
-    return 1 if table.header and not table.heading(0) and table.width > 2 else 0
-
-
-def _unnamed_time(table: Table) -> int | None:
-    """Named arrays come in no set order and may lack times, so go by which only rises or falls."""
-    for index in range(table.width):
-        steps = np.diff(table.values(index))
-        if steps.dtype.kind != "c" and ((steps > 0).all() or (steps < 0).all()):
-            if index == 0:
-                return index
-            raise NaffdriftError(
-                f"{table.name}: is {table.label(index)} the time? If so give "
-                f"`time_column={index + 1}`, and if there is no time, `time_step=`. "
-                + table.listing()
-            )
-    return None
+def _complete(table: Table, groups: list[list[int]]) -> list[list[int]]:
+    complete = {index for (index,) in groups if np.isfinite(table.unchecked(index)).all()}
+    lacking = [table.heading(index) for (index,) in groups if index not in complete]
+    if not complete or not lacking:
+        return groups
+    warnings.warn(
+        f"{table.name}: {len(lacking):,} variables have missing values, and were left out: "
+        f"{', '.join(lacking[:10])}. `column=` with one of them says where.",
+        NaffdriftWarning,
+        stacklevel=2,
+    )
+    return [[index] for index in sorted(complete)]
 
 
 def _chosen(table: Table, column: Column | Sequence[Column] | None) -> list[int]:
@@ -149,35 +102,38 @@ def _evident(table: Table, time: int | None, choice: Choice) -> list[int]:
         return others
     if len(others) != 2:
         numeric = [index for index in others if not table.is_text(index)]
-        return _pair(table, numeric) if len(numeric) == 2 and not choice.polar else []
+        return complex_pair(table, numeric) if len(numeric) == 2 and not choice.polar else []
     # Text that starts like a header, but does not match the columns, may name anything.
     unnamed = not table.header and not is_time_name(re.sub(r"\s+(?!series).*", "", table.title))
-    return others if unnamed or choice.polar else _pair(table, others)
-
-
-def _pair(table: Table, indices: Sequence[int]) -> list[int]:
-    """The two columns as (real, imaginary), if their names say so: re/im, k3/h3, Re(z)/Im(z)."""
-    for order in (list(indices), list(indices)[::-1]):
-        first, second = (re.findall(r"[a-z]+|\d+", table.heading(i).casefold()) for i in order)
-        differing = [(a, b) for a, b in zip(first, second, strict=False) if a != b]
-        if len(first) == len(second) and len(differing) == 1 and differing[0] in _PAIRS:
-            return order
-    return []
+    return others if unnamed or choice.polar else complex_pair(table, others)
 
 
 def _must_choose(table: Table, time: int | None) -> NaffdriftError:
     others = [index for index in range(table.width) if index != time]
     if not others:
         return NaffdriftError(f"{table.name} has no signal beside the time.")
-    names = [split_unit(table.heading(index))[0] for index in others[:2]]
+    likely = list(islice((i for i in others[:_MOST_JUDGED] if _may_be_a_signal(table, i)), 2))
+    likely = (likely + [index for index in others[:3] if index not in likely])[:2]
+    names = [split_unit(table.heading(index))[0] for index in likely]
     if not all(re.fullmatch(r"[\w.]+", name) for name in names):
-        names = [str(index + 1) for index in others[:2]]
+        names = [str(index + 1) for index in likely]
     return NaffdriftError(
         f"{table.name} does not say which columns are the signal. {table.listing()} Choose one for "
         f"a real signal (`column={names[0]!r}`), or two for the real and imaginary parts "
         f"(`column={','.join(names)!r}`), adding `polar='deg'` or rad if they are modulus and "
         "angle."
     )
+
+
+def _may_be_a_signal(table: Table, index: int) -> bool:
+    """For a suggestion: not text, a time, part of a date, a counter, a flag or a constant."""
+    heading = table.heading(index)
+    if table.is_text(index) or is_time_name(heading) or _PART_OF_A_DATE.fullmatch(heading):
+        return False
+    values = table.unchecked(index)
+    distinct = np.unique(values[np.isfinite(values)])
+    counts = len(distinct) > 1 and (np.diff(distinct) == 1).all()
+    return len(distinct) > 1 and not counts
 
 
 def _signal(table: Table, indices: Sequence[int], polar: Polar | None) -> NDArray[Any]:

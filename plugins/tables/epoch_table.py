@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,21 @@ from numpy.typing import NDArray
 
 from ...core import NaffdriftError, NaffdriftWarning, TimeUnit, as_times
 from .headings import is_time_name, is_time_unit, read_heading
-from .number_text import is_missing, is_number
-from .text_table import TextTable, read_table
+from .text.date_text import is_date
+from .text.notes import declared_unit
+from .text.number_text import is_missing, is_number
+from .text.reading import read_table
+from .text.text_table import TextTable
 from .time_axis import epoch_unit
 
 _SUMMARIES = ("total", "totals", "sum", "mean", "average")
-_NO_CALENDAR_AGE = re.compile(r"14c|c-?14|¹⁴c|radiocarbon|err|sigma|uncert|[±σ]", re.IGNORECASE)
+# In order of preference: what Bacon, Undatable and clam call a model's best age.
+_BEST_ESTIMATES = ("median", "best", "wmean", "mean")
+# A model in thousands of years, which those programs also offer, stays below this.
+_FEWEST_YEARS = 100
+_NO_CALENDAR_AGE = re.compile(
+    r"14c|c-?14|¹⁴c|radiocarbon|dated|err|sigma|uncert|[±σ]", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +71,9 @@ def read_epochs(
     column: str | int | None = None,
     time_unit: str | None = None,
     decimal: str | None = None,
+    day_first: bool | None = None,
+    sheet: str | int | None = None,
+    table: int | None = None,
     entry_unit: str = "yr",
 ) -> EpochTable:
     r"""Read the ages or other epochs in a table, as ``--epochs`` does.
@@ -70,7 +81,8 @@ def read_epochs(
     Parameters
     ----------
     path : str or path
-        The table, as it was saved. Its rows may come in any order and at any spacing.
+        A text table or a workbook, as it was saved. Its rows may come in any order and at any
+        spacing.
     column : str or int, optional
         The column of epochs, by name or by number from 1. Default: the only one, or the only one
         named like an age or a time.
@@ -78,6 +90,12 @@ def read_epochs(
         The unit of its bare numbers, such as ``"ka"``. Default: what its heading says.
     decimal : {"point", "comma"}, optional
         The decimal mark, where the file leaves a doubt.
+    day_first : bool, optional
+        Whether 01/02/2024 is in February, where no other date tells.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by number from 1, if several hold a table.
+    table : int, optional
+        The number of the table, from 1, if the file holds several.
     entry_unit : str
         For an entry that does not count years from J2000: its ``time_unit``.
 
@@ -95,32 +113,32 @@ def read_epochs(
     >>> core.t.tolist(), core.headings
     ([-550.0, -21350.0], ('Depth (m)', 'Age (ka BP)'))
     """
-    table = _read(Path(path), decimal)
-    index = _epoch_column(table) if column is None else table.find(column)
-    times = _times(table, index, time_unit, entry_unit)
+    found = _read(path, decimal=decimal, day_first=day_first, sheet=sheet, table=table)
+    found.check_rows()
+    index = _epoch_column(found) if column is None else found.find(column)
+    times = _times(found, index, time_unit, entry_unit)
     empty = np.flatnonzero(np.isnan(times))
     if len(empty) == len(times):
-        raise NaffdriftError(f"{table.name}: {table.label(index)} is empty. {table.listing()}")
+        raise NaffdriftError(f"{found.name}: {found.label(index)} is empty. {found.listing()}")
     if len(empty):
         more = f" and {len(empty) - 1:,} more" if len(empty) > 1 else ""
-        message = f"{table.name}: no epoch, and so no result, on {table.place(empty[0])}{more}."
-        warnings.warn(message, NaffdriftWarning, stacklevel=2)
-    headings = (table.heading(i) or f"column_{i + 1}" for i in range(table.width))
-    return EpochTable(times, entry_unit, tuple(headings), table.columns)
+        _warn(f"{found.name}: no epoch, and so no result, on {found.place(empty[0])}{more}.")
+    headings = (found.heading(i) or f"column_{i + 1}" for i in range(found.width))
+    return EpochTable(times, entry_unit, tuple(headings), found.columns)
 
 
-def _read(path: Path, decimal: str | None) -> TextTable:
-    table = read_table(path, decimal=decimal)
-    units = {" ".join(row[1:]) for row in table.rows()} if table.width <= 4 else {""}
+def _read(path: str | os.PathLike[str], **options: Any) -> TextTable:
+    table = read_table(path, **options)
+    units = {" ".join(row[1:]) for row in table.rows()} if 1 < table.width <= 4 else {""}
     # A single column of cells like "21 ka" looks like a column of numbers and one of words.
     if not table.header and all(map(TimeUnit.find, units)):
-        return read_table(path, delimiter="\t", decimal=decimal)
+        return replace(table, width=1, columns=([" ".join(row) for row in table.rows()],))
     return table
 
 
 def _times(table: TextTable, index: int, time_unit: str | None, entry_unit: str) -> NDArray[Any]:
     """A time for each row, or NaN where it has none, as in a closing row of totals."""
-    cells = list(table.columns[index])
+    cells = table.with_iso_dates(index)
     if table.columns[0][-1].lower().rstrip(":") in _SUMMARIES:
         cells[-1] = ""
     times = np.full(len(table), np.nan)
@@ -128,21 +146,54 @@ def _times(table: TextTable, index: int, time_unit: str | None, entry_unit: str)
     for row, cell in enumerate(cells):
         if is_number(cell):
             numeric.append(row)
-        elif not is_missing(cell):
+        elif not (is_missing(cell) or cell in table.missing or table.lines[row] in table.remarks):
             with _placed(table, row):
                 times[row] = as_times(cell, entry_unit)
     if numeric:
-        columns = tuple([cells[row] for row in numeric] for cells in table.columns)
-        lines = [table.lines[row] for row in numeric]
-        numbers = replace(table, columns=columns, lines=lines).numbers(index)
-        if entry_unit == "yr":
-            subject = f"{table.name}: {table.label(index)}"
-            time_unit = epoch_unit(table.heading(index), numbers, time_unit, subject)
-        elif time_unit is None and is_time_unit(label := read_heading(table.heading(index)).label):
-            time_unit = label if is_time_unit(entry_unit) else None
+        # Those that the file declares to be missing are no numbers after all.
+        numeric = np.compress(~np.isnan(table.take(numeric).unchecked(index)), numeric).tolist()
+    if numeric:
+        numbers = table.take(numeric).numbers(index)
+        unit = _unit(table, index, numbers, time_unit, entry_unit)
         with _placed(table, numeric[numbers.argmin()]):
-            times[numeric] = as_times(numbers, entry_unit, bare_unit=time_unit)
+            times[numeric] = as_times(numbers, entry_unit, bare_unit=unit)
     return times
+
+
+def _unit(
+    table: TextTable, index: int, numbers: NDArray[Any], given: str | None, entry_unit: str
+) -> str | None:
+    heading, subject = table.heading(index), f"{table.name}: {table.label(index)}"
+    label = read_heading(heading).label
+    if entry_unit != "yr":
+        return given or (label if is_time_unit(label) and is_time_unit(entry_unit) else None)
+    if not label and (declared := declared_unit(table.notes, heading, index)):
+        heading, label = f"{heading or 't'} ({declared})", declared
+    # Told to count years of the common era, those programs give numbers that fall with depth.
+    is_in_years_bp = numbers[-1] > max(numbers[0], _FEWEST_YEARS)
+    if given is None and not label and _is_age_model(table) and is_in_years_bp:
+        _warn(f"{subject} was read as cal yr BP, an age model's usual unit. See `time_unit=`.")
+        return "BP"
+    return epoch_unit(heading, numbers, given, subject)
+
+
+def _is_age_model(table: TextTable) -> bool:
+    """The output of Bacon, clam or Undatable: depths, with the best age and its bounds."""
+    names = [heading.casefold() for heading in table.header]
+    has_bounds = sum(bool(re.match(r"min|max|[\d.]+%", name)) for name in names) >= 2
+    return has_bounds and names[0].startswith("depth") and _best_estimate(names) is not None
+
+
+def _best_estimate(headings: Sequence[str]) -> int | None:
+    for word in _BEST_ESTIMATES:
+        for index, heading in enumerate(headings):
+            if re.fullmatch(rf"{word}([ ._]age.*)?", heading, re.IGNORECASE):
+                return index
+    return None
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, NaffdriftWarning, stacklevel=3)
 
 
 @contextmanager
@@ -157,6 +208,9 @@ def _epoch_column(table: TextTable) -> int:
     """The only column, or the only one named like a time: a depth must never be taken for one."""
     if table.width == 1:
         return 0
+    best = _best_estimate(table.header)
+    if best is not None and _is_age_model(table):
+        return best
     for is_named in (is_time_name, _is_named_like_an_age):
         found = [
             index
@@ -167,6 +221,9 @@ def _epoch_column(table: TextTable) -> int:
             return found[0]
         if found:
             break
+    dated = [index for index, cells in enumerate(table.columns) if is_date(cells[0])]
+    if len(dated) == 1 and not found:
+        return dated[0]
     raise NaffdriftError(
         f"Which column of {table.name} holds the epochs? Name or number it with `column=`. "
         + table.listing()

@@ -14,13 +14,27 @@ from ...core import NaffdriftError
 _EXACT = 1e-9
 _ACCUMULATED = 1e-5
 _MOST_ROUNDING = 0.3
+# Times are squared, and must not overflow.
+_LARGEST_TIME = 1e150
 
 
-def even_times(given: NDArray[Any], name: str, place: Callable[[int], str]) -> NDArray[Any]:
-    """The evenly spaced times that round to the given ones; ``place`` says where a row is."""
+def even_times(
+    given: NDArray[Any],
+    name: str,
+    place: Callable[[int], str],
+    spell: Callable[[int], object] | None = None,
+    unit: str = "",
+) -> NDArray[Any]:
+    """The evenly spaced times that round to the given ones.
+
+    For a refusal, ``place`` says where a row is, ``spell`` its time, and ``unit`` that of a step.
+    """
     t = given.astype(float)
     if len(t) < 3:
         return t
+    if np.abs(t).max() > _LARGEST_TIME:
+        row = int(np.abs(t).argmax())
+        raise NaffdriftError(f"{name}, {place(row)}: a time is at most {_LARGEST_TIME:g} in size.")
     grid = np.linspace(t[0], t[-1], len(t))
     step = abs(grid[1] - grid[0])
     if step and np.abs(t - grid).max() <= _EXACT * step:
@@ -37,7 +51,8 @@ def even_times(given: NDArray[Any], name: str, place: Callable[[int], str]) -> N
         allowed = np.minimum(1.5 * slack + _ACCUMULATED * step, _MOST_ROUNDING * step)
         if (np.abs(t - grid) <= allowed).all():
             return grid
-    raise NaffdriftError(f"{name}, {_fault(t, slack, place)}")
+    row, fault = _fault(t, slack, spell or (lambda row: f"{t[row]:.12g}"), unit)
+    raise NaffdriftError(f"{name}, {place(row)}: {fault} Samples must be evenly spaced.")
 
 
 def _rounding(given: NDArray[Any]) -> NDArray[Any]:
@@ -69,7 +84,9 @@ def _grid_from_first(t: NDArray[Any], slack: NDArray[Any], step: float) -> NDArr
     return t[0] + rows * next(short for short in steps if low <= short <= high)
 
 
-def _fault(t: NDArray[Any], slack: NDArray[Any], place: Callable[[int], str]) -> str:
+def _fault(
+    t: NDArray[Any], slack: NDArray[Any], spell: Callable[[int], object], unit: str
+) -> tuple[int, str]:
     steps = np.diff(t)
     middle = np.argsort(steps)[len(steps) // 2]
     usual, doubt = float(steps[middle]), slack[1:] + slack[:-1]
@@ -77,15 +94,17 @@ def _fault(t: NDArray[Any], slack: NDArray[Any], place: Callable[[int], str]) ->
     off = np.abs(steps - usual)
     faults = np.flatnonzero((off > allowed + _ACCUMULATED * abs(usual)) | (steps == 0))
     row = int(faults[0] if faults.size else np.argmax(off)) + 1
-    step, now, before = steps[row - 1], f"{t[row]:.12g}", f"{t[row - 1]:.12g}"
+    step, now, before = steps[row - 1], spell(row), spell(row - 1)
     if step == 0:
         fault = f"the time {now} is repeated. Remove one of the rows, or print more digits."
     elif step * usual < 0:
         fault = f"the time turns back, from {before} to {now}. Sort the rows by time."
     elif abs(step) > 1.6 * abs(usual):
-        fault = f"there is a gap from {before} to {now}, where the step is {abs(usual):.6g}."
-        fault += " Fill it, or keep one side of it."
+        fault = f"there is a gap from {before} to {now}, where the step is {abs(usual):.6g}{unit}."
+        fault += " Fill it, or keep one side of it by `start=` and `end=`."
     else:
-        fault = f"the step from {before} to {now} is uneven: elsewhere it is {abs(usual):.6g}."
-        fault += " Resample the signal, or print the times with more digits."
-    return f"{place(row)}: {fault} Samples must be evenly spaced."
+        fault = (
+            f"the step from {before} to {now} is uneven: elsewhere it is {abs(usual):.6g}{unit}."
+        )
+        fault += " Keep to an even span by `start=` and `end=`, or resample the signal."
+    return row, fault

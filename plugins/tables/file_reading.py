@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+import bz2
 import codecs
 import gzip
 import hashlib
+import io
+import lzma
 import re
+import sys
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any, BinaryIO
 
 from ...core import NaffdriftError, NaffdriftWarning
 
 MAX_TEXT_BYTES = 256 * 2**20
 
-_GZIP = b"\x1f\x8b"
+_UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -53,20 +62,23 @@ def damage_reported(path: Path, *errors: type[Exception]) -> Iterator[None]:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """The text of a plain or gzipped file, with ``\\n`` for every kind of line end."""
-    data = _bytes(path)
+    return decoded(read_bytes(path), path, encoding)
+
+
+def decoded(data: bytes, path: Path, encoding: str | None) -> str:
+    """The text, with ``\\n`` for every kind of line end."""
     encoding = encoding or _marked_encoding(data)
     is_binary = len(_CONTROL.findall(data[:1024])) > 2 or data.startswith(b"PK\x03\x04")
     if encoding is None and is_binary:
         raise NaffdriftError(
             f"{path.name} is not text, nor in another format that is read. "
-            "If it is a spreadsheet, save it as CSV."
+            "Save it as CSV, or unpack it if it is an archive."
         )
     try:
         text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise NaffdriftError(f"Unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
-    except UnicodeError as error:
+    except (LookupError, ValueError) as error:
+        if not isinstance(error, UnicodeError):
+            raise NaffdriftError(f"Unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
         if encoding:
             raise NaffdriftError(f"{path.name} is not valid {encoding}: {error}.") from None
         # Numbers are the same in every code page, so a wrong guess can only misspell a name.
@@ -80,22 +92,30 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
-def _bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
+    """All of a file or a pipe, or of stdin for "-", unpacked if it is compressed."""
     try:
-        if path.stat().st_size <= MAX_TEXT_BYTES:
-            # Opened only once, because it may be a pipe.
-            with path.open("rb") as file:
-                stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
-                data = stream.read(MAX_TEXT_BYTES + 1)
-            if len(data) <= MAX_TEXT_BYTES:
-                return data
-    except (OSError, EOFError, zlib.error) as error:
+        # Opened only once, because it may be a pipe.
+        with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as stream:
+            data = _within_limit(stream, path)
+        for start, unpacker in _UNPACKERS.items():
+            if data.startswith(start):
+                with unpacker(io.BytesIO(data)) as stream:
+                    return _within_limit(stream, path)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         reason = getattr(error, "strerror", None) or error
         raise NaffdriftError(f"Cannot read {path}: {reason}.") from error
-    raise NaffdriftError(
-        f"{path.name} is larger than {MAX_TEXT_BYTES >> 20} MiB, the limit for a text table. "
-        "Thin it, or save it as npy, npz or NetCDF."
-    )
+    return data
+
+
+def _within_limit(stream: BinaryIO, path: Path) -> bytes:
+    is_known_too_large = path.is_file() and path.stat().st_size > MAX_TEXT_BYTES
+    if is_known_too_large or len(data := stream.read(MAX_TEXT_BYTES + 1)) > MAX_TEXT_BYTES:
+        raise NaffdriftError(
+            f"{path.name} is larger than {MAX_TEXT_BYTES >> 20} MiB, the limit for a text table. "
+            "Thin it, or save it as npy, npz or NetCDF."
+        )
+    return data
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -5,15 +5,18 @@ from __future__ import annotations
 import re
 import unicodedata
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ...core import NaffdriftError
 
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _MOST_LISTED = 40
+_PAIRS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("k", "h"), ("q", "p"), ("x", "y"))
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -40,8 +43,36 @@ class Table(ABC):
     """The text just above the rows, where it could not be read as a header."""
 
     @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def take(self, rows: Sequence[int]) -> Table:
+        """The table of only these rows, which for an array must follow one another."""
+
+    @abstractmethod
+    def unchecked(self, index: int) -> NDArray[Any]:
+        """A column as real or complex numbers, or dates; NaN or NaT where it has no value."""
+
+    @abstractmethod
+    def describe_cell(self, index: int, row: int) -> str:
+        """What is wrong with a cell that has no value, in words that follow its column's name."""
+
+    def check_rows(self) -> None:  # noqa: B027  (most formats cannot have a misshapen row)
+        """Refuse a row whose cells cannot be told apart."""
+
     def values(self, index: int) -> NDArray[Any]:
-        """A column as finite numbers, real or complex, or an error that names the row."""
+        """A column with a value in every row, or an error that names the first without."""
+        self.check_rows()
+        values = self.unchecked(index)
+        bad = np.flatnonzero(~np.isfinite(values))
+        if bad.size:
+            more = f", and {bad.size - 1:,} more rows lack a value" if bad.size > 1 else ""
+            raise NaffdriftError(
+                f"{self.name}, {self.place(bad[0])}: {self.label(index)} "
+                f"{self.describe_cell(index, bad[0])}{more}. Correct that, or keep to a span "
+                "without it by `start=` and `end=`."
+            )
+        return values
 
     @abstractmethod
     def place(self, row: int) -> str:
@@ -54,6 +85,8 @@ class Table(ABC):
     def numbers(self, index: int) -> NDArray[Any]:
         """A column as finite real numbers."""
         values = self.values(index)
+        if values.dtype.kind == "M":
+            raise NaffdriftError(f"{self.name}: {self.label(index)} holds dates, and not numbers.")
         if values.dtype.kind == "c" and values.imag.any():
             raise NaffdriftError(f"{self.name}: {self.label(index)} is complex, and must be real.")
         return values.real
@@ -90,3 +123,13 @@ class Table(ABC):
         if re.fullmatch(r"[0-9]{1,9}", str(column)) and 1 <= int(column) <= self.width:
             return int(column) - 1
         raise NaffdriftError(f"{self.name} has no column {column!r}. {self.listing()}")
+
+
+def complex_pair(table: Table, indices: Sequence[int]) -> list[int]:
+    """The two columns as (real, imaginary), if their names say so: re/im, k3/h3, Re(z)/Im(z)."""
+    for order in (list(indices), list(indices)[::-1]):
+        first, second = (re.findall(r"[a-z]+|\d+", table.heading(i).casefold()) for i in order)
+        differing = [(a, b) for a, b in zip(first, second, strict=False) if a != b]
+        if len(first) == len(second) and len(differing) == 1 and differing[0] in _PAIRS:
+            return order
+    return []

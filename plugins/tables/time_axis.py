@@ -22,7 +22,12 @@ def signal_times(
     unit, label = heading.unit, heading.label
     if time_unit is not None:
         heading.check_against(time_unit)
-        unit, label = TimeUnit.find(time_unit), time_unit
+        stated, unit, label = TimeUnit.find(label), TimeUnit.find(time_unit), time_unit
+        if stated and unit and abs(stated.years) != abs(unit.years):
+            _warn(
+                f"The times {heading.text!r} were read in {time_unit}, as `time_unit=` says, "
+                "against their heading. Their numbers were not converted."
+            )
         unit = unit if unit and unit.is_astronomical else None
     has_origin = unit is not None and (unit.is_age or unit.origin != 0)
     if age is None:
@@ -63,7 +68,7 @@ def epoch_unit(heading_text: str, numbers: NDArray[Any], given: str | None, subj
                 f"{subject} holds ages, but `time_unit={given!r}` counts from J2000 into the "
                 f"future. For ages before 1950, give `time_unit='{given} BP'`."
             )
-        if heading.unit and abs(heading.unit.years) != abs(unit.years):
+        if (stated := TimeUnit.find(heading.label)) and abs(stated.years) != abs(unit.years):
             _warn(f"{subject} was read in {given}, as `time_unit=` says, against its heading.")
         return given
     if heading.has_origin or heading.text == "t_yr":

@@ -12,6 +12,7 @@ from ....catalog import Catalog
 from ....catalog.analysis import common_interval, subtract
 from ....core import NaffdriftError
 from ....core.model import rate_cells, rate_columns, time_column
+from ....core.model.time import describe_time
 from ....core.support import Array
 from ...command import Command
 from ...options.common import catalog_option, output_options
@@ -52,7 +53,8 @@ def cycle(
     columns = [time_column("t", unit), *rate_columns(unit), "phase_deg", "cycles"]
     rates = rate_cells(found.frequency, found.period, unit)
     rows = _rows(found.t, *rates, np.degrees(found.phase), found.phase / (2 * np.pi))
-    write_rows(columns, rows, output_format, output)
+    caption = f"{combination} in {name}; phase from t = {describe_time(found.origin, unit)}"
+    write_rows(columns, rows, output_format, output, caption)
 
 
 @click.command(cls=Command)
@@ -79,12 +81,13 @@ def diff(
         common_interval(*pair)
         t = chosen_times(epochs, pair[0].time_unit)
         values = subtract(*pair, t)
-        write_rows(["t", "re", "im"], _rows(t, values.real, values.imag), output_format, output)
+        rows = _rows(t, values.real, values.imag)
+        write_rows(["t", "re", "im"], rows, output_format, output, f"{first} less {second}")
         return
     found = catalog.difference(first, second)
     times = [time_column(name, found.time_unit) for name in ("t_start", "t_end", "t_largest")]
     row = [*found.interval, found.t_largest, found.rms, found.largest]
-    write_rows([*times, "rms", "largest"], [row], output_format, output)
+    write_rows([*times, "rms", "largest"], [row], output_format, output, f"{first} less {second}")
 
 
 @click.command(cls=Command)

@@ -23,7 +23,8 @@ from ...options.catalog_filters import (
 )
 from ...options.common import catalog_option, output_options
 from ...output.entries import found_table, write_entries, write_entry
-from ...output.tables import open_output, write_rows
+from ...output.streams import open_output
+from ...output.tables import write_rows
 
 
 @click.command("list", cls=Command)
@@ -75,7 +76,7 @@ def show(
     elif rep.recipe is None:
         raise NaffdriftError(f"The entry {name!r} was stored without a recipe.")
     else:
-        with open_output(output) as stream:
+        with open_output(output, "toml") as stream:
             stream.write(rep.recipe.to_toml())
 
 

@@ -12,12 +12,13 @@ from ....catalog import Catalog
 from ....catalog.formats import ENDINGS, TABLES
 from ...command import Command
 from ...options.common import catalog_option, output_options
+from ...options.files import Input, Output
 from ...output.entries import write_entries
 
 
 @click.command(cls=Command)
 @click.argument("name")
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=Output(dir_okay=True))
 @click.option(
     "--table",
     type=click.Choice(list(TABLES)),
@@ -47,7 +48,7 @@ def export(
 
 
 @click.command("import", cls=Command)
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=Input())
 @click.option("--name", help="Store it under this name. Default: the name in the file.")
 @click.option("--replace", is_flag=True, help="Replace an entry of that name.")
 @output_options

@@ -12,8 +12,17 @@ from .conversion import (
     typed_times,
     years_from_j2000,
 )
+from .dates import first_date
 from .forms import is_bare, is_mixed_list, stated_unit
-from .intervals import Interval, describe_interval, describe_time, normalised, require_inside
+from .intervals import (
+    Interval,
+    describe_axis,
+    describe_interval,
+    describe_time,
+    is_inside,
+    normalised,
+    require_inside,
+)
 from .reading import Reading
 from .units import astronomical_unit, split_number
 
@@ -23,10 +32,13 @@ __all__ = [
     "as_frequency",
     "as_length",
     "astronomical_unit",
+    "describe_axis",
     "describe_interval",
     "describe_time",
+    "first_date",
     "implied_axis",
     "is_bare",
+    "is_inside",
     "is_mixed_list",
     "normalised",
     "one_time",

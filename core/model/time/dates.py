@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import datetime
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError
+from .forms import is_astropy_time, is_mixed_list
 from .units import DAYS_PER_YEAR, SECONDS_PER_YEAR
 
 _J2000 = np.datetime64("2000-01-01T12:00:00")
@@ -68,3 +70,27 @@ def _terrestrial_time(time: Any) -> tuple[Array, Array]:
         "tcb": ufunc.tcbtdb,
     }.get(time.scale)
     return convert(*date)[:2] if convert else date
+
+
+def first_date(given: Any) -> np.datetime64 | None:
+    """The day of the first of these epochs that was given as a calendar date, if any was."""
+    if isinstance(given, str):
+        match = _ISO_DATE.fullmatch(given.strip())
+        with suppress(ValueError):
+            return np.datetime64(match[1]) if match else None
+        return None
+    if is_mixed_list(given):
+        return next((date for date in map(first_date, given) if date is not None), None)
+    if is_astropy_time(given):
+        is_dated = given.format.startswith(("iso", "datetime", "fits", "ymdhms"))
+        return first_date(given.ravel()[:1].isot) if is_dated else None
+    if isinstance(given, datetime.date):
+        return first_date(given.isoformat())
+    values = np.asarray(given)
+    if values.dtype.kind == "M":
+        return first_date(np.datetime_as_string(values.ravel()[:1], "D").tolist())
+    return (
+        first_date(values.ravel()[:1].tolist())
+        if values.ndim and values.dtype.kind in "UO"
+        else None
+    )

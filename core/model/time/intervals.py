@@ -48,23 +48,34 @@ def describe_time(t: float, unit: str) -> str:
     return f"{t:.10g} {unit}".rstrip()
 
 
+def describe_axis(unit: str) -> str:
+    return "years from J2000" if unit == "yr" else unit or "its own unit"
+
+
 def describe_interval(interval: Interval, unit: str) -> str:
     return " to ".join(describe_time(bound, unit) for bound in interval)
 
 
-def require_inside(t: Array, interval: Interval, unit: str, subject: str) -> None:
+def is_inside(t: Array, interval: Interval) -> Array:
+    slack = rounding_slack(interval)
+    return np.asarray((t >= interval[0] - slack) & (t <= interval[1] + slack))
+
+
+def require_inside(
+    t: Array, interval: Interval, unit: str, subject: str, advice: str = "Choose times inside it."
+) -> None:
     """Refuse times outside the interval, and NaN."""
     slack = rounding_slack(interval)
     low, high = interval[0] - slack, interval[1] + slack
     if t.size == 0 or (t.min() >= low and t.max() <= high):
         return
-    outside = np.asarray(~((t >= low) & (t <= high)))
+    outside = np.asarray(~is_inside(t, interval))
     first = describe_time(float(t[outside].flat[0]), unit)
     count = int(outside.sum())
     which = f"{first} is" if count == 1 else f"{count} times, the first {first}, are"
     raise OutOfRangeError(
         f"{which} outside the interval of {subject}, {describe_interval(interval, unit)}. "
-        "Choose times inside it.",
+        + advice,
         interval,
         outside,
     )

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from naffdrift.plugins.tables.text_table import read_table
+from naffdrift.plugins.tables.text.reading import read_table
 
 
 @pytest.fixture

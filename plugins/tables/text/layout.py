@@ -1,25 +1,27 @@
-"""Works out how a text table is laid out: its delimiter, where its rows start, its header."""
+"""Works out how the rows of a text table are laid out: their delimiter and their columns."""
 
 from __future__ import annotations
 
 import csv
 import re
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
-from .headings import is_time_name, is_time_unit
+from ..headings import is_time_name, is_time_unit
+from .date_text import is_date
 from .number_text import is_missing, is_number
 
 SPACES = " "
 # In order of preference, where several explain the rows equally well.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _PROBE_ROWS = 60
-_WORD = re.compile(r'"[^"]*"|\S+')
-_NAME_WITH_UNIT = re.compile(r'"[^"]*"|(?:[^\s(\[]+|\s*\([^)]*\)|\s*\[[^\]]*\]|[(\[])+')
+# A date and its time of day are one word.
+_WORD = re.compile(r'"[^"]*"|\d[-/.\d]{7,9} \d\d?:\d\d\S*|\S+')
 _TORN = re.compile(r"\d[,;|]|[,;|]-?\d")
-_BRACKETED = re.compile(r"[(\[].*[)\]]")
 _STARTS_AS_NUMBER = re.compile(r"[-+−J]?\.?\d")
 
 
@@ -29,11 +31,20 @@ class Layout:
     width: int
     numeric: tuple[int, ...]
     """The columns that mostly hold numbers."""
+    places: tuple[tuple[int, int], ...] = ()
+    """Where each column starts and ends in a line, if spaces keep them aligned."""
+
+    def split(self, line: str) -> list[str]:
+        """The cells of a row. In aligned columns, a gap is an empty cell."""
+        cells = split_line(line, self.delimiter)
+        if self.places and len(cells) < self.width:
+            return _by_place(line, self.places) or cells
+        return cells
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
-        if '"' not in line:
+        if '"' not in line and ":" not in line:
             return line.split()
         return [word.strip('"') for word in _WORD.findall(line)]
     cells = line.split(delimiter)
@@ -73,6 +84,12 @@ def _try_delimiter(probe: Sequence[str], delimiter: str) -> tuple[int, Layout]:
     with_numbers = [row for row in rows if any(map(is_number, row))] or rows
     width = Counter(map(len, with_numbers)).most_common(1)[0][0]
     # Only between spaces does a missing cell shift the others.
+    places: tuple[tuple[int, int], ...] = ()
+    if delimiter == SPACES:
+        all_numbers = (len(row) for row in with_numbers if all(map(is_number, row)))
+        widest = max([width, *all_numbers])
+        places = _aligned_places(probe, widest)
+        width = len(places) or width
     usable = [row for row in with_numbers if len(row) == width or delimiter != SPACES]
     counts, digits = Counter[int](), 0
     for row in usable:
@@ -86,7 +103,33 @@ def _try_delimiter(probe: Sequence[str], delimiter: str) -> tuple[int, Layout]:
     splits_cells = delimiter == SPACES and len(numeric) < width and all("\t" in p for p in probe)
     if splits_cells or (delimiter == SPACES and 2 * torn > len(rows)):
         digits = 0
-    return digits, Layout(delimiter, width, numeric)
+    return digits, Layout(delimiter, width, numeric, places)
+
+
+def _aligned_places(probe: Sequence[str], width: int) -> tuple[tuple[int, int], ...]:
+    """From the rows that have all their cells, unless any column runs into the next."""
+    rows = [list(_WORD.finditer(line)) for line in probe if "\t" not in line]
+    full = [row for row in rows if len(row) == width and any(is_number(w[0]) for w in row)]
+    # Numbers of one length between single spaces are aligned only by accident.
+    if not any("  " in row[0].string.strip() for row in full):
+        return ()
+    places = tuple(
+        (min(word.start() for word in column), max(word.end() for word in column))
+        for column in zip(*full, strict=True)
+    )
+    return places if all(left[1] <= right[0] for left, right in pairwise(places)) else ()
+
+
+def _by_place(line: str, places: Sequence[tuple[int, int]]) -> list[str] | None:
+    """None unless each word lies under one column, which it has to itself."""
+    cells = [""] * len(places)
+    starts, ends = zip(*places, strict=True)
+    for word in _WORD.finditer(line):
+        column = bisect_right(ends, word.start())
+        if bisect_left(starts, word.end()) != column + 1 or cells[column]:
+            return None
+        cells[column] = word[0].strip('"')
+    return cells
 
 
 def first_row(lines: Sequence[str], layout: Layout) -> int | None:
@@ -103,7 +146,7 @@ def first_row(lines: Sequence[str], layout: Layout) -> int | None:
 
 def is_row(line: str, layout: Layout) -> bool:
     """Whether a line is data, if damaged, and not a title or a header."""
-    cells = split_line(line, layout.delimiter)
+    cells = layout.split(line)
     if not layout.numeric:
         return any(map(_STARTS_AS_NUMBER.match, cells))
     present = [cells[column] for column in layout.numeric if column < len(cells)]
@@ -111,51 +154,9 @@ def is_row(line: str, layout: Layout) -> bool:
     has_width = len(cells) == layout.width or (layout.delimiter != SPACES and len(cells) > 1)
     if has_width and present and is_number(present[0]):
         return True
+    if has_width and (is_date(cells[0]) or (present and all(c and is_missing(c) for c in present))):
+        return True
     if is_time_name(cells[0]) or (len(cells) > layout.width and not is_number(cells[0])):
         return False
     blanks = sum(map(is_missing, present))
     return 2 * numbers > len(layout.numeric) or 0 < numbers == len(layout.numeric) - blanks
-
-
-def find_header(above: Sequence[tuple[str, bool]], layout: Layout) -> tuple[int, list[str]] | None:
-    """Which of the lines above the rows, each (text, is a comment), names the columns, and how."""
-    found = []
-    for position in reversed(range(len(above))):
-        text, is_comment = above[position]
-        names = _names(text, layout)
-        if names and (not is_comment or position == len(above) - 1 or is_time_name(names[0])):
-            found.append((position, names))
-    if not found:
-        return None
-    if len(found) > 1 and found[1][0] == found[0][0] - 1 and _are_units(found[0][1], found[1][1]):
-        (_, units), (position, names) = found[:2]
-        units = [unit.strip("()[]- ") for unit in units]
-        pairs = zip(names, units, strict=False)
-        return position, [f"{name} ({unit})" if unit else name for name, unit in pairs]
-    # An uncommented header outranks a remark between it and the rows.
-    return min(found, key=lambda item: (not any(map(is_time_name, item[1])), above[item[0]][1]))
-
-
-def _names(text: str, layout: Layout) -> list[str] | None:
-    if layout.delimiter != SPACES:
-        names = split_line(text, layout.delimiter)
-        filled = sum(map(bool, names))
-        # A spreadsheet pads its title with delimiters, and may leave the last cells of a row out.
-        if len(names) > max(layout.numeric, default=0) and (filled > 1 or len(names) == 1):
-            return names
-        if len(names) == layout.width and (is_time_unit(names[0]) or not names[0]):
-            return names
-    spaced = [name.strip().strip('"') for name in _NAME_WITH_UNIT.findall(text)]
-    marked = [split_line(text, mark) for mark in ",;\t" if mark in text]
-    for names in (*marked, re.split(r"\s{2,}", text.strip()), spaced, text.split()):
-        is_prose = any(is_number(name) or "=" in name or name.endswith(":") for name in names[:-1])
-        may_be_any = layout.delimiter == SPACES and not is_prose and not is_number(names[-1])
-        if len(names) == layout.width and (may_be_any or is_time_name(names[0])):
-            return names
-    return None
-
-
-def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
-    if all(not cell or _BRACKETED.fullmatch(cell) for cell in cells):
-        return True
-    return any(is_time_name(n) and is_time_unit(c) for n, c in zip(names, cells, strict=False))

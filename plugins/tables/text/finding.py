@@ -1,0 +1,184 @@
+"""Finds the tables in a file, among its titles, notes and prose.
+
+A *run* is an unbroken stretch of lines that look like data, and its *lead* the other lines since
+the run before. A run goes on with the table before it, unless its rows have another shape or its
+lead holds another header. Stray numbers in prose make tiny tables, which are then passed over.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ....core import NaffdriftError
+from ..headings import is_time_name
+from .header import Header, find_header
+from .layout import SPACES, Layout, find_layout, first_row, is_row
+from .lines import Kind
+from .number_text import is_number
+
+MAX_TABLES = 10_000
+# A line between rows, such as "Hiatus", is a remark. More than this many, set off, are prose.
+_MOST_REMARK_LINES = 2
+# With fewer rows than a signal needs and no header, numbers are likelier part of a note.
+_FEWEST_ROWS_WITHOUT_HEADER = 8
+_PROBE_ROWS = 60
+
+
+@dataclass(eq=False)
+class Found:
+    """A table, by the positions of its lines."""
+
+    lead: list[int]
+    rows: list[int]
+    layout: Layout
+    header: list[str]
+    header_lines: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    name: str
+    texts: Sequence[str]
+    kinds: Sequence[Kind]
+    delimiter: str | None
+
+    def tables(self) -> list[Found]:
+        """Those that are plainly tables; if there is none, the likeliest."""
+        groups: list[Found] = []
+        lead: list[int] = []
+        for kind, stretch in groupby(range(len(self.kinds)), self.kinds.__getitem__):
+            if kind is not Kind.DATA:
+                lead += stretch
+                continue
+            run = list(stretch)
+            if groups and self._goes_on(groups[-1], lead, run):
+                remarks = (i for i in lead if self.kinds[i] is Kind.TEXT)
+                groups[-1].rows += [i for i in remarks if not self._repeats(groups[-1], i)] + run
+            elif len(groups) == MAX_TABLES:
+                raise NaffdriftError(f"{self.name} has more than {MAX_TABLES:,} separate tables.")
+            else:
+                groups.append(self._laid_out(lead, run))
+            lead = []
+        tables = [self._finished(group) for group in groups]
+        tables = [table for table in tables if table.rows]
+        if not tables:
+            raise NaffdriftError(f"{self.name} has no rows of numbers.")
+        plain = [table for table in tables if self.is_plainly_a_table(table)]
+        return plain or [max(reversed(tables), key=lambda t: len(t.rows) * len(t.layout.numeric))]
+
+    def _laid_out(self, lead: list[int], rows: list[int]) -> Found:
+        """With any title or header that was taken for data moved from the rows to the lead."""
+        heading = [i for i in lead if self.kinds[i] is Kind.TEXT][-1:]
+        lines = [self.texts[i] for i in (*heading, *rows)]
+        layout = find_layout(lines, self.delimiter)
+        first = first_row(lines[len(heading) :], layout)
+        first = len(rows) if first is None else first
+        lead, rows = lead + rows[:first], rows[first:]
+        above = [i for i in lead if self.kinds[i] is not Kind.BLANK]
+        header = self._header_among(above, layout)
+        if header is None:
+            return Found(lead, rows, layout, [], [])
+        return Found(lead, rows, layout, header.names, above[header.first : header.last + 1])
+
+    def _header_among(self, lines: Sequence[int], layout: Layout) -> Header | None:
+        return find_header([(self.texts[i], self.kinds[i] is Kind.COMMENT) for i in lines], layout)
+
+    def _goes_on(self, table: Found, lead: Sequence[int], run: Sequence[int]) -> bool:
+        layout = table.layout
+        is_set_off = any(self.kinds[i] is not Kind.TEXT for i in lead)
+        if not table.rows or not any(self._fits(layout, i) for i in run[:3]):
+            return False
+        others = [
+            i for i in lead if self.kinds[i] is not Kind.BLANK and not self._repeats(table, i)
+        ]
+        if is_set_off and sum(self.kinds[i] is Kind.TEXT for i in others) > _MOST_REMARK_LINES:
+            return False
+        header = self._header_among(others, layout) if others else None
+        if header is None or header.names == table.header:
+            return True
+        if any(map(is_time_name, header.names)):
+            return False
+        # Words in every column may as well be a row without values, or a comment.
+        is_text = self.kinds[others[header.first]] is Kind.TEXT
+        is_full = layout.width > 1 and all(header.names)
+        is_like_the_first = bool({*header.names} & {*table.header})
+        return not (is_text and is_full and (is_set_off or is_like_the_first))
+
+    def _fits(self, layout: Layout, line: int) -> bool:
+        width = len(layout.split(self.texts[line]))
+        has_width = width == layout.width or (layout.delimiter != SPACES and width > 1)
+        return has_width and is_row(self.texts[line], layout)
+
+    def _repeats(self, table: Found, line: int) -> bool:
+        """Files that were joined end to end repeat their header."""
+        return any(self.texts[line] == self.texts[own] for own in table.header_lines)
+
+    def _finished(self, group: Found) -> Found:
+        """Laid out anew from all its runs, with the rows at either end that hold no number."""
+        if not group.rows:
+            return group
+        table = self._laid_out(group.lead, group.rows)
+        if not table.rows:
+            return table
+        layout, rows = table.layout, table.rows
+        if table.header_lines:
+            under = (i for i in table.lead if i > table.header_lines[-1])
+            rows[:0] = [i for i in under if self._is_wordy_row(layout, i)]
+        while len(rows) > 1 and self._is_note(layout, rows[-1]):
+            rows.pop()
+        while rows[-1] + 1 < len(self.kinds) and self._is_wordy_row(layout, rows[-1] + 1):
+            if self._repeats(table, rows[-1] + 1) or is_time_name(
+                self._cells(layout, rows[-1] + 1)[0]
+            ):
+                break
+            rows.append(rows[-1] + 1)
+        return table
+
+    def _cells(self, layout: Layout, line: int) -> list[str]:
+        return layout.split(self.texts[line])
+
+    def _is_wordy_row(self, layout: Layout, line: int) -> bool:
+        """Such as "A7,,lost": of the table's width, but without the numbers."""
+        if self.kinds[line] in (Kind.BLANK, Kind.COMMENT) or layout.delimiter == SPACES:
+            return False
+        cells = self._cells(layout, line)
+        is_labelled = 0 not in layout.numeric
+        return len(cells) == layout.width > 1 and (is_labelled or any(cells[1:]))
+
+    def _is_note(self, layout: Layout, line: int) -> bool:
+        cells = self._cells(layout, line)
+        is_damaged_row = is_number(cells[0]) or sum(map(bool, cells)) == layout.width
+        return bool(layout.numeric) and not (is_damaged_row or is_row(self.texts[line], layout))
+
+    def is_plainly_a_table(self, table: Found) -> bool:
+        layout, probe = table.layout, table.rows[:: 1 + len(table.rows) // _PROBE_ROWS]
+        is_regular = 2 * sum(self._fits(layout, i) for i in probe) > len(probe)
+        # A sentence, too, may start with "Age".
+        times = [column for column, name in enumerate(table.header) if is_time_name(name)]
+        rows = (self._cells(layout, i) for i in probe)
+        if any(re.search(r"\d", row[c]) for row in rows for c in times if c < len(row)):
+            return is_regular
+        if len(table.rows) >= _FEWEST_ROWS_WITHOUT_HEADER:
+            return is_regular and (2 * len(layout.numeric) >= layout.width or bool(table.header))
+        return is_regular and bool(table.header) and len(table.rows) > 1 < len(layout.numeric)
+
+    def skipped_data(self, table: Found, tables: Sequence[Found]) -> list[int]:
+        """The lines in none of the tables that could be rows of this one, or are all numbers."""
+        taken = np.zeros(len(self.kinds), bool)
+        for each in tables:
+            taken[each.rows + each.header_lines] = True
+
+        def is_like_data(line: int) -> bool:
+            cells, numeric = self._cells(table.layout, line), table.layout.numeric
+            if len(cells) == table.layout.width and numeric:
+                return all(is_number(cells[column]) for column in numeric)
+            words = re.findall(r"[^\s,;|]+", self.texts[line])
+            return self.kinds[line] is Kind.DATA and all(map(is_number, words))
+
+        left = np.flatnonzero(~taken).tolist()
+        return [i for i in left if self.kinds[i] is not Kind.BLANK and is_like_data(i)]

@@ -1,0 +1,101 @@
+"""A table as the text of its cells, with their line numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....core import NaffdriftError
+from ..table import Table
+from .date_text import is_date, parse_dates, with_iso_dates
+from .number_text import decimal_mark, first_ambiguous, is_number, parse_numbers
+
+# Enough rows to tell what a column holds.
+_PROBE_ROWS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class TextTable(Table):
+    """Columns of text. A column's ``index`` counts from 0; ``find`` gives it."""
+
+    columns: tuple[Sequence[str], ...] = ()
+    """Each cell as it was written, without the quotes and spaces round it."""
+    lines: Sequence[int] = ()
+    """The line number of each row, from 1."""
+    decimal: str | None = None
+    """The decimal mark that the user stated, or that the delimiter implies."""
+    day_first: bool | None = None
+    missing: frozenset[float | str] = frozenset()
+    """What the file declares to stand for no value."""
+    notes: Sequence[str] = ()
+    """The text around the table."""
+    damage: Mapping[int, str] = field(default_factory=dict)
+    """What is wrong with a line, by its number. It matters only if that row is used."""
+    remarks: frozenset[int] = frozenset()
+    """The numbers of lines such as "Hiatus", which stand among the rows and hold no value."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def rows(self) -> Iterator[tuple[str, ...]]:
+        return zip(*self.columns, strict=True)
+
+    def take(self, rows: Sequence[int]) -> TextTable:
+        columns = tuple([cells[row] for row in rows] for cells in self.columns)
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
+
+    def place(self, row: int) -> str:
+        return f"line {self.lines[row]}"
+
+    def is_text(self, index: int) -> bool:
+        cells = self.columns[index]
+        return not any(map(is_number, cells[:: 1 + len(cells) // _PROBE_ROWS]))
+
+    def check_rows(self) -> None:
+        line = next((n for n in self.lines if n in self.damage), None) if self.damage else None
+        if line is not None:
+            raise NaffdriftError(f"{self.name}, line {line}: {self.damage[line]}")
+
+    def unchecked(self, index: int) -> NDArray[Any]:
+        cells = self.columns[index]
+        if any(map(is_date, cells[:_PROBE_ROWS])) and self.is_text(index):
+            return parse_dates(self.with_iso_dates(index))
+        values = parse_numbers(cells, self.decimal or self._decimal_mark(index))
+        values[np.isin(values, [code for code in self.missing if not isinstance(code, str)])] = (
+            np.nan
+        )
+        return values
+
+    def with_iso_dates(self, index: int) -> list[str]:
+        return with_iso_dates(
+            self.columns[index], self.day_first, lambda row: f"{self.name}, {self.place(row)}"
+        )
+
+    def describe_cell(self, index: int, row: int) -> str:
+        cell = self.columns[index][row]
+        if not cell:
+            return "has no value"
+        number = parse_numbers([cell], self.decimal or self._decimal_mark(index))[0]
+        if cell in self.missing or number in self.missing:
+            return f"has {cell!r}, which the file declares to be a missing value"
+        return f"has {cell[:40]!r}, which is not a finite number or a date"
+
+    def _decimal_mark(self, index: int) -> str:
+        cells = self.columns[index]
+        mark = decimal_mark(cell for cell in cells if "," in cell) or decimal_mark(cells)
+        mark = mark or decimal_mark(
+            chain.from_iterable(column[:_PROBE_ROWS] for column in self.columns)
+        )
+        doubtful = None if mark else first_ambiguous(cells)
+        if doubtful:
+            raise NaffdriftError(
+                f"{self.name}, {self.place(cells.index(doubtful))}: the mark in {doubtful!r} may "
+                "set off decimals or thousands. Say which mark is the decimal one: "
+                "`decimal=','` (comma) or `decimal='.'` (point)."
+            )
+        return mark or "."

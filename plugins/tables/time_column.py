@@ -1,0 +1,167 @@
+"""Which column of a table is the time, and its rows as the even times of a signal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import NaffdriftError, TimeUnit, as_times
+from .even_times import even_times
+from .headings import is_time_name
+from .table import Table, complex_pair
+from .time_axis import signal_times
+
+Column: TypeAlias = str | int
+Polar: TypeAlias = Literal["deg", "rad"]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the user said about the columns."""
+
+    column: Column | Sequence[Column] | None = None
+    polar: Polar | None = None
+    time_column: Column | None = None
+    time_step: float | None = None
+    time_unit: str | None = None
+    age: bool | None = None
+    start: str | float | None = None
+    end: str | float | None = None
+
+
+# Monthly means are dated at the start, middle or end of the month, give or take its length.
+_SAME_DAY_OF_MONTH = np.timedelta64(3, "D")
+_SECOND = np.timedelta64(1, "s")
+
+
+def time_index(table: Table, choice: Choice, named_only: bool) -> int | None:
+    if choice.time_column is not None:
+        if choice.time_step is not None:
+            raise NaffdriftError("Give `time_column=` or `time_step=`, not both.")
+        return table.find(choice.time_column)
+    named = [index for index, heading in enumerate(table.header) if is_time_name(heading)]
+    if choice.time_step is not None:
+        if named:
+            raise NaffdriftError(
+                f"{table.name} has its times in {table.label(named[0])}. Leave out `time_step=`."
+            )
+        return None
+    if len(named) > 1:
+        # Beside a count of days, a column of years repeats itself.
+        named = [index for index in named if _only_rises_or_falls(table, index)] or named
+    if len(named) > 1 and named[0] != 0:
+        raise NaffdriftError(
+            f"{table.name} has several columns that may be the time. Choose one with "
+            f"`time_column=`. {table.listing()}"
+        )
+    if named:
+        return named[0]
+    if table.width == 1:
+        return None
+    if named_only and table.header:
+        return _unnamed_time(table)
+    if table.width == 2 and complex_pair(table, [0, 1]) and table.heading(0).casefold() != "x":
+        return None
+    if table.header and not table.heading(0) and table.width > 2:
+        return 1
+    holds_values = (i for i in range(table.width) if np.isfinite(table.unchecked(i)).any())
+    return next(holds_values, 0) if table.is_text(0) else 0
+
+
+def _only_rises_or_falls(table: Table, index: int) -> bool:
+    values = table.unchecked(index)
+    values = values[np.isfinite(values)]
+    before, after = values[:-1], values[1:]
+    is_ordered = values.dtype.kind != "c" and len(values) > 1
+    return is_ordered and bool((after > before).all() or (after < before).all())
+
+
+def _unnamed_time(table: Table) -> int | None:
+    """Named arrays come in no set order and may lack times, so go by which only rises or falls."""
+    index = next((i for i in range(table.width) if _only_rises_or_falls(table, i)), None)
+    if index:
+        raise NaffdriftError(
+            f"{table.name}: is {table.label(index)} the time? If so give "
+            f"`time_column={index + 1}`, and if there is no time, `time_step=`. {table.listing()}"
+        )
+    return index
+
+
+def rows_in_span(table: Table, time: int | None, choice: Choice) -> range:
+    """From the first row in the chosen span to the last. The others may hold anything."""
+    values = _counted(len(table), 0, choice) if time is None else table.unchecked(time)
+    known = np.flatnonzero(np.isfinite(values))
+    if not known.size:
+        return range(len(table))
+    heading = "" if time is None else table.heading(time)
+    t, unit, _ = _as_times(heading, values[known], choice)
+    bare_unit = choice.time_unit if unit == "yr" else None
+    low, high = sorted(
+        default if end is None else float(as_times(end, unit, bare_unit=bare_unit))
+        for end, default in ((choice.start, -np.inf), (choice.end, np.inf))
+    )
+    slack = 4 * np.spacing(np.abs(t).max())
+    inside = known[(t >= low - slack) & (t <= high + slack)]
+    if not inside.size:
+        raise NaffdriftError(
+            f"{table.name} has no row from `start=` to `end=`. Its times run from {t.min():.10g} "
+            f"to {t.max():.10g} {unit}".rstrip()
+            + "."
+        )
+    return range(inside[0], inside[-1] + 1)
+
+
+def read_times(
+    table: Table, time: int | None, first_row: int, choice: Choice
+) -> tuple[NDArray[Any], str, bool]:
+    """The even times, their unit, and whether the file's numbers are ages."""
+    if time is None:
+        return _as_times("", _counted(len(table), first_row, choice), choice)
+    values = table.values(time)
+    if values.dtype.kind == "M":
+        t, unit, _ = _as_times("", values, choice)
+        _check_even_dates(values, table)
+        return np.linspace(t[0], t[-1], len(t)), unit, False
+    if values.dtype.kind == "c":
+        values = table.numbers(time)
+    return _as_times(table.heading(time), even_times(values, table.name, table.place), choice)
+
+
+def _counted(rows: int, first_row: int, choice: Choice) -> NDArray[Any]:
+    if choice.time_step is not None and not 0 < choice.time_step < np.inf:
+        raise NaffdriftError(f"The time step must be positive, not {choice.time_step}.")
+    return np.arange(first_row, first_row + rows) * float(choice.time_step or 1)
+
+
+def _as_times(heading: str, values: NDArray[Any], choice: Choice) -> tuple[NDArray[Any], str, bool]:
+    if values.dtype.kind != "M":
+        return signal_times(heading, values.real, choice.time_unit, choice.age)
+    name = choice.time_unit or "yr"
+    unit = TimeUnit.find(name)
+    if choice.age or unit is None or (unit.is_astronomical and unit != TimeUnit(1)):
+        raise NaffdriftError(
+            "The times are dates, which count from J2000 in yr, or in d, h, min or s if "
+            "`time_unit=` says so. Leave out any other unit, and `age=`."
+        )
+    return as_times(values, "yr") / unit.years, "yr" if unit.is_astronomical else name, False
+
+
+def _check_even_dates(dates: NDArray[Any], table: Table) -> None:
+    """Whole months, or years, count as even steps, although they differ by a day or three."""
+    months = dates.astype("datetime64[M]")
+    by_month = len(dates) > 1 and months[0] != months[1]
+    if by_month and np.ptp(dates - months) <= _SAME_DAY_OF_MONTH:
+        steps, unit = (months - months[0]).astype(float), "months"
+    else:
+        steps, unit = (dates - dates[0]) / _SECOND, "s"
+    even_times(
+        steps,
+        table.name,
+        table.place,
+        lambda row: np.datetime_as_string(dates[row], "auto"),
+        f" {unit}",
+    )
