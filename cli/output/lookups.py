@@ -55,8 +55,12 @@ class ChosenEpochs:
         if not inside.any():
             return self
         if skipped := len(self.t) - int(inside.sum()):
-            message = f"{skipped:,} epochs are outside {describe_interval(interval, time_unit)}"
-            warnings.warn(f"{message}, and have no result.", NaffdriftWarning, stacklevel=2)
+            warnings.warn(
+                f"No result is given outside {describe_interval(interval, time_unit)}: for "
+                f"{skipped:,} of the {len(self.t):,} epochs.",
+                NaffdriftWarning,
+                stacklevel=2,
+            )
         return replace(self, has_result=inside)
 
 

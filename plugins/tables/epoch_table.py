@@ -27,6 +27,9 @@ _SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _BEST_ESTIMATES = ("median", "best", "wmean", "mean")
 # A model in thousands of years, which those programs also offer, stays below this.
 _FEWEST_YEARS = 100
+# Ages beside depths may have a few reversals, but rise in most steps. Few rows tell nothing.
+_MOSTLY = 0.6
+_FEWEST_SERIES_ROWS = 50
 _NO_CALENDAR_AGE = re.compile(
     r"14c|c-?14|¹⁴c|radiocarbon|dated|err|sigma|uncert|[±σ]", re.IGNORECASE
 )
@@ -224,10 +227,27 @@ def _epoch_column(table: TextTable) -> int:
     dated = [index for index, cells in enumerate(table.columns) if is_date(cells[0])]
     if len(dated) == 1 and not found:
         return dated[0]
+    if _is_bare_series(table):
+        _warn(f"{table.name} has no header. Its epochs were taken from column 1; see `column=`.")
+        return 0
     raise NaffdriftError(
         f"Which column of {table.name} holds the epochs? Name or number it with `column=`. "
         + table.listing()
     )
+
+
+def _is_bare_series(table: TextTable) -> bool:
+    """Times and then values, with no header: no other column runs one way, as ages would."""
+    if (
+        table.header
+        or len(table) < _FEWEST_SERIES_ROWS
+        or any(map(table.is_text, range(table.width)))
+    ):
+        return False
+    first, *others = (np.diff(table.unchecked(index).real) for index in range(table.width))
+    is_row_number = (first == 1).all()
+    one_way = [max((steps > 0).mean(), (steps < 0).mean()) for steps in (first, *others)]
+    return one_way[0] == 1 and not is_row_number and max(one_way[1:]) < _MOSTLY
 
 
 def _is_named_like_an_age(heading: str) -> bool:

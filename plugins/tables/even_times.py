@@ -62,7 +62,7 @@ def _rounding(given: NDArray[Any]) -> NDArray[Any]:
     probe = t[:: max(1, len(t) // 5000) | 1]
 
     def last_place(of: NDArray[Any], digits: int) -> NDArray[Any]:
-        return 10.0 ** (np.floor(np.log10(np.where(of == 0, 1e-200, np.abs(of)))) + 1 - digits)
+        return 10.0 ** (np.floor(np.log10(np.maximum(np.abs(of), 1e-200))) + 1 - digits)
 
     def is_multiple(unit: NDArray[Any] | float) -> bool:
         return bool(np.allclose(np.round(probe / unit) * unit, probe, rtol=1e-15, atol=0))

@@ -16,10 +16,30 @@ _CLOCK = r"(?:[T ]\s*(?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:Z|[+
 _YEAR_FIRST = re.compile(rf"(?P<year>\d{{4}})([-/.])(?P<a>\d\d?)\2(?P<b>\d\d?){_CLOCK}", re.ASCII)
 _YEAR_LAST = re.compile(rf"(?P<a>\d\d?)([-/.])(?P<b>\d\d?)\2(?P<year>\d{{4}}){_CLOCK}", re.ASCII)
 _MONTH = re.compile(r"\d{4}-(0[1-9]|1[0-2])", re.ASCII)
+# Not from the calendar module, whose names follow the locale.
+_MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_NAME = rf"(?P<month>{'|'.join(_MONTH_NAMES)})[a-z]{{0,6}}\.?"
+_WITH_NAME = [
+    re.compile(form, re.ASCII | re.IGNORECASE)
+    for form in (
+        rf"(?P<day>\d\d?)[- ]{_NAME}[- ](?P<year>\d{{4}})",
+        rf"(?P<year>\d{{4}})[- ]{_NAME}[- ](?P<day>\d\d?)",
+        rf"{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+    )
+]
 
 
 def is_date(cell: str) -> bool:
+    cell = _with_month_number(cell)
     return any(form.fullmatch(cell) for form in (_YEAR_FIRST, _YEAR_LAST, _MONTH))
+
+
+def _with_month_number(cell: str) -> str:
+    for form in _WITH_NAME:
+        if date := form.match(cell):
+            month = _MONTH_NAMES.index(date["month"].lower()) + 1
+            return f"{date['year']}-{month}-{date['day']}{cell[date.end() :]}"
+    return cell
 
 
 def with_iso_dates(
@@ -31,7 +51,7 @@ def with_iso_dates(
         day_first = _is_day_first(year_last, place)
     result = list(cells)
     for row, cell in enumerate(cells):
-        if match := year_last.get(row) or _YEAR_FIRST.fullmatch(cell):
+        if match := year_last.get(row) or _YEAR_FIRST.fullmatch(_with_month_number(cell)):
             month, day = (
                 match.group("b", "a") if day_first and row in year_last else match.group("a", "b")
             )

@@ -72,6 +72,6 @@ def _names(text: str, layout: Layout) -> list[str] | None:
 
 
 def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
-    if all(not cell or _BRACKETED.fullmatch(cell) for cell in cells):
+    if all(cell in ("", "-") or _BRACKETED.fullmatch(cell) for cell in cells):
         return True
     return any(is_time_name(n) and is_time_unit(c) for n, c in zip(names, cells, strict=False))

@@ -20,7 +20,7 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _PROBE_ROWS = 60
 # A date and its time of day are one word.
-_WORD = re.compile(r'"[^"]*"|\d[-/.\d]{7,9} \d\d?:\d\d\S*|\S+')
+_WORD = re.compile(r'"[^"]*"|\d[-/.\w]{7,10} \d\d?:\d\d\S*|\S+')
 _TORN = re.compile(r"\d[,;|]|[,;|]-?\d")
 _STARTS_AS_NUMBER = re.compile(r"[-+−J]?\.?\d")
 

@@ -185,3 +185,14 @@ def test_a_selective_query_costs_no_more_in_a_larger_catalogue(file_url, monkeyp
 def test_a_bad_query_is_refused(query, message):
     with pytest.raises(NaffdriftError, match=message):
         Catalog("sqlite://").terms(**query)
+
+
+def test_a_query_takes_thousands_of_tags_and_states_its_limits(catalog):
+    tags = [f"tag{n}" for n in range(1200)]
+    for name, own in (("all", tags), ("most", tags[1:])):
+        catalog.add(name, random_representation(0), tags=own)
+    assert [entry.name for entry in catalog.entries(tags=tags * 2, shipped=False)] == ["all"]
+    with pytest.raises(NaffdriftError, match="at most 10,000 tags"):
+        catalog.entries(tags=map(str, range(10_001)))
+    with pytest.raises(NaffdriftError, match="at most 100 fundamentals"):
+        catalog.terms(involves=[f"g{n}" for n in range(101)])

@@ -53,3 +53,13 @@ def test_samples_do_not_share_the_callers_arrays():
 def test_the_checksum_follows_the_values():
     sums = [Samples(T, {"z": z}).source.checksum for z in (Z, Z.copy(), spoilt(Z, 1))]
     assert sums[0] == sums[1] != sums[2]
+
+
+@pytest.mark.parametrize("size", [1e300, 1e-300])
+def test_a_signal_of_any_size_within_the_limits_is_analysed(size):
+    t = np.arange(256.0)
+    z = size * np.exp(0.7j * t)
+    assert abs(naff(t, z, terms=1).amplitudes[0]) == pytest.approx(size, rel=1e-9, abs=0)
+    assert fit(t, z, terms=1)(3.5) / size == pytest.approx(np.exp(2.45j))
+    with pytest.raises(NaffdriftError, match="another unit"):
+        naff(t, z * (1e5 if size > 1 else 1e-5))

@@ -139,3 +139,9 @@ def test_nothing_is_unpickled(read, tmp_path):
             read(save)
     assert list(read(npz(t=T, z=Z, settings=objects)).signals) == ["z"]
     assert not (tmp_path / "mark").exists()
+
+
+def test_datetime64_serves_as_times(tmp_path):
+    days = np.datetime64("2000-01-01T12") + np.arange(40) * np.timedelta64(6, "h")
+    np.savez(tmp_path / "a.npz", time=days, x=Z.real)
+    assert read_file(tmp_path / "a.npz", time_unit="d").samples.t == pytest.approx(T)

@@ -150,3 +150,38 @@ def test_a_run_with_an_accident_is_refused(tmp_path, accident, message):
         sim.save_to_file(str(tmp_path / "run.bin"))
     with pytest.raises(NaffdriftError, match=message):
         read_file(tmp_path / "run.bin")
+
+
+def saved_run(path, sim):
+    for _ in range(10):
+        sim.steps(1)
+        sim.save_to_file(str(path))
+    return path
+
+
+@pytest.mark.parametrize(("unit", "years"), [("day", 1 / 365.25), ("yr2pi", 0.5 / np.pi)])
+def test_an_archive_that_knows_its_unit_is_converted(tmp_path, unit, years):
+    sim = pytest.importorskip("rebound").Simulation()
+    sim.units = unit, "AU", "Msun"
+    sim.add(m=1)
+    sim.add(m=1e-3, a=1, e=0.1, inc=0.1)
+    sim.integrator, sim.dt = "whfast", 0.25
+    path = saved_run(tmp_path / "run.bin", sim)
+    assert read_file(path, time_unit="yr").samples.step == pytest.approx(0.25 * years, rel=1e-4)
+    with pytest.raises(NaffdriftError, match="cannot be converted to ka"):
+        read_file(path, time_unit="ka")
+
+
+def test_an_archive_without_units_is_taken_at_the_users_word_with_a_warning(tmp_path):
+    with pytest.warns(NaffdriftWarning, match="a year would be 2π"):
+        problem = read_file(saved_run(tmp_path / "run.bin", simulation()), time_unit="yr")
+    assert problem.samples.step == pytest.approx(0.27)
+
+
+def test_a_retrograde_body_has_the_sum_of_its_node_and_argument_as_its_longitude(tmp_path):
+    sim = simulation()
+    sim.particles[2].inc = 2.5
+    z = read_file(saved_run(tmp_path / "run.bin", sim)).samples.signal("z2")[-1]
+    orbit = sim.particles[2].orbit(primary=sim.particles[0])
+    assert z == pytest.approx(orbit.e * np.exp(1j * (orbit.Omega + orbit.omega)))
+    assert np.exp(1j * orbit.pomega) == pytest.approx(np.exp(1j * (orbit.Omega - orbit.omega)))

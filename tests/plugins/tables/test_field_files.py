@@ -47,6 +47,7 @@ QUIET_LAYOUTS = {
     "TFS": '@ TITLE %05s "TWISS"\n@ Q1 %le 62.31\n* NAME KIND AGE_KA\n$ %s %s %le\n'
     ' "BPM 1" "MONITOR" 0.5\n "BPM 2" "MONITOR" 21.3\n',
     "rows that are mostly words": "id rock colour age_ka\nA mud grey 0.5\nB clay red 21.3\n",
+    "dashes for units": "id,depth,age_ka\n,-,-\nA,1,0.5\nB,2,21.3\n",
     "bzip2": bz2.compress(b"age_ka\n0.5\n21.3\n"),
     "xz": lzma.compress(b"age_ka\n0.5\n21.3\n"),
     "years of the common era": "Depth\tAge [a AD/CE]\n1\t1450\n2\t-19350\n",
@@ -184,6 +185,9 @@ def test_a_span_of_rows_without_times_keeps_their_count(file):
         "%Y/%m/%d %H:%M\t",
         "%d.%m.%Y %H:%M;",
         "%m/%d/%Y %H:%M,",
+        "%Y-%b-%d %H:%M ",
+        "%d %B %Y %H:%M,",
+        "%b %d, %Y %H:%M;",
     ],
 )
 def test_dates_serve_as_times(file, form):
@@ -258,6 +262,7 @@ def test_the_hint_for_a_wide_file_names_columns_that_could_be_signals():
         ("spratt2016_noaa.txt", "", 799, -50, -798_050),
         ("edc3_noaa.txt", "", 5800, 0, -801_712),
         ("658_sst.txt", "", 164, -138, -23_073),
+        ("etp_1kyr_36Ma.txt", "--time-unit b2k", 36_001, 0, -36_000_000),
         ("830587_data.tsv", "", 6, -148, -1832),
     ],
 )
@@ -269,3 +274,18 @@ def test_real_records_go_through_unedited(cli, shared_data, name, flag, rows, fi
 def test_the_even_part_of_lr04_has_the_ice_ages(cli, shared_data):
     line = f"naff {shared_data}/records/LR04.csv --column 2 --from 600ka --to 0ka"
     assert number_columns(cli, line)["period"][1:3] / 1000 == pytest.approx([102.0, 41.1], abs=0.05)
+
+
+def test_a_first_column_without_a_header_is_the_epochs_only_if_no_other_could_be(file):
+    rows = np.arange(100)
+    wiggle, reversing = np.cos(rows), rows + 2 * np.cos(rows)
+
+    def read(first, second):
+        text = "".join(f"{a} {b:.4f}\n" for a, b in zip(first, second, strict=False))
+        return read_epochs(file(text), time_unit="b2k").t
+
+    with pytest.warns(NaffdriftWarning, match="taken from column 1"):
+        assert read(2 * rows, wiggle)[1] == -2
+    for columns in ((2 * rows, reversing), (rows, wiggle), (2 * rows[:7], wiggle)):
+        with pytest.raises(NaffdriftError, match="Which column"):
+            read(*columns)
