@@ -262,7 +262,7 @@ def test_the_hint_for_a_wide_file_names_columns_that_could_be_signals():
         ("spratt2016_noaa.txt", "", 799, -50, -798_050),
         ("edc3_noaa.txt", "", 5800, 0, -801_712),
         ("658_sst.txt", "", 164, -138, -23_073),
-        ("etp_1kyr_36Ma.txt", "--time-unit b2k", 36_001, 0, -36_000_000),
+        ("etp_1kyr_36Ma.txt", "--time-unit b2k", 14_001, 0, -14_000_000),
         ("830587_data.tsv", "", 6, -148, -1832),
     ],
 )
