@@ -10,7 +10,10 @@ from numpy.polynomial import chebyshev
 from racing import rms
 from scipy.interpolate import CubicSpline
 
-from naffdrift.core import fit_samples, naff, run_system
+from naffdrift.core import fit_samples, run_system
+from naffdrift.core.spectral.lines.direct import fitter_for
+from naffdrift.core.spectral.lines.sampling import Sampling
+from naffdrift.core.spectral.lines.search import find_lines
 from naffdrift.plots.style import PALETTE, new_figure, save_figure
 
 FLOAT = 8
@@ -34,10 +37,14 @@ def drifting(problem):
 
 
 def constant(t, z):
-    # Without a window, since the error is judged up to the ends.
+    """The best that constant frequencies can do: fitted all together, even where they cancel.
+
+    There is no window, since the error is judged up to the ends.
+    """
+    fitter = fitter_for(Sampling(t, real=False, order=0), z)
     for terms in (5, 10, 25, 50, 100, 200, 400):
-        lines = naff(t, z, terms, window_order=0)
-        yield 3 * FLOAT * len(lines), rms(lines(t) - z)
+        fit = find_lines(fitter, terms, reach=len(t))
+        yield 3 * FLOAT * len(fit.tones), rms(fitter.residual(fit))
 
 
 def piecewise_chebyshev(z, degree=63):

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-SUITES = ("lines", "search", "evaluation", "insolation", "scaling", "catalog_scaling")
+SUITES = ("lines", "measured", "search", "evaluation", "insolation", "scaling", "catalog_scaling")
 
 
 def main(suites):

@@ -24,6 +24,12 @@ def lines(count):
     return lambda: naff(t, z, 15)
 
 
+def uneven_lines(count):
+    t = np.sort(np.random.default_rng(0).uniform(0, count, count))
+    z = np.cos(0.3 * t + 0.5 * np.sin(0.11 * t)) + np.random.default_rng(1).normal(size=count) / 10
+    return lambda: naff(t, z, 5).false_alarm
+
+
 def by_recipe(count):
     t, z = signal(count)
     frequencies = {"a": [0.3015, 0.0015], "b": [0.10967, -0.00033]}
@@ -43,6 +49,7 @@ def insolation(count):
 
 WORK = {
     "naff on {:,} samples": (lines, 50_000),
+    "naff with error bars on {:,} uneven samples": (uneven_lines, 50_000),
     "A fit by recipe of {:,} samples": (by_recipe, 50_000),
     "An automatic fit of {:,} samples": (unaided, 10_000),
     "Insolation at {:,} epochs": (insolation, 200_000),

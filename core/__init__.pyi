@@ -29,10 +29,11 @@ from .model.lattice import index_vectors
 from .model.piece import Piece, Term
 from .model.recipe import Recipe, Step
 from .model.representation import Representation
-from .model.samples import MAX_SAMPLES, Samples, Source
+from .model.samples import Samples, Source
 from .model.time.conversion import as_times
 from .model.time.units import ARCSECOND, TimeUnit
-from .spectral.lines import Lines, naff
+from .spectral.lines.analysis import naff
+from .spectral.lines.result import Lines
 from .spectral.sliding import sliding_frequency
 from .spectral.varying_frequency import varying_frequency
 from .support.errors import (
@@ -45,6 +46,7 @@ from .support.errors import (
     unknown_name,
 )
 from .support.progress import Progress
+from .support.sample_checks import MAX_SAMPLES
 
 __all__ = [
     "ARCSECOND",

@@ -14,7 +14,7 @@ from .automatic.recipe_writing import choose_recipes
 from .hooks.steps import check_steps
 from .model.recipe import Recipe, Step
 from .model.representation import Representation
-from .model.samples import Samples, require_signal, variable_name
+from .model.samples import Samples, require_signal, rows_of, unevenness, variable_name
 from .model.time.intervals import describe_interval, rounding_slack
 from .pipeline.assembly import assemble, misses_tolerance
 from .pipeline.piece_fit import fit_piece
@@ -122,6 +122,7 @@ def fit_samples(
     named = [replace(r, variable=variable_name(samples, r.variable)) for r in recipes]
     if len({recipe.variable for recipe in named}) < len(named):
         raise NaffdriftError("Give one recipe for each variable, not several.")
+    samples = _without_gaps(samples, [str(recipe.variable) for recipe in named])
     for recipe in named:
         _check(samples, recipe)
     results: dict[str, Representation] = {}
@@ -178,6 +179,19 @@ def _piece_recipes(recipe: Recipe) -> list[Recipe]:
         replace(whole, terms=max(1, int(share)) if recipe.terms else None).completed_by(piece)
         for piece, share in zip(recipe.pieces, np.diff(bounds), strict=True)
     ]
+
+
+def _without_gaps(samples: Samples, fitted: Sequence[str]) -> Samples:
+    """Samplers, ours and plugins', count on even samples with a value in each."""
+    whole = [name for name, values in samples.signals.items() if not np.isnan(values).any()]
+    lacking = [name for name in fitted if name not in whole]
+    if lacking or not samples.is_even:
+        trouble = f"{lacking[0]!r} has gaps" if lacking else unevenness(samples)
+        raise NaffdriftError(
+            f"A fit needs even samples without gaps, NaN or masked values, but {trouble}. Keep to "
+            "an even span, or take the lines of constant frequency, by naff."
+        )
+    return samples if len(whole) == len(samples.signals) else rows_of(samples, slice(None), whole)
 
 
 def _check(samples: Samples, recipe: Recipe) -> None:

@@ -2,6 +2,13 @@
 
 from .frequency_map import plot_frequency_map
 from .insolation import plot_insolation, plot_orbit
+from .lines import plot_lines
 from .representation import plot_representation
 
-__all__ = ["plot_frequency_map", "plot_insolation", "plot_orbit", "plot_representation"]
+__all__ = [
+    "plot_frequency_map",
+    "plot_insolation",
+    "plot_lines",
+    "plot_orbit",
+    "plot_representation",
+]

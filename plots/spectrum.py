@@ -94,17 +94,18 @@ def draw_spectrum(axes: Axes, rep: Representation, names: int, title: str) -> No
             axes.vlines(x, floor, y, color=colour, linewidth=size / 4)
             axes.semilogy(x, y, "o", color=colour, markersize=size)
         axes.set_ylim(bottom=floor)
-        height = _name_lines(axes, named, units.frequency, 0.45 / names)
+        height = name_lines(axes, named, units.frequency, 0.45 / names)
     axes.grid(False, axis="x")
     axes.set_title(title, loc="left", y=1, pad=height + 8)
 
 
-def _name_lines(axes: Axes, lines: Sequence[Line], scale: float, gap: float) -> float:
+def name_lines(axes: Axes, lines: Sequence[Line], scale: float, gap: float) -> float:
     """Returns the height of the row of names, in points."""
     from matplotlib.textpath import TextPath
 
-    left, right = axes.set_xlim(axes.get_xlim())
-    wanted = (np.array([line.frequency for line in lines]) * scale - left) / (right - left)
+    along = axes.xaxis.get_transform().transform
+    left, right = along(np.array(axes.set_xlim(axes.get_xlim())))
+    wanted = (along(np.array([line.frequency for line in lines]) * scale) - left) / (right - left)
     labels = [with_minus_signs(short_text(line.name, _LONGEST_NAME)) for line in lines]
     for line, label, foot, place in zip(lines, labels, wanted, spread(wanted, gap), strict=True):
         x = line.frequency * scale

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -19,7 +21,17 @@ from .registry import registry
 from .specs import Problem
 
 # The readers' own options are never paths, though a column may be called "." or like a file.
-_NEVER_PATHS = ("column", "time_column", "time_unit", "polar", "decimal", "sheet", "start", "end")
+_NEVER_PATHS = (
+    "column",
+    "time_column",
+    "time_unit",
+    "polar",
+    "decimal",
+    "sheet",
+    "sigma",
+    "start",
+    "end",
+)
 _ENDS = ("start", "end")
 
 Span: TypeAlias = tuple[Any, Any]
@@ -138,19 +150,30 @@ def load_source(
 def _read_span(
     file: Path, reader: str | None, options: Mapping[str, Any], span: Span
 ) -> tuple[Problem, Step]:
-    """All the file, since windows may reach past the span; if that is refused, only the span."""
+    """All the file, since windows may reach past the span; if that has faults, only the span."""
     cut = {name: _as_option(end) for name, end in zip(_ENDS, span, strict=True) if end is not None}
     whole = {name: value for name, value in options.items() if name not in cut}
-    try:
-        problem, name = read_with(file, reader, whole)
-        return problem, Step(name, _without_folders(whole))
-    except NaffdriftError:
-        # A reader that cannot cut would only refuse the options, and hide the true cause.
-        named = [each for each in registry().extensions("reader") if each.name == reader]
-        if not cut or any(cut.keys() - each.options.keys() for each in named):
-            raise
-    problem, name = read_with(file, reader, whole | cut)
-    return problem, Step(name, _without_folders(whole | cut))
+
+    def read(name: str | None, chosen: Mapping[str, Any]) -> tuple[Problem, Step]:
+        problem, name = read_with(file, name, chosen)
+        return problem, Step(name, _without_folders(chosen))
+
+    def can_cut(name: str | None) -> bool:
+        named = [each for each in registry().extensions("reader") if each.name == name]
+        return not any(cut.keys() - each.options.keys() for each in named)
+
+    if not cut or not can_cut(reader):
+        return read(reader, whole)
+    found = None
+    with warnings.catch_warnings(record=True, action="always") as doubts, suppress(NaffdriftError):
+        found = read(reader, whole)
+    if found is None:
+        return read(reader, whole | cut)
+    if can_cut(found[1].name) and (doubts or not found[0].samples.is_even):
+        return read(found[1].name, whole | cut)
+    for doubt in doubts:
+        warnings.warn(doubt.message, stacklevel=2)
+    return found
 
 
 def _as_option(time: Any) -> str | float:

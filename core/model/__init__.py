@@ -21,7 +21,7 @@ from .listings import (
     time_column,
 )
 from .piece import period_of
-from .samples import require_signal
+from .samples import only_signal, require_signal
 from .summation import piece_values
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "frequency_table",
     "leading_terms",
     "mean_rates",
+    "only_signal",
     "parse_combination",
     "period_of",
     "phase_matrix",

@@ -1,10 +1,11 @@
-"""Evenly spaced samples of one or more signals, checked once on the way in."""
+"""Samples of one or more signals, checked once on the way in."""
 
 from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,15 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.arrays import Array
-from ..support.errors import NaffdriftError, unknown_name
+from ..support.errors import NaffdriftError, NaffdriftWarning, unknown_name
 from ..support.immutable import FrozenMap, read_only, set_fields
+from ..support.sample_checks import MIN_SAMPLES, as_column, as_sigma, as_vector, usable_rows
 from .time.conversion import as_times, one_time
 from .time.forms import is_bare, own_unit
 from .time.intervals import Interval, describe_interval, rounding_slack
+from .time.spacing import spacing_of
 
-MIN_SAMPLES = 8
-MAX_SAMPLES = 10_000_000
-_STEP_TOLERANCE = 1e-5
 # Beyond this, sums of samples overflow; below its inverse, their reciprocals do.
 _LARGEST_SIZE = 1e301
 
@@ -55,15 +55,16 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Named signals on one even grid of times, checked once and then read-only.
+    """Named signals at common times, checked once and then read-only.
 
     Parameters
     ----------
     t : array_like
-        8 to 10,000,000 evenly spaced times, in any form that `as_times` takes. They are kept as
+        8 to 10,000,000 times at any spacing, in any form that `as_times` takes. They are kept as
         ascending numbers in `time_unit`.
     signals : mapping of str to array_like
-        Finite values at those times, real or complex.
+        Values at those times, real or complex. NaN and masked values are gaps, counted in a
+        warning. A time at which no signal has a value is left out; other gaps stay as NaN.
     time_unit : str
         ``"yr"`` is Julian years from J2000; any other is only a label. Default: the unit that `t`
         states, or ``"yr"`` for dates.
@@ -73,6 +74,8 @@ class Samples:
         Whatever else a sampler needs from its system, such as masses.
     source : Source
         Where they came from.
+    sigma : mapping of str to array_like
+        For any signal, the standard error of each value. `naff` can weight the values by it.
 
     Examples
     --------
@@ -90,32 +93,36 @@ class Samples:
     units: Mapping[str, str] = field(default_factory=dict)
     constants: Mapping[str, Any] = field(default_factory=dict)
     source: Source = Source()
+    sigma: Mapping[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         time_unit = self.time_unit or own_unit(self.t)
-        t = _even_grid(self.t, time_unit)
-        if not self.signals:
-            raise NaffdriftError("There is no signal beside the times.")
-        order = slice(None, None, 1 if t[0] < t[-1] else -1)
-        signals = {}
-        for name, given in self.signals.items():
-            values = _finite_vector(given, f"signal {name!r}")
-            if len(values) != len(t):
-                raise NaffdriftError(
-                    f"There are {len(t)} times but {len(values)} values of signal {name!r}."
-                )
-            signals[name] = read_only(values[order], values.dtype)
+        t = as_vector(self.t if is_bare(self.t) else as_times(self.t, time_unit), "times")
+        if t.dtype.kind == "c":
+            raise NaffdriftError("The times are complex. Give the times first, then the signal.")
+        signals = {n: as_column(v, t, f"signal {n!r}") for n, v in self.signals.items()}
+        rows = usable_rows(t, signals)
+        precision = np.float32 if str(getattr(self.t, "dtype", "")) == "float32" else np.float64
+        sigma = {n: as_sigma(v, t, n, signals)[rows] for n, v in self.sigma.items()}
+        t = t[rows]
+        spacing = spacing_of(t, precision)
+        if spacing.is_even:
+            t = np.linspace(t[0], t[-1], len(t))
+        elif spacing.places is not None:
+            t = np.interp(spacing.places, spacing.places[[0, -1]], t[[0, -1]])
         set_fields(
             self,
-            t=read_only(t[order], float),
+            t=read_only(t, float),
             time_unit=time_unit,
-            signals=FrozenMap(signals),
+            signals=FrozenMap({n: read_only(v[rows], v.dtype) for n, v in signals.items()}),
             units=FrozenMap(self.units),
             constants=FrozenMap(self.constants),
+            sigma=FrozenMap({n: read_only(v, float) for n, v in sigma.items()}),
+            _is_even=spacing.is_even,
         )
         if not self.source.checksum:
             digest = hashlib.sha256()
-            for array in (self.t, *signals.values()):
+            for array in (self.t, *self.signals.values()):
                 digest.update(array.data)
             set_fields(self, source=replace(self.source, checksum=digest.hexdigest()))
 
@@ -125,8 +132,15 @@ class Samples:
         return float(self.t[0]), float(self.t[-1])
 
     @property
+    def is_even(self) -> bool:
+        """Whether the times are evenly spaced, with none left out."""
+        return bool(self.__dict__["_is_even"])
+
+    @property
     def step(self) -> float:
-        """The time from one sample to the next, in ``time_unit``."""
+        """The time from one sample to the next, in ``time_unit``. Refused unless `is_even`."""
+        if not self.is_even:
+            raise NaffdriftError(f"This needs evenly spaced samples, but {unevenness(self)}.")
         return float(self.t[-1] - self.t[0]) / (len(self.t) - 1)
 
     def signal(self, name: str | None = None) -> Array:
@@ -181,8 +195,25 @@ class Samples:
                 "are needed. The times run from "
                 f"{describe_interval(self.interval, self.time_unit)}."
             )
-        signals = {name: values[part] for name, values in self.signals.items()}
-        return replace(self, t=self.t[part], signals=signals)
+        return rows_of(self, part)
+
+
+def rows_of(samples: Samples, rows: slice | Array, names: Iterable[str] | None = None) -> Samples:
+    """Some rows of some signals, whose gaps have been warned of already."""
+    signals = {name: samples.signals[name][rows] for name in names or samples.signals}
+    sigma = {name: values[rows] for name, values in samples.sigma.items() if name in signals}
+    with warnings.catch_warnings(action="ignore", category=NaffdriftWarning):
+        return replace(samples, t=samples.t[rows], signals=signals, sigma=sigma)
+
+
+def unevenness(samples: Samples) -> str:
+    steps = np.diff(samples.t)
+    usual = np.median(steps)
+    worst = int(np.argmax(np.abs(steps - usual)))
+    return (
+        f"the time step is uneven: it is {steps[worst]:.10g} after t = {samples.t[worst]:.10g} "
+        f"and {usual:.10g} elsewhere"
+    )
 
 
 def variable_name(samples: Samples, name: str | None) -> str:
@@ -198,12 +229,14 @@ def variable_name(samples: Samples, name: str | None) -> str:
     return name
 
 
-def single_signal(t: ArrayLike, z: ArrayLike) -> Samples:
+def single_signal(t: ArrayLike, z: ArrayLike, sigma: ArrayLike | None = None) -> Samples:
     """A caller's two arrays, for a result that keeps no source and so needs no checksum."""
-    return Samples(t, {"z": z}, source=Source(checksum="none"))  # type: ignore[arg-type, dict-item]
+    errors: Any = {} if sigma is None else {"z": sigma}
+    return Samples(t, {"z": z}, source=Source(checksum="none"), sigma=errors)  # type: ignore[arg-type, dict-item]
 
 
 def require_signal(values: Array, name: str) -> None:
+    values = values[~np.isnan(values)]
     if not values.any():
         raise NaffdriftError(f"Signal {name!r} is all zeros: there is nothing to analyse.")
     size = max(np.abs(values.real).max(), np.abs(values.imag).max())
@@ -221,42 +254,6 @@ def within(samples: Samples, interval: Interval) -> slice:
     return slice(int(first), int(np.searchsorted(samples.t, interval[1] + slack, "right")))
 
 
-def _finite_vector(given: ArrayLike, what: str) -> Array:
-    try:
-        values = np.asarray(given)
-    except ValueError:
-        raise NaffdriftError(f"The {what} must be one row of numbers.") from None
-    if values.dtype.kind not in "iufc":
-        raise NaffdriftError(f"The {what} must hold numbers, not {values.dtype}.")
-    if values.ndim != 1:
-        raise NaffdriftError(f"The {what} must be one-dimensional, not of shape {values.shape}.")
-    if len(values) > MAX_SAMPLES:
-        raise NaffdriftError(f"Too many samples: {len(values):,}; the limit is {MAX_SAMPLES:,}.")
-    bad = np.flatnonzero(~np.isfinite(values) | np.ma.getmask(given))
-    if bad.size:
-        raise NaffdriftError(
-            f"Found NaN, infinite or masked values in the {what}: {bad.size}, "
-            f"the first at position {bad[0]}."
-        )
-    return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
-
-
-def _even_grid(given: ArrayLike, time_unit: str) -> Array:
-    t = _finite_vector(given if is_bare(given) else as_times(given, time_unit), "times")
-    if t.dtype.kind == "c":
-        raise NaffdriftError("The times are complex. Give the times first, then the signal.")
-    if len(t) < MIN_SAMPLES:
-        raise NaffdriftError(f"Too few samples: {len(t)}; at least {MIN_SAMPLES} are needed.")
-    grid = np.linspace(t[0], t[-1], len(t))
-    step = abs(grid[1] - grid[0])
-    precision = np.float32 if str(getattr(given, "dtype", "")) == "float32" else np.float64
-    rounding = 4 * float(np.finfo(precision).eps) * np.abs(t).max()
-    if step == 0 or np.abs(t - grid).max() > min(_STEP_TOLERANCE * step + rounding, step / 10):
-        steps = np.diff(t)
-        usual = np.median(steps)
-        worst = int(np.argmax(np.abs(steps - usual)))
-        raise NaffdriftError(
-            f"The time step is uneven or zero: it is {steps[worst]:.10g} after t = {t[worst]:.10g} "
-            f"(position {worst}) and {usual:.10g} elsewhere. Samples must be evenly spaced."
-        )
-    return grid
+def only_signal(samples: Samples, name: str) -> Samples:
+    """Without the other signals, and so without the times at which only they have values."""
+    return samples if len(samples.signals) == 1 else rows_of(samples, slice(None), [name])

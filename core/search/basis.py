@@ -12,10 +12,11 @@ import numpy as np
 from ..model.combinations import format_combination, index_of
 from ..model.drift import MAX_DEGREE, Drift, mean_frequencies
 from ..model.recipe import MAX_INDEX
-from ..model.samples import MIN_SAMPLES, Samples, within
+from ..model.samples import Samples, within
 from ..model.time.intervals import Interval, describe_interval
 from ..support.arrays import Array, rms
 from ..support.errors import NaffdriftError
+from ..support.sample_checks import MIN_SAMPLES
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,3 @@
 Start at ``lines`` for ``naff``, ``sliding`` for windows, or ``tracking`` for a drifting line.
 ``tones``, ``window`` and ``peaks`` are their numerical kernels.
 """
-
-from .lines import MAX_LINES
-
-__all__ = ["MAX_LINES"]

@@ -10,14 +10,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ..model.drift import FrequencySamples
-from ..model.samples import MIN_SAMPLES, Samples, require_signal, single_signal
-from ..model.time.conversion import as_frequency, as_length, as_times
-from ..model.time.forms import is_bare, stated_unit
-from ..model.time.intervals import as_interval
+from ..model.samples import Samples, require_signal, single_signal
+from ..model.time.conversion import as_length, as_times
+from ..model.time.forms import stated_unit
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
+from ..support.sample_checks import MIN_SAMPLES
+from .lines.analysis import as_band
 from .peaks import bin_frequencies, climb, strongest_tones
 from .tones import ToneGrid
+from .uneven_windows import uneven_windows
 from .window import weights
 
 MAX_WINDOWS = 100_000
@@ -36,15 +38,16 @@ def sliding_frequency(
     band: Sequence[Any] | None = None,
     window_order: int = 1,
     estimate_errors: bool = True,
+    sigma: ArrayLike | None = None,
 ) -> FrequencySamples:
     """Measure the strongest frequency in each of a row of windows.
 
     Parameters
     ----------
     t : array_like
-        Evenly spaced times, in any form that `as_times` takes.
+        Times at any spacing, in any form that `as_times` takes.
     z : array_like
-        The signal at those times, real or complex.
+        The signal at those times, real or complex. NaN and masked values are gaps.
     window : float, str or Quantity
         d: the length of each window. A bare number is in the unit of `t`.
     name : str
@@ -60,11 +63,15 @@ def sliding_frequency(
     estimate_errors : bool
         Repeat each measurement on a sum of the window's strongest lines, whose frequency is known,
         and report how far it is off. That takes most of the time; without it the errors are 0.
+        With gaps, uneven times or `sigma`, they are the standard errors that `naff` gives.
+    sigma : array_like, optional
+        The standard error of each value, by which it is weighted.
 
     Returns
     -------
     FrequencySamples
-        In radians per unit of time.
+        In radians per unit of time. With gaps or uneven times, each is dated by the samples that
+        its window holds, and a window that lies mostly in a gap is left out.
 
     Examples
     --------
@@ -75,26 +82,29 @@ def sliding_frequency(
     >>> found.t.tolist(), found.values.round(6).tolist()
     ([50.0, 950.0], [1.01, 1.19])
     """
-    samples = single_signal(t, z)
+    samples = single_signal(t, z, sigma)
     values = samples.signal()
     require_signal(values, name)
     unit = samples.time_unit
     window = as_length(window, unit or stated_unit(window), "window")
     if midpoints is not None:
         midpoints = as_times(midpoints, unit or stated_unit(midpoints))
+    limits = None if band is None else as_band(band, unit)
+    if not samples.is_even or sigma is not None:
+        middles = _middles(samples, window, windows, midpoints)
+        found = uneven_windows(samples, middles, window, limits, window_order, estimate_errors)
+        return FrequencySamples(name, *found)
     starts, count = window_starts(samples, window, windows, midpoints)
     meter = WindowMeter(count, window_order, np.isrealobj(values))
     allowed = meter.searched
-    if band is not None:
-        if not is_bare(band):
-            band = [as_frequency(end, unit, "band") for end in band]
-        low, high = np.array(as_interval(band)) * samples.step
+    if limits is not None:
+        low, high = np.array(limits) * samples.step
         margin = np.pi / meter.grid.size
         allowed = allowed & (meter.bins >= low - margin) & (meter.bins <= high + margin)
         if not allowed.any():
             raise NaffdriftError(
-                f"The band of {name}, {band[0]:g} to {band[1]:g}, holds no frequency that these "
-                f"samples can show; they reach {np.pi / samples.step:g} rad per unit of time."
+                f"The band of {name}, {limits[0]:g} to {limits[1]:g}, holds no frequency that "
+                f"these samples can show; they reach {np.pi / samples.step:g} rad per unit of time."
             )
     size = np.abs(values.view(float)).max()
     # The search for peaks runs in single precision, whose range is narrow.
@@ -106,33 +116,45 @@ def sliding_frequency(
     return FrequencySamples(name, times, omega / samples.step, errors / samples.step)
 
 
-def window_starts(
-    samples: Samples, window: float, windows: int, midpoints: ArrayLike | None
-) -> tuple[Array, int]:
-    """The first sample of each window, and the number of samples in a window."""
+def _middles(samples: Samples, window: float, windows: int, midpoints: ArrayLike | None) -> Array:
+    """The times of the windows' centres."""
     first, last = samples.interval
-    if not window <= last - first + samples.step / 2:
+    step = (last - first) / (len(samples.t) - 1)
+    if not window <= last - first + step / 2:
         raise NaffdriftError(
             f"The window, {window:g}, is longer than the data, which span {last - first:g}."
         )
-    count = min(round(window / samples.step) + 1, len(samples.t))
+    if not 1 <= (windows if midpoints is None else np.size(midpoints)) <= MAX_WINDOWS:
+        raise NaffdriftError(f"The number of windows must be from 1 to {MAX_WINDOWS:,}.")
+    low, high = first + window / 2, last - window / 2
+    if midpoints is None:
+        return np.linspace(low, high, windows) if windows > 1 else np.array([(low + high) / 2])
+    # A window is rounded to whole samples, and may then be shifted by one.
+    middles, slack = np.ravel(midpoints), 1.25 * step
+    if not (middles.min() > low - slack and middles.max() < high + slack):
+        raise NaffdriftError(
+            f"A window of {window:g} reaches past the data: midpoints must lie within "
+            f"{low:g} to {high:g}."
+        )
+    return middles
+
+
+def window_starts(
+    samples: Samples, window: float, windows: int, midpoints: ArrayLike | None
+) -> tuple[Array, int]:
+    """The first of the even samples in each window, and their number."""
+    step, middles = samples.step, _middles(samples, window, windows, midpoints)
+    count = min(round(window / step) + 1, len(samples.t))
     if count < MIN_SAMPLES:
         raise NaffdriftError(
             f"The window, {window:g}, holds too few samples: it is a length of time, and needs "
-            f"to be at least {(MIN_SAMPLES - 1) * samples.step:g}."
+            f"to be at least {(MIN_SAMPLES - 1) * step:g}."
         )
     room = len(samples.t) - count
-    if not 1 <= (windows if midpoints is None else np.size(midpoints)) <= MAX_WINDOWS:
-        raise NaffdriftError(f"The number of windows must be from 1 to {MAX_WINDOWS:,}.")
     if midpoints is None:
         starts = np.linspace(0, room, windows) if windows > 1 else np.array([room / 2])
     else:
-        starts = (np.ravel(midpoints) - first) / samples.step - (count - 1) / 2
-        if not (starts.min() > -1 and starts.max() < room + 1):
-            raise NaffdriftError(
-                f"A window of {window:g} reaches past the data: midpoints must lie within "
-                f"{first + window / 2:g} to {last - window / 2:g}."
-            )
+        starts = (middles - samples.t[0]) / step - (count - 1) / 2
     return np.unique(np.clip(np.rint(starts), 0, room).astype(int)), count
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..model.drift import Drift, drift_of_phase
 from ..model.recipe import Recipe
-from ..model.samples import require_signal, single_signal
+from ..model.samples import require_signal, single_signal, unevenness
 from ..support.arrays import Array, rms
 from ..support.errors import NaffdriftError
 from ..support.phasors import unit_phasors
@@ -55,6 +55,8 @@ def varying_frequency(
     """
     Recipe(frequency_degree=degree)
     samples = single_signal(t, z)
+    if not samples.is_even:
+        raise NaffdriftError(f"This needs even samples without NaN, but {unevenness(samples)}.")
     values = samples.signal()
     require_signal(values, "z")
     if len(values) < 4 * (degree + 2):

@@ -36,6 +36,7 @@ def read_netcdf(
     age: bool | None = None,
     start: str | float | None = None,
     end: str | float | None = None,
+    sigma: Column | None = None,
 ) -> Samples | None:
     """NetCDF files, classic or NetCDF-4."""
     signature = first_bytes(path, 4)
@@ -63,9 +64,9 @@ def read_netcdf(
         ]
         if time_step is None and time_column is None and time is not None:
             time_column = time
-        choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end)
+        choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end, sigma)
         table = array_table(path.name, arrays, time_column)
-        return table_samples(table, choice, checksum([path]), keep_all=True, complete_only=True)
+        return table_samples(table, choice, checksum([path]), keep_all=True)
 
 
 def _check_length(path: Path) -> None:

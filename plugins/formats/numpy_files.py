@@ -36,12 +36,13 @@ def read_numpy(
     age: bool | None = None,
     start: str | float | None = None,
     end: str | float | None = None,
+    sigma: Column | None = None,
 ) -> Samples | None:
     """NumPy's npy and npz files."""
     arrays = stored_arrays(path)
     if arrays is None:
         return None
-    choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end)
+    choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end, sigma)
     table = array_table(path.name, arrays, time_column)
     return table_samples(table, choice, checksum([path]), keep_all=True)
 

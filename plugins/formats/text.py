@@ -28,6 +28,7 @@ def read_text_table(
     age: bool | None = None,
     start: str | float | None = None,
     end: str | float | None = None,
+    sigma: Column | None = None,
     delimiter: str | None = None,
     decimal: Literal["point", "comma", ".", ","] | None = None,
     encoding: str | None = None,
@@ -49,7 +50,7 @@ def read_text_table(
         table=table,
         day_first=day_first,
     )
-    choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end)
+    choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end, sigma)
     return table_samples(_without_remarks(found), choice, checksum([path]))
 
 

@@ -56,7 +56,7 @@ class ArrayTable(Table):
         return values.astype(float) if values.dtype.kind in "iu" else values
 
     def describe_cell(self, index: int, row: int) -> str:
-        return "is missing, NaN or infinite"
+        return "is infinite" if np.isinf(self.unchecked(index)[row]) else "is missing or NaN"
 
 
 def check_size(name: str, arrays: Sequence[StoredArray]) -> None:

@@ -22,61 +22,77 @@ _ROW_COUNTERS = {"", "#", "index", "row", "unnamed: 0"}
 
 
 def table_samples(
-    table: Table,
-    choice: Choice,
-    checksum: str,
-    *,
-    keep_all: bool = False,
-    complete_only: bool = False,
+    table: Table, choice: Choice, checksum: str, *, keep_all: bool = False
 ) -> Samples:
-    """The chosen signal. With ``keep_all``, columns that leave a choice each become a variable.
-
-    ``complete_only`` then leaves out, with a warning, those that have missing values.
-    """
+    """The chosen signal. With ``keep_all``, columns that leave a choice each become a variable."""
     time, first_row = time_index(table, choice, named_only=keep_all), 0
     if (choice.start, choice.end) != (None, None):
-        rows = rows_in_span(table, time, choice)
-        table, first_row = table.take(rows), rows.start
-    chosen = _chosen(table, choice.column) or _evident(table, time, choice)
-    if time in chosen:
-        raise NaffdriftError(
-            f"{table.name}: {table.label(time)} is the time. Choose another with `column=`, or say "
-            f"which is the time with `time_column=` (or `time_step=` if none is). {table.listing()}"
-        )
-    if chosen:
-        groups = [chosen]
-    elif keep_all and table.header and table.width > 1 and not choice.polar:
-        groups = [[index] for index in range(table.width) if index != time]
-        groups = _complete(table, groups) if complete_only else groups
-    else:
-        raise _must_choose(table, time)
-    signals, units = {}, {}
+        span = rows_in_span(table, time, choice)
+        table, first_row = table.take(span), span.start
+    errors = None if choice.sigma is None else table.find(choice.sigma)
+    signals, units, groups = {}, {}, _signal_columns(table, time, errors, choice, keep_all)
     for group in groups:
         name, unit = split_unit(table.heading(group[0]))
         name = name if len(group) == 1 and name else "z"
         signals[name] = _signal(table, group, choice.polar)
         if unit:
             units[name] = unit
-    t, time_unit, are_ages = read_times(table, time, first_row, choice)
+    rows = _rows_with_values(table, groups[0], [*signals.values()])
+    t, time_unit, are_ages = read_times(table, time, first_row, rows, choice)
+    order = np.argsort(t, kind="stable")
+    t, rows = t[order], rows[order]
+    signals = {name: values[rows] for name, values in signals.items()}
+    sigma = {} if errors is None else dict.fromkeys(signals, _sigma(table, errors, rows))
     note = "The file's times are ages, positive in the past." if are_ages else ""
+    source = Source(table.name, checksum, note)
     try:
-        return Samples(t, signals, time_unit, units, source=Source(table.name, checksum, note))
+        return Samples(t, signals, time_unit, units, source=source, sigma=sigma)
     except NaffdriftError as error:
         raise NaffdriftError(f"{table.name}: {error}") from None
 
 
-def _complete(table: Table, groups: list[list[int]]) -> list[list[int]]:
-    complete = {index for (index,) in groups if np.isfinite(table.unchecked(index)).all()}
-    lacking = [table.heading(index) for (index,) in groups if index not in complete]
-    if not complete or not lacking:
-        return groups
-    warnings.warn(
-        f"{table.name}: {len(lacking):,} variables have missing values, and were left out: "
-        f"{', '.join(lacking[:10])}. `column=` with one of them says where.",
-        NaffdriftWarning,
-        stacklevel=2,
-    )
-    return [[index] for index in sorted(complete)]
+def _signal_columns(
+    table: Table, time: int | None, errors: int | None, choice: Choice, keep_all: bool
+) -> list[list[int]]:
+    others = [index for index in range(table.width) if index not in (time, errors)]
+    chosen = _chosen(table, choice.column) or _evident(table, others, choice)
+    if time in chosen:
+        raise NaffdriftError(
+            f"{table.name}: {table.label(time)} is the time. Choose another with `column=`, or say "
+            f"which is the time with `time_column=` (or `time_step=` if none is). {table.listing()}"
+        )
+    if chosen:
+        return [chosen]
+    if keep_all and table.header and others and not choice.polar:
+        return [[index] for index in others]
+    raise _must_choose(table, others)
+
+
+def _rows_with_values(
+    table: Table, columns: Sequence[int], signals: Sequence[NDArray[Any]]
+) -> NDArray[Any]:
+    """Those where any signal has one. ``columns`` are those of the first signal."""
+    is_empty = np.logical_and.reduce([np.isnan(values) for values in signals])
+    if is_empty.any():
+        row = int(is_empty.argmax())
+        index = next(index for index in columns if np.isnan(table.unchecked(index)[row]))
+        first = f"{table.name}, {table.place(row)}: {table.label(index)} "
+        first += table.describe_cell(index, row)
+        if is_empty.all():
+            raise NaffdriftError(f"{first}, and no other row has a value either.")
+        message = f"{first}. Rows without a value are gaps: {is_empty.sum():,} of {len(table):,}."
+        warnings.warn(message, NaffdriftWarning, stacklevel=2)
+    return np.flatnonzero(~is_empty)
+
+
+def _sigma(table: Table, index: int, rows: NDArray[Any]) -> NDArray[Any]:
+    sigma = table.numbers(index, needed=rows)[rows]
+    if sigma.min() <= 0:
+        raise NaffdriftError(
+            f"{table.name}, {table.place(rows[sigma.argmin()])}: {table.label(index)} has "
+            f"{sigma.min():g}, but `sigma=` needs positive standard errors."
+        )
+    return sigma
 
 
 def _chosen(table: Table, column: Column | Sequence[Column] | None) -> list[int]:
@@ -93,9 +109,8 @@ def _chosen(table: Table, column: Column | Sequence[Column] | None) -> list[int]
     return indices
 
 
-def _evident(table: Table, time: int | None, choice: Choice) -> list[int]:
+def _evident(table: Table, others: list[int], choice: Choice) -> list[int]:
     """The signal's columns where the table can be read in one way only."""
-    others = [index for index in range(table.width) if index != time]
     if table.header and len(others) > 1 and others[0] == 0:
         others = others[table.heading(0).casefold() in _ROW_COUNTERS :]
     if len(others) == 1:
@@ -108,8 +123,7 @@ def _evident(table: Table, time: int | None, choice: Choice) -> list[int]:
     return others if unnamed or choice.polar else complex_pair(table, others)
 
 
-def _must_choose(table: Table, time: int | None) -> NaffdriftError:
-    others = [index for index in range(table.width) if index != time]
+def _must_choose(table: Table, others: list[int]) -> NaffdriftError:
     if not others:
         return NaffdriftError(f"{table.name} has no signal beside the time.")
     likely = list(islice((i for i in others[:_MOST_JUDGED] if _may_be_a_signal(table, i)), 2))
@@ -137,11 +151,12 @@ def _may_be_a_signal(table: Table, index: int) -> bool:
 
 
 def _signal(table: Table, indices: Sequence[int], polar: Polar | None) -> NDArray[Any]:
+    no_row = np.empty(0, int)
     if len(indices) == 1:
         if polar:
             raise NaffdriftError("`polar=` needs two columns: `column='MODULUS,ANGLE'`.")
-        return table.values(indices[0])
-    first, second = (table.numbers(index).astype(float) for index in indices)
+        return table.values(indices[0], needed=no_row)
+    first, second = (table.numbers(index, needed=no_row).astype(float) for index in indices)
     if polar:
         return first * np.exp(1j * (np.radians(second) if polar == "deg" else second))
     return first + 1j * second

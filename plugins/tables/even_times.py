@@ -1,58 +1,100 @@
-"""The even grid behind times that were rounded in print, or the row at which there is none."""
+"""The even grid behind times that were rounded in print, with any gaps in it."""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError
+from ...core import NaffdriftError, NaffdriftWarning
 
 # Shares of a step. A missing row leaves some time half a step off any even grid.
 _EXACT = 1e-9
 _ACCUMULATED = 1e-5
 _MOST_ROUNDING = 0.3
+_NEARLY_ALL = 0.9
 # Times are squared, and must not overflow.
 _LARGEST_TIME = 1e150
 
 
-def even_times(
+def even_times(given: NDArray[Any], name: str, place: Callable[[int], str]) -> NDArray[Any]:
+    """For a format that has no gaps: the evenly spaced times that round to the given ones."""
+    t = _checked(given, name, place)
+    grid = _grid(given, np.arange(len(t)))
+    if grid is None:
+        row, fault = _fault(t, _rounding(given))
+        raise NaffdriftError(f"{name}, {place(row)}: {fault} Samples must be evenly spaced.")
+    return grid
+
+
+def sample_times(
     given: NDArray[Any],
     name: str,
     place: Callable[[int], str],
     spell: Callable[[int], object] | None = None,
-    unit: str = "",
+    has_gaps: bool = False,
 ) -> NDArray[Any]:
-    """The evenly spaced times that round to the given ones.
+    """The times on their grid if they have one, with or without gaps; else as they are given.
 
-    For a refusal, ``place`` says where a row is, ``spell`` its time, and ``unit`` that of a step.
+    For a message, ``place`` says where a row is and ``spell`` its time. ``has_gaps`` is whether
+    the user has been told of some already.
     """
+    t = _checked(given, name, place)
+    grid = _grid(given, np.arange(len(t)))
+    if grid is not None:
+        return grid
+    steps = np.diff(t) * (1 if np.median(np.diff(t)) >= 0 else -1)
+    is_nearly_even = np.isclose(steps, np.median(steps), _MOST_ROUNDING, 0).mean() > _NEARLY_ALL
+    if steps.min() <= 0:
+        row = int(np.argmax(steps <= 0)) + 1
+        fault = f"{name}, {place(row)}: {_disorder(t, row, spell)}"
+        # Among even times that is a slip, or two runs that overlap. In a core it is usual.
+        if is_nearly_even:
+            raise NaffdriftError(f"{fault} Correct that, or keep to a span by `start=` and `end=`.")
+        message = f"{fault} Rows like that, {(steps <= 0).sum():,} in all, were used as they are."
+        warnings.warn(message, NaffdriftWarning, stacklevel=2)
+        return t
+    if is_nearly_even and not has_gaps:
+        row, fault = _fault(t, _rounding(given), spell)
+        message = f"{name}, {place(row)}: {fault} The times were used as they are."
+        warnings.warn(message, NaffdriftWarning, stacklevel=2)
+    single = steps[steps < 1.5 * np.median(steps)].mean()
+    places = np.append(0, np.cumsum(np.rint(steps / single)))
+    grid = _grid(given, places) if np.diff(places).min() > 0 else None
+    return t if grid is None else grid
+
+
+def _checked(given: NDArray[Any], name: str, place: Callable[[int], str]) -> NDArray[Any]:
+    t = given.astype(float)
+    if np.abs(t).max(initial=0) > _LARGEST_TIME:
+        row = int(np.abs(t).argmax())
+        raise NaffdriftError(f"{name}, {place(row)}: a time is at most {_LARGEST_TIME:g} in size.")
+    return t
+
+
+def _grid(given: NDArray[Any], places: NDArray[Any]) -> NDArray[Any] | None:
+    """Times at these places of an even grid that round to the given ones, if there are such."""
     t = given.astype(float)
     if len(t) < 3:
         return t
-    if np.abs(t).max() > _LARGEST_TIME:
-        row = int(np.abs(t).argmax())
-        raise NaffdriftError(f"{name}, {place(row)}: a time is at most {_LARGEST_TIME:g} in size.")
-    grid = np.linspace(t[0], t[-1], len(t))
-    step = abs(grid[1] - grid[0])
-    if step and np.abs(t - grid).max() <= _EXACT * step:
+    grid = np.interp(places, places[[0, -1]], t[[0, -1]])
+    step = abs(t[-1] - t[0]) / places[-1]
+    if not step or np.abs(t - grid).max() > 2 * _MOST_ROUNDING * step:
+        return None
+    if np.abs(t - grid).max() <= _EXACT * step:
         return grid
     slack = _rounding(given)
-    if step:
-        for direction in (1, -1):
-            found = _grid_from_first(t[::direction], slack[::direction], step)
-            if found is not None:
-                return found[::direction]
-        rows = np.arange(len(t))
-        weights = 1 / (slack + _ACCUMULATED * step)
-        grid = grid + np.polynomial.Polynomial.fit(rows, t - grid, 1, w=weights)(rows)
-        allowed = np.minimum(1.5 * slack + _ACCUMULATED * step, _MOST_ROUNDING * step)
-        if (np.abs(t - grid) <= allowed).all():
-            return grid
-    row, fault = _fault(t, slack, spell or (lambda row: f"{t[row]:.12g}"), unit)
-    raise NaffdriftError(f"{name}, {place(row)}: {fault} Samples must be evenly spaced.")
+    for way, counted in ((1, places), (-1, places[-1] - places[::-1])):
+        found = _grid_from_first(t[::way], counted, slack[::way], step)
+        if found is not None:
+            return found[::way]
+    weights = 1 / (slack + _ACCUMULATED * step)
+    grid = grid + np.polynomial.Polynomial.fit(places, t - grid, 1, w=weights)(places)
+    allowed = np.minimum(1.5 * slack + _ACCUMULATED * step, _MOST_ROUNDING * step)
+    return grid if (np.abs(t - grid) <= allowed).all() else None
 
 
 def _rounding(given: NDArray[Any]) -> NDArray[Any]:
@@ -72,9 +114,10 @@ def _rounding(given: NDArray[Any]) -> NDArray[Any]:
     return np.maximum(10.0**-decimals, last_place(t, digits)) / 2 + 2 * stored
 
 
-def _grid_from_first(t: NDArray[Any], slack: NDArray[Any], step: float) -> NDArray[Any] | None:
+def _grid_from_first(
+    t: NDArray[Any], rows: NDArray[Any], slack: NDArray[Any], step: float
+) -> NDArray[Any] | None:
     """The grid that starts at exactly t[0], with the shortest step that rounds to every time."""
-    rows = np.arange(len(t))
     slack = np.minimum(slack, _MOST_ROUNDING * step)
     low = ((t - t[0] - slack)[1:] / rows[1:]).max()
     high = ((t - t[0] + slack)[1:] / rows[1:]).min()
@@ -84,8 +127,19 @@ def _grid_from_first(t: NDArray[Any], slack: NDArray[Any], step: float) -> NDArr
     return t[0] + rows * next(short for short in steps if low <= short <= high)
 
 
+def _spelled(t: NDArray[Any], row: int, spell: Callable[[int], object] | None) -> list[object]:
+    return [spell(each) if spell else f"{t[each]:.12g}" for each in (row - 1, row)]
+
+
+def _disorder(t: NDArray[Any], row: int, spell: Callable[[int], object] | None = None) -> str:
+    before, now = _spelled(t, row, spell)
+    if t[row] == t[row - 1]:
+        return f"the time {now} is repeated."
+    return f"the time turns back, from {before} to {now}."
+
+
 def _fault(
-    t: NDArray[Any], slack: NDArray[Any], spell: Callable[[int], object], unit: str
+    t: NDArray[Any], slack: NDArray[Any], spell: Callable[[int], object] | None = None
 ) -> tuple[int, str]:
     steps = np.diff(t)
     middle = np.argsort(steps)[len(steps) // 2]
@@ -94,17 +148,10 @@ def _fault(
     off = np.abs(steps - usual)
     faults = np.flatnonzero((off > allowed + _ACCUMULATED * abs(usual)) | (steps == 0))
     row = int(faults[0] if faults.size else np.argmax(off)) + 1
-    step, now, before = steps[row - 1], spell(row), spell(row - 1)
-    if step == 0:
-        fault = f"the time {now} is repeated. Remove one of the rows, or print more digits."
-    elif step * usual < 0:
-        fault = f"the time turns back, from {before} to {now}. Sort the rows by time."
-    elif abs(step) > 1.6 * abs(usual):
-        fault = f"there is a gap from {before} to {now}, where the step is {abs(usual):.6g}{unit}."
-        fault += " Fill it, or keep one side of it by `start=` and `end=`."
-    else:
-        fault = (
-            f"the step from {before} to {now} is uneven: elsewhere it is {abs(usual):.6g}{unit}."
-        )
-        fault += " Keep to an even span by `start=` and `end=`, or resample the signal."
-    return row, fault
+    step, between = steps[row - 1], "from {} to {}".format(*_spelled(t, row, spell))
+    usually = "" if spell else f"; the usual step is {abs(usual):.6g}"
+    if step * usual <= 0:
+        return row, _disorder(t, row)
+    if abs(step) > 1.6 * abs(usual):
+        return row, f"there is a gap {between}{usually}."
+    return row, f"the step {between} is uneven{usually}."

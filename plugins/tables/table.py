@@ -60,11 +60,17 @@ class Table(ABC):
     def check_rows(self) -> None:  # noqa: B027  (most formats cannot have a misshapen row)
         """Refuse a row whose cells cannot be told apart."""
 
-    def values(self, index: int) -> NDArray[Any]:
-        """A column with a value in every row, or an error that names the first without."""
+    def is_gap(self, index: int, rows: NDArray[Any]) -> NDArray[np.bool_]:
+        """Of these rows without a finite value, which have none on purpose and are not damaged."""
+        return np.isnan(self.unchecked(index)[rows])
+
+    def values(self, index: int, needed: NDArray[Any] | None = None) -> NDArray[Any]:
+        """A column with a value in the needed rows, by default all; the others may be gaps."""
         self.check_rows()
         values = self.unchecked(index)
         bad = np.flatnonzero(~np.isfinite(values))
+        if bad.size and needed is not None:
+            bad = bad[np.isin(bad, needed) | ~self.is_gap(index, bad)]
         if bad.size:
             more = f", and {bad.size - 1:,} more rows lack a value" if bad.size > 1 else ""
             raise NaffdriftError(
@@ -82,12 +88,12 @@ class Table(ABC):
         """Whether a column holds remarks or names."""
         return False
 
-    def numbers(self, index: int) -> NDArray[Any]:
-        """A column as finite real numbers."""
-        values = self.values(index)
+    def numbers(self, index: int, needed: NDArray[Any] | None = None) -> NDArray[Any]:
+        """As ``values``, but real numbers."""
+        values = self.values(index, needed)
         if values.dtype.kind == "M":
             raise NaffdriftError(f"{self.name}: {self.label(index)} holds dates, and not numbers.")
-        if values.dtype.kind == "c" and values.imag.any():
+        if values.dtype.kind == "c" and np.nan_to_num(values.imag).any():
             raise NaffdriftError(f"{self.name}: {self.label(index)} is complex, and must be real.")
         return values.real
 

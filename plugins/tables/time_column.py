@@ -1,4 +1,4 @@
-"""Which column of a table is the time, and its rows as the even times of a signal."""
+"""Which column of a table is the time, and its rows as the times of a signal."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import NaffdriftError, TimeUnit, as_times
-from .even_times import even_times
+from .even_times import sample_times
 from .headings import is_time_name
 from .table import Table, complex_pair
 from .time_axis import signal_times
@@ -31,6 +31,7 @@ class Choice:
     age: bool | None = None
     start: str | float | None = None
     end: str | float | None = None
+    sigma: Column | None = None
 
 
 # Monthly means are dated at the start, middle or end of the month, give or take its length.
@@ -116,19 +117,42 @@ def rows_in_span(table: Table, time: int | None, choice: Choice) -> range:
 
 
 def read_times(
-    table: Table, time: int | None, first_row: int, choice: Choice
+    table: Table, time: int | None, first_row: int, rows: NDArray[Any], choice: Choice
 ) -> tuple[NDArray[Any], str, bool]:
-    """The even times, their unit, and whether the file's numbers are ages."""
+    """The times of these rows, their unit, and whether the file's numbers are ages."""
     if time is None:
-        return _as_times("", _counted(len(table), first_row, choice), choice)
-    values = table.values(time)
+        return _as_times("", _counted(len(table), first_row, choice)[rows], choice)
+    values = table.values(time, needed=rows)[rows]
+
+    has_gaps = len(rows) < len(table)
+
+    def place(row: int) -> str:
+        return table.place(rows[row])
+
     if values.dtype.kind == "M":
         t, unit, _ = _as_times("", values, choice)
-        _check_even_dates(values, table)
-        return np.linspace(t[0], t[-1], len(t)), unit, False
-    if values.dtype.kind == "c":
-        values = table.numbers(time)
-    return _as_times(table.heading(time), even_times(values, table.name, table.place), choice)
+        steps = sample_times(
+            _date_steps(values),
+            table.name,
+            place,
+            lambda row: np.datetime_as_string(values[row], "auto"),
+            has_gaps,
+        )
+        ends = [steps.argmin(), steps.argmax()]
+        return np.interp(steps, steps[ends], t[ends]), unit, False
+    if values.dtype.kind == "c" and values.imag.any():
+        raise NaffdriftError(f"{table.name}: {table.label(time)} is complex, and must be real.")
+    t = sample_times(values.real, table.name, place, has_gaps=has_gaps)
+    return _as_times(table.heading(time), t, choice)
+
+
+def _date_steps(dates: NDArray[Any]) -> NDArray[Any]:
+    """Whole months, or years, count as even steps, although they differ by a day or three."""
+    months = dates.astype("datetime64[M]")
+    by_month = len(dates) > 1 and months[0] != months[1]
+    if by_month and np.ptp(dates - months) <= _SAME_DAY_OF_MONTH:
+        return (months - months[0]).astype(float)
+    return (dates - dates[0]) / _SECOND
 
 
 def _counted(rows: int, first_row: int, choice: Choice) -> NDArray[Any]:
@@ -148,20 +172,3 @@ def _as_times(heading: str, values: NDArray[Any], choice: Choice) -> tuple[NDArr
             "`time_unit=` says so. Leave out any other unit, and `age=`."
         )
     return as_times(values, "yr") / unit.years, "yr" if unit.is_astronomical else name, False
-
-
-def _check_even_dates(dates: NDArray[Any], table: Table) -> None:
-    """Whole months, or years, count as even steps, although they differ by a day or three."""
-    months = dates.astype("datetime64[M]")
-    by_month = len(dates) > 1 and months[0] != months[1]
-    if by_month and np.ptp(dates - months) <= _SAME_DAY_OF_MONTH:
-        steps, unit = (months - months[0]).astype(float), "months"
-    else:
-        steps, unit = (dates - dates[0]) / _SECOND, "s"
-    even_times(
-        steps,
-        table.name,
-        table.place,
-        lambda row: np.datetime_as_string(dates[row], "auto"),
-        f" {unit}",
-    )

@@ -24,6 +24,7 @@ from .intervals import (
     require_inside,
 )
 from .reading import Reading
+from .spacing import spacing_of
 from .units import astronomical_unit, split_number
 
 __all__ = [
@@ -43,6 +44,7 @@ __all__ = [
     "normalised",
     "one_time",
     "require_inside",
+    "spacing_of",
     "split_number",
     "stated_unit",
     "typed_times",

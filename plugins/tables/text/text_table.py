@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from ....core import NaffdriftError
 from ..table import Table
 from .date_text import is_date, parse_dates, with_iso_dates
-from .number_text import decimal_mark, first_ambiguous, is_number, parse_numbers
+from .number_text import decimal_mark, first_ambiguous, is_missing, is_number, parse_numbers
 
 # Enough rows to tell what a column holds.
 _PROBE_ROWS = 200
+_DASHES = ("-", "--", "–", "—")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,16 @@ class TextTable(Table):
             np.nan
         )
         return values
+
+    def is_gap(self, index: int, rows: NDArray[Any]) -> NDArray[np.bool_]:
+        def is_left_out(cell: str) -> bool:
+            # A number that was read as NaN is one that the file declares to be missing.
+            is_word = is_missing(cell) or cell in self.missing or cell in _DASHES
+            return "inf" not in cell.lower() and (
+                is_word or (is_number(cell) and bool(self.missing))
+            )
+
+        return np.array([is_left_out(self.columns[index][row]) for row in rows], bool)
 
     def with_iso_dates(self, index: int) -> list[str]:
         return with_iso_dates(

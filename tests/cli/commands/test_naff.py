@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -101,3 +102,48 @@ def test_zeebes_solution_unedited(cli, shared_data):
     assert "2 'ecc', 3 'inc'" in cli(f"naff {file}", fails=True).stderr
     _, long_cycle = lines(cli, f"{file} --column ecc --terms 2")
     assert long_cycle["period"] == pytest.approx(405, abs=1.5)
+
+
+def test_new_columns_come_only_when_asked_for(cli):
+    rng = np.random.default_rng(0)
+    t, sigma = np.sort(rng.uniform(0, 1000, 1000)), rng.choice([0.01, 10], 1000)
+    z = np.exp(-t / 500) * np.cos(0.4 * np.pi * t) + t + sigma * rng.normal(size=1000)
+    np.savetxt("a.csv", np.c_[t, z, sigma], delimiter=",", header="t,z,dz", comments="")
+    plain = "a.csv --sigma dz --detrend 1 --cycles --terms 1"
+    assert [*lines(cli, plain)[0]] == ["frequency", "period", "amplitude", "phase_deg"]
+    for band in ("0.1,0.3", "0.1 0.3", "0.1:0.3"):
+        (line,) = lines(cli, f"{plain} --band {band} --damped --errors --identify q=0.1")
+        assert line["frequency"] == pytest.approx(0.2, abs=3 * line["frequency_error"])
+        assert line["decay_rate"] == pytest.approx(0.002, abs=3 * line["decay_rate_error"])
+        assert (line["name"], line["note"], line["amplitude_error"] < 0.01) == ("2q", "", True)
+    assert (
+        f"up to a frequency of {0.5 / np.sort(np.diff(t))[249]:.4g}" in cli(f"naff {plain}").stdout
+    )
+
+
+def test_red_noise_has_no_significant_line(cli, shared_data):
+    table = cli(f"naff {shared_data}/records/Example-Rednoise0.7-2000.txt").stdout.splitlines()
+    assert [row.endswith("may be noise") for row in table[2:]] == [True] * 10
+
+
+@pytest.mark.parametrize("with_nan", [False, True])
+def test_a_year_of_tides_with_ten_hours_missing(cli, shared_data, with_nan):
+    record = np.loadtxt(shared_data / "records/can1998.dtf")
+    is_bad = record[:, 6] == 2
+    rows = slice(None) if with_nan else ~is_bad
+    save(np.where(is_bad, np.nan, record[:, 5])[rows], record[rows, 0] / 3600)
+    found = lines(cli, "signal.txt")[1:4]
+    assert [line["period"] for line in found] == pytest.approx([12.4204, 11.9998, 25.818], abs=1e-3)
+    assert [line["amplitude"] for line in found] == pytest.approx([0.384, 0.240, 0.0907], rel=0.01)
+
+
+def test_the_whole_of_lr04_and_its_figure(cli, shared_data):
+    found = lines(
+        cli,
+        f"{shared_data}/records/LR04.csv --column 2 --detrend 1 --terms 25 --errors --plot a.svg",
+    )
+    periods = np.array([line["period"] for line in found]) / 1000
+    assert periods[:2] == pytest.approx([41.0, 95], rel=0.01)
+    assert np.abs(periods - 23.7).min() < 0.05
+    assert found[0]["false_alarm"] < 1e-6
+    assert f"{periods[0]:.5g} kyr" in Path("a.svg").read_text("utf-8")

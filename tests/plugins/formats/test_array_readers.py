@@ -4,7 +4,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from naffdrift.core import NaffdriftError, read_file
+from naffdrift.core import NaffdriftError, NaffdriftWarning, read_file
 
 T = 0.25 * np.arange(40)
 Z = np.exp(0.7j * T)
@@ -105,8 +105,6 @@ def only_a_huge_header(path):
 @pytest.mark.parametrize(
     ("save", "message"),
     [
-        (npz(t=np.delete(T, 7), z=Z[1:]), "index 7: there is a gap"),
-        (npz(t=T, z=np.where(T == 1, np.nan, Z)), "index 4: column 'z' is missing"),
         (npz(t=T, z=Z[1:]), r"no array is as long as the times.*z \(39,\)"),
         (npz(z=Z, clock=T), "is column 'clock' the time"),
         (npz(note="nothing"), "no array of numbers"),
@@ -116,7 +114,6 @@ def only_a_huge_header(path):
         (cut_short(netcdf(PAIR)), "damaged or cut short"),
         (cut_short(netcdf(PAIR, format="NETCDF3_CLASSIC")), "cut short"),
         (only_a_huge_header, "the limits are"),
-        (netcdf({"x": ("time", T)}, encoding={"x": {"_FillValue": 1.0}}), "index 4"),
     ],
 )
 def test_a_refusal_names_the_cause(read, save, message):
@@ -145,3 +142,16 @@ def test_datetime64_serves_as_times(tmp_path):
     days = np.datetime64("2000-01-01T12") + np.arange(40) * np.timedelta64(6, "h")
     np.savez(tmp_path / "a.npz", time=days, x=Z.real)
     assert read_file(tmp_path / "a.npz", time_unit="d").samples.t == pytest.approx(T)
+
+
+@pytest.mark.parametrize(
+    ("save", "message"),
+    [
+        (npz(t=np.delete(T, 7), z=Z[1:]), "index 7: there is a gap"),
+        (npz(t=T, z=np.where(T == 1, np.nan, Z)), "index 4: column 'z' is missing"),
+        (netcdf({"x": ("time", T)}, encoding={"x": {"_FillValue": 1.0}}), "index 4"),
+    ],
+)
+def test_a_gap_is_named(read, save, message):
+    with pytest.warns(NaffdriftWarning, match=message):
+        assert len(read(save).t) == 39

@@ -4,7 +4,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from naffdrift.core import NaffdriftError, read_file
+from naffdrift.core import NaffdriftError, NaffdriftWarning, read_file
 from naffdrift.plugins.formats import netcdf
 
 T = np.arange(40.0)
@@ -54,8 +54,8 @@ def test_what_the_library_masks_is_missing(any_file, attributes, last):
         x[-1] = last
     path = any_file.filepath()
     assert samples(any_file, end=38).signal() == pytest.approx(X[:-1])
-    with pytest.raises(NaffdriftError, match=r"(row|index) (39|40)"):
-        read_file(path)
+    with pytest.warns(NaffdriftWarning, match="index 39.*gaps: 1 of 40"):
+        assert read_file(path).samples.signal() == pytest.approx(X[:-1])
 
 
 def test_packed_numbers_are_unpacked(any_file):

@@ -143,8 +143,9 @@ def test_times_rounded_in_print_give_the_grid_and_a_gap_among_them_is_found(read
     printed = np.array([float(spell(time)) for time in t])
     assert np.abs(read("".join(lines)).t - t).max() <= 0.5 * np.abs(printed - t).max()
     missing = rng.integers(1, 599)
-    with pytest.raises(NaffdriftError, match=f"line {missing + 1}: there is a gap"):
-        read("".join(lines[:missing] + lines[missing + 1 :]))
+    with pytest.warns(NaffdriftWarning, match=f"line {missing + 1}: there is a gap"):
+        with_gap = read("".join(lines[:missing] + lines[missing + 1 :]))
+    assert np.abs(with_gap.t - np.delete(t, missing)).max() <= 0.5 * np.abs(printed - t).max()
 
 
 def test_a_short_step_is_recovered_exactly(read):
@@ -169,11 +170,12 @@ def test_a_short_step_is_recovered_exactly(read):
         (WIDE, {"colum": 2, "column": 2}, "Did you mean 'column'"),
         ("t,a,a\n" + rows(), {"column": "a"}, "several columns 'a'"),
         (CSV.replace("\n2.0,", "\n1.75,"), {}, "line 10: the time 1.75 is repeated"),
-        (CSV.replace("\n2.0,", "\n2.1,"), {}, "line 10: the step from 1.75 to 2.1 is uneven"),
+        ("t,x\n" + rows(columns=(T, T)) + "10.0,inf", {}, "line 42: column 'x' has 'inf'"),
+        ("t,x\n" + rows(columns=(T, T)) + "10.0,1.2.3", {}, "line 42: column 'x' has '1.2.3'"),
+        ("t,x,dx\n" + rows(columns=(T, T, T)), {"sigma": "dx"}, "line 2: column 'dx' has 0"),
         (CSV.replace("\n2.0,", "\n0.1,"), {}, "line 10: the time turns back"),
         (CSV.replace("\n2.0,", "\nNaN,"), {}, "line 10: column 't' has 'NaN'"),
         (CSV.replace("\n2.0,", "\n2.0,1,"), {}, "line 10: 4 values where the table has 3"),
-        (CSV + "10.0,3", {}, "line 42: column 'im' has no value"),
         (rows(" ") + "10.0 3", {}, "line 41: 2 values where the table has 3"),
         ("oops,1.5\n" + rows(columns=(T, T)), {}, "line 1: column 1 has 'oops'"),
         ("".join(f"{n};1,{n:03}\n" for n in range(9)), {}, "line 1: the mark in '1,000'"),
@@ -214,3 +216,20 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch, pack):
     monkeypatch.setattr(files, "MAX_TEXT_BYTES", len(CSV) - 1)
     with pytest.raises(NaffdriftError, match="the limit for a text table"):
         read(pack(CSV.encode()))
+
+
+def test_uneven_times_and_empty_cells_are_used_as_they_are(read):
+    with pytest.warns(NaffdriftWarning, match="line 10: the step from 1.75 to 2.1 is uneven"):
+        assert read(CSV.replace("\n2.0,", "\n2.1,")).t[8] == 2.1
+    with pytest.warns(NaffdriftWarning, match="line 42: column 'im' has no value.*1 of 41"):
+        assert read(CSV + "10.0,3").is_even
+
+
+def test_the_ages_of_a_core_may_repeat_and_turn_back(read):
+    ages = np.random.default_rng(0).uniform(0, 9, 40).cumsum().round(1)
+    ages[[5, 20]] = ages[[4, 18]] - [0, 0.5]
+    with pytest.warns(NaffdriftWarning, match="line 7: the time .* is repeated.* in all"):
+        samples = read("t,x,dx\n" + rows(columns=(ages, 2 * ages, 1 + ages)), sigma="dx")
+    assert samples.t.tolist() == sorted(ages)
+    assert (samples.signal("x") == 2 * samples.t).all()
+    assert (samples.sigma["x"] == 1 + samples.t).all()

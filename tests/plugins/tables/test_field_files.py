@@ -89,8 +89,8 @@ def test_an_age_model_gives_its_best_age_and_says_which_unit_it_took(file, text)
     ],
 )
 def test_a_declared_missing_value_is_missing(file, note):
-    with pytest.raises(NaffdriftError, match=r"line 13: .*'-999\.0'.* declares"):
-        read_file(file(f"{note}\nt,x\n{TEN}10,-999.0\n"))
+    with pytest.warns(NaffdriftWarning, match=r"line 13: .*'-999\.0'.* declares"):
+        assert read_file(file(f"{note}\nt,x\n{TEN}10,-999.0\n")).samples.interval == (0, 9)
     with pytest.warns(NaffdriftWarning, match="no epoch.*line 4"):
         assert np.isnan(read_epochs(file(f"{note}\nd,age_ka\n1,2\n2,-999\n")).t[1])
 
@@ -166,7 +166,8 @@ def test_only_the_span_is_judged(cli, file):
     path = file("\n".join(["Age (ka),x", "-0.01,NaN", *rows, "50,1,2,3", "n.d.,2"]))
     found = number_columns(cli, f"naff {path} --from 39ka --to 0ka --terms 1")
     assert found["frequency"] == pytest.approx([1e-3])
-    assert "--from and --to" in cli(f"naff {path} --from 47ka --to 0ka", fails=True).stderr
+    assert "NaN" not in cli(f"naff {path} --from 47ka --to 0ka").stderr
+    assert "line 45" in cli(f"naff {path} --to 39ka", fails=True).stderr
     cli(f"fit {path} --from 39.5ka --to 0ka --terms 1 --name part")
     rep = Catalog().get("part")
     assert rep.interval == load_problem(path, recipe=rep.recipe).samples.interval == (-39_050, -50)
@@ -199,8 +200,11 @@ def test_dates_serve_as_times(file, form):
     assert in_hours.interval == pytest.approx((264, 311))
     assert in_years.t == pytest.approx(in_hours.t / 8766)
     assert read_epochs(path).t == pytest.approx(in_years.t)
-    with pytest.raises(NaffdriftError, match="line 4: there is a gap from 2000-01-12T14:00 to"):
-        read_file(file("".join(rows[:3] + rows[4:])))
+    with pytest.warns(NaffdriftWarning, match="line 4: there is a gap from 2000-01-12T14:00 to"):
+        with_gap = read_file(file("".join(rows[:3] + rows[4:]))).samples
+    assert with_gap.t == pytest.approx(np.delete(in_years.t, 3), rel=1e-12)
+    with pytest.raises(NaffdriftError, match="line 4: the time 2000-01-12T14:00 is repeated"):
+        read_file(file("".join(rows[:3] + rows[2:])))
 
 
 def test_months_are_even_and_a_doubtful_date_is_asked_about(file):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from naffdrift import read_epochs
-from naffdrift.core import NaffdriftError, read_file
+from naffdrift.core import read_file
 from support.random_tables import random_table
 
 
@@ -15,9 +15,8 @@ def test_a_random_table_in_a_random_layout_reads_back(tmp_path, first_seed):
         path.write_bytes(data)
         assert read_epochs(path).t == pytest.approx(-1000 * ages - 50), seed
         for name, column in values.items():
-            if np.isnan(column).any():
-                with pytest.raises(NaffdriftError, match=r"no value|not a finite|missing value"):
-                    read_file(path, column=name)
-            else:
-                found = read_file(path, column=name).samples.signal()
-                assert found.tolist() == column[np.argsort(-ages)].tolist(), seed
+            present = [row for row in np.argsort(-ages) if not np.isnan(column[row])]
+            if len(present) >= 8:
+                found = read_file(path, column=name).samples
+                assert found.signal().tolist() == column[present].tolist(), seed
+                assert found.t == pytest.approx(-1000 * ages[present] - 50), seed

@@ -1,0 +1,51 @@
+"""How ascending times are spaced: evenly, on a grid with gaps, or anyhow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...support.arrays import Array
+
+# The share of a step by which a time may be off its grid, as from adding up steps.
+_STEP_TOLERANCE = 1e-5
+# Times in tight bursts would have every analysis search a vast range. A band can ask for it.
+_MOST_STEPS_PER_SAMPLE = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Spacing:
+    step: float
+    """That of the grid, or else the lower quartile of the steps. Frequencies reach π over it."""
+    places: Array | None
+    """Each time's place on the grid, from 0; None if they lie on none."""
+
+    @property
+    def is_even(self) -> bool:
+        return self.places is not None and bool((np.diff(self.places) == 1).all())
+
+
+def spacing_of(t: Array, precision: type[np.floating] = np.float64) -> Spacing:
+    span, rounding = t[-1] - t[0], 4 * float(np.finfo(precision).eps) * max(-t[0], t[-1])
+
+    def on_grid(places: Array) -> Spacing | None:
+        step = span / places[-1]
+        allowed = min(_STEP_TOLERANCE * step + rounding, step / 10)
+        return Spacing(step, places) if np.abs(t - t[0] - step * places).max() <= allowed else None
+
+    if even := on_grid(np.arange(len(t))):
+        return even
+    steps = np.diff(t)
+    short = float(np.quantile(steps[steps > 0], 0.25, method="lower"))
+    shortest = span / (len(t) * _MOST_STEPS_PER_SAMPLE)
+    if short < shortest:
+        return Spacing(shortest, None)
+    return on_grid(whole_steps(steps, short)) or Spacing(short, None)
+
+
+def whole_steps(steps: Array, rough: float) -> Array:
+    """The place of each time on a grid whose step is about ``rough``."""
+    # The mean of the single steps is close enough to count a long gap by.
+    single = steps[np.rint(steps / rough) == 1].mean()
+    return np.append(0, np.cumsum(np.rint(steps / single))).astype(np.int64)

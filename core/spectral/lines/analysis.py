@@ -1,0 +1,213 @@
+"""``naff``: from a caller's arrays to lines, with a word on whatever may mislead."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...model.samples import require_signal, single_signal
+from ...model.time.conversion import as_frequency
+from ...model.time.intervals import Interval, as_interval
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError, NaffdriftWarning
+from ...support.immutable import read_only, set_fields
+from ..tones import wrapped
+from .descent import Tones
+from .direct import fitter_for
+from .result import Evidence, Lines
+from .sampling import Sampling, at_aliases
+from .search import find_lines
+from .unsteady import Account, settled_account
+
+MAX_LINES = 500
+MAX_TREND_DEGREE = 20
+# An echo this high is preferred to its line by the least drift of the phase, however low the noise.
+_ALIKE = 0.95
+# Half the rise of χ² from a line to its echo, below which noise could swap them.
+_TIED = 4.5
+# Any measurement wanders a little. A trend is worth a word from this share of the strongest line.
+_NOTABLE_SHARE = 0.25
+
+
+def naff(
+    t: ArrayLike,
+    z: ArrayLike,
+    terms: int = 10,
+    *,
+    window_order: int = 1,
+    band: Sequence[Any] | None = None,
+    detrend: int | None = None,
+    damped: bool = False,
+    sigma: ArrayLike | None = None,
+) -> Lines:
+    """Find the strongest lines of constant frequency in a signal, by NAFF.
+
+    The lines are fitted by least squares to the samples as they are; nothing is interpolated.
+
+    Parameters
+    ----------
+    t : array_like
+        Times at any spacing, in any form that `as_times` takes.
+    z : array_like
+        The signal at those times, real or complex. NaN and masked values are gaps. A constant
+        offset is a line of frequency 0.
+    terms : int
+        The most lines to find, up to 500. Fewer come back where only rounding or white noise is
+        left.
+    window_order : int
+        p in the weight (1 + cos πx)^p. A higher one suppresses distant lines better. A lower one
+        separates close lines better, and 0 gives the least scatter in white noise.
+    band : (float, float), optional
+        Report only lines in this range, in radians per unit of time. Default: up to π over the
+        step, or for uneven times over the lower quartile of the steps.
+    detrend : int, optional
+        The degree of a polynomial that is fitted with the lines, and left out of the result.
+    damped : bool
+        Give each line a rate of decay too. Only the end of the signal is then tapered.
+    sigma : array_like, optional
+        The standard error of each value. They weight the samples by 1/σ²; the size of the noise
+        is still taken from the residual.
+
+    Returns
+    -------
+    Lines
+        With frequencies in radians per unit of `t`, or per year if `t` holds dates.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift import naff
+    >>> t = np.arange(1000.0)
+    >>> lines = naff(t, 3 * np.cos(0.2 * t) + np.sin(0.7 * t))
+    >>> lines.frequencies.round(9).tolist(), abs(lines.amplitudes).round(9).tolist()
+    ([0.2, 0.7], [3.0, 1.0])
+    """
+    if not isinstance(terms, Integral) or not 1 <= terms <= MAX_LINES:
+        raise NaffdriftError(f"terms must be a whole number from 1 to {MAX_LINES}, not {terms!r}.")
+    samples = single_signal(t, z, sigma)
+    values = samples.signal()
+    require_signal(values, "z")
+    _check_degree(detrend, len(values))
+    limits = None if band is None else as_band(band, samples.time_unit)
+    evidence = measure_lines(
+        samples.t,
+        values,
+        terms,
+        window_order,
+        limits,
+        detrend,
+        bool(damped),
+        samples.sigma.get("z"),
+    )
+    lines = as_lines(evidence, samples.time_unit, samples.interval[0])
+    _warn_of_a_trend(evidence)
+    _warn_of_aliases(evidence)
+    return lines
+
+
+def as_band(band: Sequence[Any], time_unit: str) -> Interval:
+    if isinstance(band, str) or not np.iterable(band):
+        raise NaffdriftError(f"A band is two frequencies, the low and the high, not {band!r:.60}.")
+    return as_interval([as_frequency(end, time_unit, "band") for end in band])
+
+
+def _check_degree(detrend: Any, count: int) -> None:
+    highest = min(MAX_TREND_DEGREE, count // 4)
+    is_degree = isinstance(detrend, Integral) and not isinstance(detrend, bool)
+    if detrend is not None and not (is_degree and 0 <= detrend <= highest):
+        raise NaffdriftError(
+            f"`detrend=` is the degree of a polynomial, from 0 (a constant) to {highest}, "
+            f"not {detrend!r:.40}."
+        )
+
+
+def measure_lines(
+    t: Array,
+    z: Array,
+    terms: int,
+    order: int = 1,
+    band: Interval | None = None,
+    trend_degree: int | None = None,
+    damped: bool = False,
+    sigma: Array | None = None,
+) -> Evidence:
+    """``naff`` for checked arrays, and without warnings."""
+    sampling = Sampling(t, np.isrealobj(z), order, sigma, band, damped)
+    scale = 2.0 ** np.frexp(np.abs(z).max())[1]
+    fitter = fitter_for(sampling, z / scale, damped, trend_degree)
+    fit = find_lines(fitter, terms, reach=max(-t[0], t[-1]) / sampling.unit)
+    empty = Account(Tones(), np.empty(0, complex), np.empty(0, bool))
+    account = settled_account(fitter, fit) if fit else empty
+    rows = np.argsort(-np.abs(_at_first_sample(sampling, account)), kind="stable")
+    return Evidence(
+        fitter, account, rows[sampling.in_band(account.tones.omega[rows])][:terms], scale
+    )
+
+
+def _at_first_sample(sampling: Sampling, account: Account) -> Array:
+    return account.amplitudes * np.exp(2 * sampling.tau[-1] * np.minimum(account.tones.decay, 0))
+
+
+def as_lines(evidence: Evidence, time_unit: str, start: float) -> Lines:
+    sampling, tones = evidence.fitter.sampling, evidence.account.tones[evidence.rows]
+    omega, _ = sampling.shown(tones.omega)
+    amplitudes = _at_first_sample(sampling, evidence.account)[evidence.rows]
+    amplitudes = at_aliases(sampling, tones.omega, amplitudes, omega) * evidence.scale
+    frequencies = omega / sampling.unit
+    lines = Lines(
+        read_only(frequencies, float),
+        read_only(amplitudes * np.exp(-1j * frequencies * sampling.middle), complex),
+        sampling.real,
+        time_unit,
+        read_only(tones.decay / sampling.unit, float),
+        start,
+    )
+    set_fields(lines, _evidence=evidence)
+    return lines
+
+
+def _warn_of_a_trend(evidence: Evidence) -> None:
+    fitter, account, rows = evidence.fitter, evidence.account, evidence.rows
+    rows = rows[~account.tones.pinned[rows]]
+    is_slow = np.abs(wrapped(account.tones.omega[rows])) < 0.9 * fitter.bin
+    sizes = np.abs(account.amplitudes[rows])
+    is_large = sizes > _NOTABLE_SHARE * sizes.max(initial=0)
+    if (is_slow & is_large & ~account.steady[rows]).any() and not fitter.slowest:
+        _warn(
+            "The signal has a trend, or a cycle too slow for its span, and the slowest lines only "
+            "mimic that. `detrend=1` removes a straight line."
+        )
+
+
+def _warn_of_aliases(evidence: Evidence) -> None:
+    """Of the strongest line that has an echo in the band which fits about as well."""
+    sampling = evidence.fitter.sampling
+    offsets, heights = sampling.echoes
+    for row in evidence.rows if offsets.size else ():
+        omega = sampling.shown(evidence.account.tones.omega[row])[0]
+        echoes, is_inside = sampling.shown(omega + np.outer(offsets, [-1, 1]).ravel())
+        is_inside &= np.abs(echoes - omega) > sampling.bin / 2
+        is_inside &= np.abs(echoes) <= sampling.modes[-1] * sampling.spacing
+        if not is_inside.any() or evidence.account.tones.pinned[row]:
+            continue
+        echo, height = echoes[is_inside.argmax()], heights[is_inside.argmax() // 2]
+        judged = evidence.uncertainty
+        is_tied = judged.power_ratio[row] * (1 - height**2) < _TIED
+        if (height > _ALIKE or is_tied) and (
+            judged.false_alarm[row] < 0.5 or row == evidence.rows[0]
+        ):
+            _warn(
+                f"At these times, the line at {omega / sampling.unit:.6g} rad per unit of time has "
+                f"an alias at {echo / sampling.unit:.6g} that fits nearly as well. If you know "
+                "which is true, choose it with `band=`."
+            )
+            return
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, NaffdriftWarning, stacklevel=4)

@@ -1,0 +1,119 @@
+"""The level of coloured noise near any frequency, from the spectrum of a residual.
+
+Over the nearest bins the level is taken to be a power of the frequency, which follows red noise up
+its slope where a running mean would fall short. The fit is Whittle's, to exponential powers.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...support.arrays import Array
+from .descent import Tones
+from .sampling import Sampling
+
+# More bins would give a surer level, and follow a hump in the spectrum less well.
+_NEAREST_BINS = 80
+_FEWEST_BINS = 8
+# Noise passes this multiple of its level in one bin of 3,000. A line that was not fitted does.
+_OUTLIER = 8.0
+
+
+@dataclass(frozen=True)
+class Level:
+    variance: float
+    bins: float
+    """How many independent ones it is worth."""
+    distance: float
+    """How far the slope had to be followed from them."""
+
+    def chance(self, ratio: float) -> float:
+        """That noise passes this multiple of the level, which is itself uncertain."""
+        # The bins' mean gives the tail of Fisher's F, and their slope a normal error of the log.
+        spread = abs(self.distance) * np.sqrt(1 / self.bins + 1 / self.bins**2)
+        errors = np.linspace(-20, 6, 105)
+        ratios = min(ratio, 1e100) * np.exp(np.clip(spread * errors, -200, 200))
+        shares = np.exp(-(errors**2) / 2)
+        return float(shares @ np.exp(-self.bins * np.log1p(ratios / self.bins)) / shares.sum())
+
+
+class Background:
+    """A level is the variance that white noise would need, in the samples of least ``sigma``."""
+
+    def __init__(
+        self, sampling: Sampling, residual: Array, holes: Tones, trend_degree: int | None
+    ) -> None:
+        """``holes`` are the lines that were taken out of the residual, and the noise with them."""
+        self._sampling = sampling
+        shares = sampling.weights**2 * sampling.variances
+        self.gain = float(shares.sum())
+        """From a level to the mean square of a spectrum."""
+        stride = max(1, round(sampling.bin / sampling.spacing))
+        self._omega = sampling.modes[1:-1:stride] * sampling.spacing
+        powers = np.abs(sampling.spectrum(residual)[1:-1:stride]).astype(float) ** 2 / self.gain
+
+        removed = int(3 * len(holes) + (0 if trend_degree is None else trend_degree + 1))
+        values = len(residual) * (1 if sampling.real else 2)
+        self._spare = max(values - removed, 1)
+        # At even times a line takes only the noise beside it; at uneven ones, some of all.
+        self._powers = powers * (1 + (1 - min(sampling.filled_share, 1)) * removed / self._spare)
+        self._powers += 1e-34
+        self._is_kept = np.ones(len(powers), bool)
+        for omega, decay in zip(holes.omega, holes.decay, strict=True):
+            self._is_kept[self._lobe(omega, decay)] = False
+        if trend_degree is not None:
+            self._is_kept[self._lobe(0, trend_degree / 4 * sampling.bin)] = False
+        self._kept = np.flatnonzero(self._is_kept)
+        self._removed = removed
+
+        # Tapers and gaps make neighbouring bins alike, so that they count for fewer.
+        blocks = round(min(_NEAREST_BINS, len(powers)) * stride * sampling.spacing / sampling.bin)
+        self._independent = 1 / ((sampling.blocks(shares, max(blocks, 1)) / self.gain) ** 2).sum()
+
+    def level(self, omega: float, decay: float | None = None) -> Level:
+        """With ``decay``, apart from the lobe of a line there."""
+        omega = self._own(omega)
+        lobe = slice(0, 0) if decay is None else self._lobe(omega, decay)
+        first, last = np.searchsorted(
+            self._kept,
+            [lobe.start, lobe.stop]
+            if decay is not None
+            else [np.searchsorted(self._omega, omega)] * 2,
+        )
+        rows = np.append(
+            self._kept[max(0, first - _NEAREST_BINS) : first],
+            self._kept[last : last + _NEAREST_BINS],
+        )
+        rows = rows[np.argsort(np.abs(self._omega[rows] - omega), kind="stable")[:_NEAREST_BINS]]
+        if len(rows) < _FEWEST_BINS:
+            # So many lines for so few samples may have swallowed nearly all the noise.
+            return Level(float(self._powers.mean()) * (1 + self._removed / self._spare), 0.5, 0.0)
+        slowest = self._sampling.bin / 2
+        x = np.log(np.maximum(np.abs(self._omega[rows]), slowest) / max(abs(omega), slowest))
+        level, distance = _power_law(x, self._powers[rows])
+        worth = self._independent * len(rows) / min(_NEAREST_BINS, len(self._powers))
+        return Level(level, max(0.5, min(worth, self._spare / 2)), distance)
+
+    def _own(self, omega: float) -> float:
+        omega = math.remainder(omega, 2 * np.pi)
+        return abs(omega) if self._sampling.real else omega
+
+    def _lobe(self, omega: float, decay: float) -> slice:
+        reach = (1 + np.sqrt(self._sampling.order)) * self._sampling.bin + 1.5 * abs(decay)
+        return slice(*np.searchsorted(self._omega, self._own(omega) + np.array([-reach, reach])))
+
+
+def _power_law(x: Array, powers: Array) -> tuple[float, float]:
+    """The level at x = 0, and how far that is from the bins, in their standard deviations."""
+    spread = x.std() + 1e-300
+    offsets, target = (x - x.mean()) / spread, -x.mean() / spread
+    logs = np.log(powers)
+    # The logarithm of an exponential variable falls short by Euler's constant.
+    middle, slope = logs.mean() + np.euler_gamma, (offsets * logs).mean()
+    for _ in range(8):
+        excess = np.exp(np.minimum(logs - middle - slope * offsets, np.log(_OUTLIER))) - 1
+        middle, slope = middle + excess.mean(), slope + 0.7 * (offsets * excess).mean()
+    return float(np.exp(np.clip(middle + slope * target, -200, 200))), float(target)

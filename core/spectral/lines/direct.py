@@ -1,0 +1,119 @@
+"""Least squares by sums over the samples as they are: any times and weights, decays and a trend.
+
+Complex numbers are taken as pairs of real ones. The *columns* are the tones and the trend's
+polynomials, and then each tone times τ, along which its frequency and decay rate move it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ...support.arrays import Array
+from .closed_form import ClosedFormFitter
+from .descent import LineFit, LineFitter, Tones
+from .sampling import Sampling
+
+_BLOCK_ELEMENTS = 1 << 16
+
+
+class DirectFitter(LineFitter):
+    rounding = 1e-14
+
+    def __init__(
+        self, sampling: Sampling, z: Array, damped: bool = False, trend_degree: int | None = None
+    ) -> None:
+        super().__init__(sampling, z, damped, trend_degree)
+        self._half = float(sampling.tau[-1])
+        self._polynomials = 0 if trend_degree is None else trend_degree + 1
+        if self._polynomials:
+            # Taken out first too, so that a large trend does not drown the cost in rounding.
+            self.z = self.residual(self.at(Tones()))
+
+    def total(self, tones: Tones, amplitudes: Array) -> Array:
+        tau = self.sampling.tau
+        parts = [tones.at(tau[rows], self._half) @ amplitudes for rows in self._blocks(tones)]
+        return np.concatenate(parts).real if self.real else np.concatenate(parts)
+
+    def residual(self, fit: LineFit | None) -> Array:
+        rest = super().residual(fit)
+        if fit is None or fit.trend is None:
+            return rest
+        trend = fit.trend.real if self.real else fit.trend
+        return rest - chebyshev.chebval(self.sampling.tau / self._half, trend)
+
+    def at(self, tones: Tones) -> LineFit:
+        products = self.products(tones, self.sampling.weights)
+        used = self.used(tones)
+        linear = products[np.ix_(used, used)]
+        scale = 1 / np.sqrt(np.diag(linear) + 1e-300)
+        balanced = linear * np.outer(scale, scale) + 1e-15 * np.eye(len(used))
+        solved = scale[:, None] * np.linalg.solve(balanced, scale[:, None] * products[used])
+        # What the other columns, and the signal as the last of them, have beyond the linear ones.
+        beyond = products - products[:, used] @ solved
+        coefficients = np.zeros(2 * (len(tones) + self._polynomials))
+        coefficients[used] = solved[:, -1]
+        amplitudes, trend = np.split(coefficients.view(complex), [len(tones)])
+        moves = self.moves(tones, amplitudes)
+        return LineFit(
+            tones,
+            amplitudes,
+            float(beyond[-1, -1]),
+            moves.T @ beyond[:, -1],
+            moves.T @ beyond @ moves,
+            trend if self._polynomials else None,
+        )
+
+    def products(self, tones: Tones, weights: Array) -> Array:
+        """Of all the real columns, and then the signal, with one another."""
+        width = 4 * len(tones) + 2 * self._polynomials + 1
+        products = np.zeros((width, width))
+        for rows in self._blocks(tones):
+            tau, root = self.sampling.tau[rows], np.sqrt(weights[rows])[:, None]
+            shapes = tones.at(tau, self._half)
+            x = tau[:, None] / self._half
+            trend = (
+                chebyshev.chebvander(x[:, 0], self._polynomials - 1)
+                if self._polynomials
+                else x[:, :0]
+            )
+            columns = np.hstack([shapes, trend, shapes * x, self.z[rows, None]])
+            columns = np.multiply(columns.conj(), root, order="C")
+            for turned in (columns,) if self.real else (columns, 1j * columns):
+                parts = turned.view(float)[:, :-1]
+                products += parts.T @ parts
+        return products
+
+    def used(self, tones: Tones) -> Array:
+        """The linear columns that are not zero throughout, as sin(0·τ) is."""
+        parts = np.ones((len(tones) + self._polynomials, 2), bool)
+        if self.real:
+            parts[len(tones) :, 1] = False
+            is_cosine = np.abs(np.cos(tones.omega[tones.pinned] * self._half)) > 0.5
+            parts[np.flatnonzero(tones.pinned)] = np.column_stack([is_cosine, ~is_cosine])
+        return np.flatnonzero(parts)
+
+    def moves(self, tones: Tones, amplitudes: Array) -> Array:
+        """The derivative of the sum by each free frequency and each decay rate, in the columns."""
+        count = len(tones)
+        along = np.zeros((count, 2 * count + self._polynomials), complex)
+        along[:, count + self._polynomials :] = np.diag(amplitudes * self._half)
+        moves = [1j * along[~tones.pinned]]
+        if self.damped:
+            along[:, :count] = np.diag(amplitudes * self._half * np.sign(tones.decay))
+            moves.append(-along)
+        return np.pad(np.vstack(moves).view(float), ((0, 0), (0, 1))).T
+
+    def _blocks(self, tones: Tones) -> Iterator[slice]:
+        length = max(512, _BLOCK_ELEMENTS // (1 + 2 * len(tones) + self._polynomials))
+        return (slice(start, start + length) for start in range(0, len(self.z), length))
+
+
+def fitter_for(
+    sampling: Sampling, z: Array, damped: bool = False, trend_degree: int | None = None
+) -> LineFitter:
+    if sampling.is_plain and trend_degree is None:
+        return ClosedFormFitter(sampling, z)
+    return DirectFitter(sampling, z, damped, trend_degree)

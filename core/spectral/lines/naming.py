@@ -1,0 +1,110 @@
+"""Names measured lines as whole combinations of known frequencies."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from ...model.combinations import format_combination
+from ...model.lattice import index_vectors
+from ...support.arrays import Array
+
+MAX_FUNDAMENTALS = 20
+_MOST_COMBINATIONS = 200_000
+_STANDARD_ERRORS = 4.0
+# In bins. Other lines move a line by about this, whatever the noise.
+_LEAST_ERROR = 2e-4
+# 0.31 may be exact or rounded, so its last digit counts for no more than this.
+_MOST_ROUNDING = 0.02
+# No name is given where a line in any place would have this chance of getting one.
+_ACCIDENT = 0.1
+_CLUSTER = 3
+
+
+def combination_names(
+    omega: Array,
+    errors: Array,
+    fundamentals: Mapping[str, tuple[float, float]],
+    max_order: int,
+    *,
+    resolution: float,
+    turn: float | None,
+) -> list[str | None]:
+    """``fundamentals`` have a value and its rounding. Aliases lie a whole ``turn`` apart.
+
+    The surest lines are named first. Each corrects the fundamentals, as in a Kalman filter, so that
+    a value given to five digits still names the lines that were measured to nine.
+    """
+    values, roundings = np.array([*fundamentals.values()]).T
+    doubt = np.diag(np.minimum(roundings, _MOST_ROUNDING * resolution) ** 2)
+    indices = _indices(len(values), max_order)
+    orders = np.abs(indices).sum(axis=1)
+    variances = np.nan_to_num(errors) ** 2 + (_LEAST_ERROR * resolution) ** 2
+
+    def match(line: int) -> tuple[int, float] | None:
+        predicted = indices @ values
+        misses = omega[line] - predicted
+        misses = misses - turn * np.rint(misses / turn) if turn else misses
+        widths = _STANDARD_ERRORS * np.sqrt(
+            variances[line] + ((indices @ doubt) * indices).sum(axis=1)
+        )
+        fitting = np.flatnonzero(np.abs(misses) <= widths)
+        if not fitting.size:
+            return None
+        best, order = fitting[0], orders[fitting[0]]
+        # For a real signal at 0 or half a turn, k and -k are one line.
+        rivals = (orders[fitting] == order) & (indices[fitting] != -indices[best]).any(axis=1)
+        is_simple = orders <= order
+        room = min(np.ptp(indices[orders <= max(order, 1)] @ values), turn or np.inf)
+        # Combinations also come in clusters, where one is never far off.
+        is_near = is_simple & (np.abs(misses) > widths) & (np.abs(misses) < _CLUSTER * widths[best])
+        is_accident = order > 1 and (
+            is_near.any() or 2 * widths[is_simple].sum() > _ACCIDENT * room
+        )
+        return None if is_accident or rivals[1:].any() else (best, misses[best])
+
+    for line in np.argsort(variances, kind="stable"):
+        if found := match(line):
+            index, miss = indices[found[0]], found[1]
+            gain = doubt @ index / (index @ doubt @ index + variances[line])
+            values, doubt = values + gain * miss, doubt - np.outer(gain, index @ doubt)
+    matches = map(match, range(len(omega)))
+    return [found and _name(indices[found[0]], [*fundamentals]) for found in matches]
+
+
+def _indices(count: int, max_order: int) -> Array:
+    """Lowest order first, up to the highest whose combinations are few enough to list."""
+
+    def combinations(order: int) -> int:
+        return sum(2**k * math.comb(count, k) * math.comb(order, k) for k in range(count + 1))
+
+    order = next(
+        n for n in range(min(max_order, 1000), 0, -1) if combinations(n) <= _MOST_COMBINATIONS
+    )
+    indices = np.concatenate([*index_vectors([order] * count, order)]).astype(float)
+    return indices[np.argsort(np.abs(indices).sum(axis=1), kind="stable")]
+
+
+def _name(index: Array, names: Sequence[str]) -> str:
+    """With what is added first, as in 2D-l."""
+    order = np.argsort(index < 0, kind="stable")
+    return format_combination(index[order].astype(int), [names[n] for n in order])
+
+
+def last_digit(value: float) -> float:
+    """Half a unit of the last decimal that it takes to write a number."""
+    return 0.5 * 10.0 ** int(Decimal(repr(value)).as_tuple().exponent)
+
+
+class InCycles(float):
+    """A frequency in radians that remembers the number of cycles it was written as."""
+
+    value: float
+
+    def __new__(cls, cycles: float) -> InCycles:
+        frequency = super().__new__(cls, math.tau * cycles)
+        frequency.value = cycles
+        return frequency

@@ -1,0 +1,73 @@
+"""The spectrum that lines were found in, with its noise, for a figure."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError
+from .background import Level
+from .result import Lines, evidence_of
+from .uncertainty import anywhere, search_trials
+
+SIGNIFICANT = 0.05
+"""A line whose chance of being a false alarm is greater is marked as perhaps noise."""
+_NOISE_POINTS = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """Frequencies in radians per unit of time; all else as the amplitude of a steady line."""
+
+    frequencies: Array
+    amplitudes: Array
+    noise_frequencies: Array
+    noise: Array
+    """Its rms."""
+    threshold: Array
+    """What a line there needs, to be significant."""
+
+
+def overview_of(lines: Lines) -> Overview:
+    evidence = evidence_of(lines)
+    if evidence is None:
+        raise NaffdriftError("Only lines that naff measured have a spectrum to be drawn.")
+    fitter, background = evidence.fitter, evidence.uncertainty.background
+    sampling, scale = fitter.sampling, evidence.scale * (1 + fitter.real)
+    is_mean = evidence.account.tones.pinned & (evidence.account.tones.omega == 0)
+    mean = evidence.account.tones[is_mean], evidence.account.amplitudes[is_mean]
+    heights = np.abs(
+        sampling.spectrum(fitter.z - fitter.total(*mean) if is_mean.any() else fitter.z)
+    )
+    omega, is_shown = sampling.shown(sampling.modes[1:-1] * sampling.spacing)
+    is_shown[np.abs(omega - np.mean(sampling.band or 0)).argsort()[:3]] = True
+    rows = np.flatnonzero(is_shown)[np.argsort(omega[is_shown])]
+    # Evenly spread, and again crowded toward zero, where red noise changes fastest.
+    slowest = np.abs(omega[rows]).argmin()
+    near = np.geomspace(1, len(rows), _NOISE_POINTS // 2)
+    spread = np.concatenate(
+        [np.linspace(0, len(rows), _NOISE_POINTS), slowest + near, slowest - near]
+    )
+    points = omega[rows[np.unique(np.clip(spread, 0, len(rows) - 1).astype(int))]]
+    levels, trials = [*map(background.level, points)], search_trials(fitter)
+    noise = np.sqrt([level.variance * background.gain for level in levels]) * scale
+    ratios = np.array([_significant_ratio(level, trials) for level in levels])
+    return Overview(
+        omega[rows] / sampling.unit,
+        heights[1:-1][rows].astype(float) * scale,
+        points / sampling.unit,
+        noise,
+        noise * np.sqrt(ratios),
+    )
+
+
+def _significant_ratio(level: Level, trials: float) -> float:
+    low, high = 1.0, 1e12
+    for _ in range(14):
+        middle = math.sqrt(low * high)
+        is_enough = anywhere(np.array(max(level.chance(middle), 1e-300)), trials) < SIGNIFICANT
+        low, high = (low, middle) if is_enough else (middle, high)
+    return high

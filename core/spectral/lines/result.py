@@ -1,0 +1,225 @@
+"""The lines that ``naff`` returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...model.combinations import check_fundamental_name
+from ...model.time.conversion import as_frequency, as_times
+from ...model.time.forms import stated_unit
+from ...model.time.units import split_number
+from ...support.arrays import Array
+from ...support.checks import positive_count
+from ...support.errors import NaffdriftError
+from ...support.immutable import ComparedByValue, read_only, set_fields
+from .descent import LineFitter
+from .naming import MAX_FUNDAMENTALS, combination_names, last_digit
+from .uncertainty import Uncertainty, uncertainty_of
+from .unsteady import Account
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What lines were measured from. Their errors are worked out when first asked for."""
+
+    fitter: LineFitter
+    account: Account
+    rows: Array
+    """The account's lines that are reported, in their order."""
+    scale: float
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        return uncertainty_of(self.fitter, self.account)
+
+
+@dataclass(frozen=True, eq=False)
+class Lines(ComparedByValue):
+    """The result of `naff`: z(t) ≈ Σ a·exp(iωt − γ(t − start)), or its real part.
+
+    The strongest line comes first. Errors are one standard deviation, from the noise near each
+    line's own frequency; they are NaN for lines that `naff` did not measure.
+
+    Parameters
+    ----------
+    frequencies : numpy.ndarray
+        ω, in radians per unit of time; never negative for a real signal.
+    amplitudes : numpy.ndarray
+        a, complex, with its phase at t = 0. For a real signal its modulus is the amplitude of the
+        cosine. A damped line's modulus is that at `start`.
+    real : bool
+        Whether the signal was real.
+    time_unit : str
+        The unit that the times stated, or ``"yr"`` (from J2000) if they were dates.
+    decay_rates : numpy.ndarray
+        γ, per unit of time: 0 unless the lines are damped, and negative for one that grows.
+    start : float
+        The time of the first sample.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift import naff
+    >>> t = np.arange(100.0)
+    >>> lines = naff(t, 2 * np.exp(-0.5j * t))
+    >>> len(lines), lines.frequencies.round(9).tolist(), lines.real
+    (1, [-0.5], False)
+    """
+
+    frequencies: Array
+    amplitudes: Array
+    real: bool
+    time_unit: str = ""
+    decay_rates: Array = field(default_factory=lambda: np.empty(0))
+    start: float = 0.0
+
+    def __post_init__(self) -> None:
+        if len(self.decay_rates) != len(self):
+            set_fields(self, decay_rates=read_only(np.zeros(len(self)), float))
+
+    def __len__(self) -> int:
+        """The number of lines."""
+        return len(self.frequencies)
+
+    @property
+    def frequency_errors(self) -> Array:
+        """In radians per unit of time; 0 for the mean of a real signal."""
+        return self._judged(lambda e: e.uncertainty.omega / e.fitter.sampling.unit)
+
+    @property
+    def amplitude_errors(self) -> Array:
+        """Of the moduli."""
+        return self._judged(lambda e: e.uncertainty.modulus * e.scale)
+
+    @property
+    def phase_errors(self) -> Array:
+        """In radians, at t = 0. They grow with the distance from there to the samples."""
+        return self._judged(lambda e: e.uncertainty.phase)
+
+    @property
+    def decay_rate_errors(self) -> Array:
+        """Per unit of time; 0 unless the lines are damped."""
+        return self._judged(lambda e: e.uncertainty.decay / e.fitter.sampling.unit)
+
+    @property
+    def false_alarm(self) -> Array:
+        """For each line, the chance that noise alone gives one as strong anywhere in the band."""
+        return self._judged(lambda e: e.uncertainty.false_alarm)
+
+    @property
+    def steady(self) -> Array:
+        """False for neighbours that may be only the breadth of one line that fades or drifts."""
+        evidence = evidence_of(self)
+        return evidence.account.steady[evidence.rows] if evidence else np.ones(len(self), bool)
+
+    def _judged(self, quantity: Callable[[Evidence], Array]) -> Array:
+        evidence = evidence_of(self)
+        return quantity(evidence)[evidence.rows] if evidence else np.full(len(self), np.nan)
+
+    def __call__(self, t: ArrayLike) -> Array:
+        """Sum the lines, without any trend that `naff` removed.
+
+        Parameters
+        ----------
+        t : array_like
+            Times, in any form that `as_times` takes. They may lie beyond the samples.
+
+        Returns
+        -------
+        numpy.ndarray
+            Shaped like `t`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import naff
+        >>> t = np.arange(100.0)
+        >>> print(naff(t, np.cos(t))(np.pi).round(9))
+        -1.0
+        """
+        times = as_times(t, self.time_unit or stated_unit(t))
+        total = np.zeros(times.shape, complex)
+        for omega, size, decay in zip(
+            self.frequencies, self.amplitudes, self.decay_rates, strict=True
+        ):
+            total += size * np.exp(1j * omega * times - decay * (times - self.start))
+        return (total.real if self.real else total)[()]
+
+    def identify(self, fundamentals: Mapping[str, Any], max_order: int = 10) -> list[str | None]:
+        """Name each line as a whole combination of known frequencies.
+
+        Of the combinations within four standard errors, that of lowest order is taken. With even
+        samples, their aliases count too.
+
+        Parameters
+        ----------
+        fundamentals : mapping of str to float, str or Quantity
+            By name. A bare number is in radians per unit of time, and may be off by the rounding
+            of its last digit.
+        max_order : int
+            The largest sum of the sizes of the multipliers.
+
+        Returns
+        -------
+        list of str or None
+            None where nothing fits, two of the lowest order do, or so many combinations lie about
+            that one would fit by accident.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import naff
+        >>> t = np.arange(2000.0)
+        >>> z = np.cos(0.228 * t) + 0.2 * np.cos(0.1976 * t) + 0.1 * np.cos(1.0 * t)
+        >>> naff(t, z).identify({"l": 0.228, "D": 0.2128})
+        ['l', '2D-l', None]
+        """
+        if not isinstance(fundamentals, Mapping) or not 1 <= len(fundamentals) <= MAX_FUNDAMENTALS:
+            raise NaffdriftError(
+                f"Give 1 to {MAX_FUNDAMENTALS} fundamentals by name, as in {{'l': 0.228}}."
+            )
+        known = {}
+        for name, given in fundamentals.items():
+            check_fundamental_name(name)
+            value = as_frequency(given, self.time_unit, f"fundamental {name}")
+            if not math.isfinite(value) or value == 0:
+                raise NaffdriftError(f"The fundamental {name} must be finite and not 0.")
+            written = _number_in(given)
+            known[name] = value, abs(value / written) * last_digit(written)
+        evidence = evidence_of(self)
+        if evidence is None:
+            raise NaffdriftError("Only lines that naff measured have the errors to be named by.")
+        sampling = evidence.fitter.sampling
+        return combination_names(
+            self.frequencies,
+            self.frequency_errors,
+            known,
+            positive_count(max_order, "`max_order=`"),
+            resolution=sampling.bin / sampling.unit,
+            turn=None if sampling.places is None else 2 * np.pi / sampling.unit,
+        )
+
+
+def _number_in(frequency: Any) -> float:
+    if isinstance(frequency, str):
+        return float(split_number(frequency)[0] or 0)
+    return float(getattr(frequency, "value", frequency))
+
+
+def evidence_of(lines: Lines) -> Evidence | None:
+    evidence: Evidence | None = lines.__dict__.get("_evidence")
+    return evidence
+
+
+def with_time_unit(lines: Lines, time_unit: str) -> Lines:
+    """For lines of bare times whose unit the caller knows."""
+    labelled = replace(lines, time_unit=time_unit)
+    set_fields(labelled, _evidence=evidence_of(lines))
+    return labelled

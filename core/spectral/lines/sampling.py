@@ -1,0 +1,183 @@
+"""The times and weights of a signal's samples, and spectra taken at them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ...model.time.intervals import Interval
+from ...model.time.spacing import spacing_of
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError
+from ...support.phasors import unit_phasors
+from ..peaks import interpolate_peak
+from ..tones import ToneGrid, wrapped
+from ..window import weights
+
+# Beyond this a spectrum takes more than a gigabyte or two.
+MAX_FREQUENCIES = 1 << 26
+# Gaps split a peak into fringes as narrow as one bin, and the highest must not be missed.
+_POINTS_PER_BIN = 4
+# A spectrum only says where peaks are, and how high the noise is.
+_SPECTRUM_ACCURACY = 1e-4
+NEARLY_FULL = 0.9
+"""With this share of a grid filled, no echo of a line is more than about a tenth of it."""
+_LOUD_ECHO = 0.5
+
+
+class Sampling:
+    """Frequencies lie on a circle of 2π. Times that are on no grid get a unit so short that all
+    the frequencies searched lie within ±π/4, and never meet round the back.
+    """
+
+    def __init__(
+        self,
+        t: Array,
+        real: bool,
+        order: int,
+        sigma: Array | None = None,
+        band: Interval | None = None,
+        damped: bool = False,
+    ) -> None:
+        spacing = spacing_of(t)
+        self.real, self.order, self.places = real, order, spacing.places
+        self.is_even = spacing.is_even
+        self.is_plain = self.is_even and sigma is None and not damped
+        """Whether the weights are the window alone, whose transform has a closed form."""
+        self.highest = np.pi / spacing.step
+        """In radians per unit of the caller's times."""
+        self.middle, span = (t[0] + t[-1]) / 2, t[-1] - t[0]
+        if self.places is not None:
+            self.unit, top = spacing.step, np.pi
+            self.tau = self.places - self.places[-1] / 2
+            self.bin = 2 * np.pi / (self.places[-1] + 1)
+        else:
+            top = np.pi / 4
+            self.unit = top / max([self.highest, *np.abs(band or ())])
+            self.tau = (t - self.middle) / self.unit
+            self.bin = 2 * np.pi * self.unit / (span + spacing.step)
+        self.variances = np.ones(len(t)) if sigma is None else (sigma / sigma.min()) ** 2
+        # By each sample's rank, so that two campaigns far apart are not both tapered away.
+        # A damped line is strongest at the start, so for those only the end is.
+        taper = weights(2 * len(t) - 1, order)[len(t) - 1 :] if damped else weights(len(t), order)
+        self.weights = taper if self.is_plain else taper / self.variances
+        self.weights /= self.weights.sum()
+
+        self.size = self._circle_size()
+        self.spacing = 2 * np.pi / self.size
+        last = round(top / self.spacing)
+        if last > MAX_FREQUENCIES // 2:
+            raise NaffdriftError(
+                f"Up to {top / self.unit:.6g} rad per unit of time, a span of {span:.6g} holds "
+                f"more than {MAX_FREQUENCIES // 2:,} frequencies to try, the limit. Analyse a "
+                "shorter span, or lower the `band=`."
+            )
+        self.modes = np.arange(-1 if real else -last - 1, last + 2)
+        """Where a spectrum is taken, in multiples of ``spacing``. The two ends are a margin."""
+        self.band = None if band is None else self._checked(band)
+
+    def _circle_size(self) -> int:
+        from scipy.fft import next_fast_len
+
+        if self.is_plain:
+            return ToneGrid(len(self.tau)).size
+        points = min(_POINTS_PER_BIN * 2 * np.pi / self.bin, 1e18)
+        return int(next_fast_len(round(points))) if points <= MAX_FREQUENCIES else round(points)
+
+    def _checked(self, band: Interval) -> Interval:
+        low, high = band[0] * self.unit, band[1] * self.unit
+        if low > np.pi or high < (0 if self.real else -np.pi):
+            raise NaffdriftError(
+                f"The band, {band[0]:g} to {band[1]:g} rad per unit of time, holds no frequency "
+                f"that these samples can show; they reach {self.highest:g}."
+            )
+        return low, high
+
+    def in_band(self, omega: Array) -> Array:
+        return self.shown(omega)[1]
+
+    def shown(self, omega: Array) -> tuple[Array, Array]:
+        """Each frequency as its slowest alias in the band, and whether it has any there."""
+        slowest = np.abs(wrapped(omega)) if self.real else wrapped(omega)
+        if self.band is None:
+            return slowest, np.ones(omega.shape, bool)
+        low, high = self.band
+        next_slowest = slowest if self.real else slowest - np.copysign(2 * np.pi, slowest)
+        is_inside = [(low <= each) & (each <= high) for each in (slowest, next_slowest)]
+        return np.where(is_inside[0] | ~is_inside[1], slowest, next_slowest), np.any(is_inside, 0)
+
+    def spectrum(self, values: Array) -> Array:
+        """Σ w·values·exp(-iωτ) at the modes, but for a factor of modulus 1 that ``phased`` adds."""
+        return self.transform(values * self.weights, self.modes)
+
+    def transform(self, weighted: Array, modes: Array) -> Array:
+        if self.places is None:
+            from finufft import nufft1d1
+
+            x, centre = self.tau * self.spacing, modes[len(modes) // 2]
+            turned = weighted * unit_phasors(-centre * x)
+            return np.asarray(
+                nufft1d1(x, turned, len(modes), eps=_SPECTRUM_ACCURACY, isign=-1, nthreads=1)
+            )
+        padded = np.zeros(self.size, np.complex64)
+        if self.is_even:
+            padded[: len(weighted)] = weighted
+        else:
+            np.add.at(padded, self.places, weighted.astype(np.complex64))
+        from scipy.fft import fft
+
+        return np.asarray(fft(padded, overwrite_x=True).take(modes, mode="wrap"))
+
+    def phased(self, spectrum: Array, modes: Array) -> Array:
+        """The true sums at any modes; 0 at those that a spectrum of uneven times lacks."""
+        on_grid = self.places is not None
+        own = modes - self.size * np.rint(modes / self.size).astype(int) if on_grid else modes
+        rows = (np.abs(own) if self.real else own) - self.modes[0]
+        values = np.where((rows >= 0) & (rows < len(spectrum)), spectrum.take(rows, mode="clip"), 0)
+        values = np.where(self.real & (own < 0), values.conj(), values)
+        return values * np.exp(-1j * modes * self.spacing * self.tau[0]) if on_grid else values
+
+    def blocks(self, values: Array, count: int) -> Array:
+        """The sums of the values in so many equal spans of time."""
+        edges = np.searchsorted(self.tau, np.linspace(self.tau[0], self.tau[-1], count + 1)[:-1])
+        return np.add.reduceat(values, np.unique(edges))
+
+    @property
+    def filled_share(self) -> float:
+        """How much of their grid the samples fill; 0 if they have none."""
+        return 0.0 if self.places is None else len(self.tau) * self.bin / (2 * np.pi)
+
+    @cached_property
+    def echoes(self) -> tuple[Array, Array]:
+        """How far from any line the sampling repeats it, and how high: the highest echoes first."""
+        if self.filled_share > NEARLY_FULL:
+            return np.empty(0), np.empty(0)
+        low, high = self.band or self.modes[[1, -2]] * self.spacing
+        farthest = min(2 * high if self.real else high - low, np.pi)
+        modes = np.arange(round(farthest / self.spacing) + 3)
+        offsets, heights = peaks_of(np.abs(self.transform(self.weights + 0j, modes)), _LOUD_ECHO)
+        return offsets * self.spacing, np.minimum(heights, 1)
+
+
+def peaks_of(heights: Array, lowest: float) -> tuple[Array, Array]:
+    """The places and heights of the local maxima above a level, highest first."""
+    rows = 1 + np.flatnonzero(heights[1:-1] > lowest)
+    rows = rows[(heights[rows] >= heights[rows - 1]) & (heights[rows] > heights[rows + 1])]
+    offsets, tops = interpolate_peak(*heights[rows + np.arange(-1, 2)[:, None]])
+    order = np.argsort(-tops, kind="stable")
+    return (rows + offsets)[order], tops[order]
+
+
+def at_aliases(sampling: Sampling, omega: Array, amplitudes: Array, aliases: Array) -> Array:
+    """The same lines' amplitudes at frequencies whole turns away, or at their mirror images."""
+    is_mirrored = sampling.real & (
+        np.abs(wrapped(aliases + omega)) < np.abs(wrapped(aliases - omega))
+    )
+    omega, amplitudes = (
+        np.where(is_mirrored, -omega, omega),
+        np.where(is_mirrored, amplitudes.conj(), amplitudes),
+    )
+    # Where the middle falls between two samples, an alias has the opposite sign there.
+    turns = np.rint((omega - aliases) / (2 * np.pi))
+    return amplitudes * np.where(turns * np.rint(2 * sampling.tau[-1]) % 2, -1, 1)

@@ -1,0 +1,129 @@
+"""Standard errors of lines, and the chance that noise alone would give one as strong."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...support.arrays import Array
+from .background import Background, Level
+from .descent import LineFitter, Tones
+from .direct import DirectFitter
+from .unsteady import Account
+
+# A line less sure than this counts as part of the noise when the others are judged. Without that,
+# taking out the highest peaks of pure noise would lower the level that they are measured against.
+_SURE = 0.01
+# Searching among decay rates too gives noise about this many times the chances.
+_DECAY_TRIALS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """In the units of a sampling and its scaled signal."""
+
+    omega: Array
+    modulus: Array
+    phase: Array
+    decay: Array
+    false_alarm: Array
+    background: Background
+    power_ratio: Array
+    """Each line's power over the noise's in its place."""
+
+
+def uncertainty_of(fitter: LineFitter, account: Account) -> Uncertainty:
+    """Phases are at the caller's t = 0, and moduli at the first sample."""
+    sampling, tones, amplitudes = fitter.sampling, account.tones, account.amplitudes
+    variances = np.empty((5, len(tones)))
+    direct = DirectFitter(sampling, fitter.z, fitter.damped, fitter.trend_degree)
+    # Lines that were fitted one at a time are judged so too.
+    for rows in (np.flatnonzero(account.steady), *np.flatnonzero(~account.steady)[:, None]):
+        if rows.size:
+            variances[:, rows] = _per_unit_noise(direct, tones[rows], amplitudes[rows])
+    trials = search_trials(fitter)
+
+    is_sure = np.ones(len(tones), bool)
+    while True:
+        rest = (
+            fitter.z - fitter.total(tones[is_sure], amplitudes[is_sure])
+            if is_sure.any()
+            else fitter.z
+        )
+        if fitter.trend_degree is not None:
+            rest = DirectFitter(sampling, rest, trend_degree=fitter.trend_degree).z
+        background = Background(sampling, rest, tones[is_sure], fitter.trend_degree)
+        found = [*map(background.level, tones.omega, tones.decay)]
+        levels = np.array([level.variance for level in found])
+        ratios = 1 / (np.abs(variances[4]) * levels + 1e-300)
+        here = np.clip([*map(Level.chance, found, ratios)], 1e-300, 1)
+        false_alarm = anywhere(here, trials)
+        if (false_alarm[is_sure] < _SURE).all():
+            omega, modulus, phase, decay = np.sqrt(np.abs(variances[:4]) * levels)
+            return Uncertainty(omega, modulus, phase, decay, false_alarm, background, ratios)
+        is_sure &= false_alarm < _SURE
+
+
+def anywhere(here: Array, trials: float) -> Array:
+    """The chance of a peak anywhere in the band, from that at one frequency."""
+    return here - (1 - here) * np.expm1(-trials * np.sqrt(-np.log(here)) * here)
+
+
+def search_trials(fitter: LineFitter) -> float:
+    """Baluev's (2008) count of the chances that a search over a band gives to noise."""
+    sampling = fitter.sampling
+    low, high = sampling.modes[[1, -2]] * sampling.spacing
+    width = high - low
+    if sampling.band is not None:
+        width = min(
+            width, sampling.band[1] - max(sampling.band[0], 0 if sampling.real else -np.inf)
+        )
+    shares = sampling.weights**2 * sampling.variances
+    spread = np.sqrt(np.cov(sampling.tau, aweights=shares, ddof=0))
+    return float(width * spread / np.sqrt(np.pi)) * (_DECAY_TRIALS if fitter.damped else 1)
+
+
+def _per_unit_noise(fitter: DirectFitter, tones: Tones, amplitudes: Array) -> Array:
+    """For noise of level 1, each line's variance of frequency, modulus, phase and decay rate; and
+    the noise's power in its place, over its own.
+    """
+    sampling, used = fitter.sampling, fitter.used(tones)
+    # A taper is not the noise's own weighting, so the variances need both sets of products.
+    fitted = fitter.products(tones, sampling.weights)
+    noise = fitter.products(tones, sampling.weights**2 * sampling.variances)
+    noise /= 1 if fitter.real else 2
+    linear = np.eye(len(fitted))[:, used]
+
+    def covariance(columns: Array) -> Array:
+        normal = columns.T @ fitted @ columns
+        scale = 1 / np.sqrt(np.abs(np.diag(normal)) + 1e-300)
+        inverse = np.linalg.inv(normal * np.outer(scale, scale) + 1e-15 * np.eye(len(scale)))
+        response = columns @ (inverse * np.outer(scale, scale))
+        return response.T @ noise @ response
+
+    count, free, half = len(tones), np.flatnonzero(~tones.pinned), sampling.tau[-1]
+    joint = covariance(np.hstack([linear, fitter.moves(tones, amplitudes)]))
+    unit = np.eye(len(joint))
+    parts = np.zeros((len(fitted), len(joint)))
+    parts[used] = unit[: len(used)]
+    # Each row holds the change of one line's quantity with all the parameters.
+    relative = (parts[0 : 2 * count : 2] + 1j * parts[1 : 2 * count : 2]) / (
+        amplitudes[:, None] + 1e-300
+    )
+    omega = np.zeros((count, len(joint)))
+    omega[free] = unit[len(used) : len(used) + len(free)]
+    decay = unit[len(used) + len(free) :] if fitter.damped else 0 * omega
+    growth = 2 * half * (tones.decay < 0)
+    first = np.abs(amplitudes) * np.exp(growth * tones.decay)
+    modulus = first[:, None] * (relative.real + growth[:, None] * decay)
+    phase = relative.imag - omega * (sampling.middle / sampling.unit)
+    variances = [((rows @ joint) * rows).sum(axis=1) for rows in (omega, modulus, phase, decay)]
+
+    at_fixed_tones, values = covariance(linear), amplitudes.view(float)
+    noise_shares = []
+    for line in range(count):
+        own = np.flatnonzero(used // 2 == line)
+        block = np.linalg.pinv(at_fixed_tones[np.ix_(own, own)])
+        noise_shares.append(2 / (values[used[own]] @ block @ values[used[own]] + 1e-300))
+    return np.array([*variances, noise_shares])
