@@ -17,8 +17,9 @@ from ..window import weights
 
 # Beyond this a spectrum takes more than a gigabyte or two.
 MAX_FREQUENCIES = 1 << 26
-# Gaps split a peak into fringes as narrow as one bin, and the highest must not be missed.
-_POINTS_PER_BIN = 4
+# Long gaps split a peak into fringes as narrow as one bin, and the highest must not be missed.
+_POINTS_PER_BIN, _POINTS_PER_FRINGE = 2, 4
+_LONG_GAP = 0.01
 # A spectrum only says where peaks are, and how high the noise is.
 _SPECTRUM_ACCURACY = 1e-4
 NEARLY_FULL = 0.9
@@ -82,7 +83,10 @@ class Sampling:
 
         if self.is_plain:
             return ToneGrid(len(self.tau)).size
-        points = min(_POINTS_PER_BIN * 2 * np.pi / self.bin, 1e18)
+        has_fringes = np.diff(self.tau).max() > _LONG_GAP * np.ptp(self.tau)
+        points = min(
+            (_POINTS_PER_FRINGE if has_fringes else _POINTS_PER_BIN) * 2 * np.pi / self.bin, 1e18
+        )
         return int(next_fast_len(round(points))) if points <= MAX_FREQUENCIES else round(points)
 
     def _checked(self, band: Interval) -> Interval:
@@ -118,7 +122,15 @@ class Sampling:
             x, centre = self.tau * self.spacing, modes[len(modes) // 2]
             turned = weighted * unit_phasors(-centre * x)
             return np.asarray(
-                nufft1d1(x, turned, len(modes), eps=_SPECTRUM_ACCURACY, isign=-1, nthreads=1)
+                nufft1d1(
+                    x,
+                    turned,
+                    len(modes),
+                    eps=_SPECTRUM_ACCURACY,
+                    isign=-1,
+                    nthreads=1,
+                    upsampfac=1.25,
+                )
             )
         padded = np.zeros(self.size, np.complex64)
         if self.is_even:
