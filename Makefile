@@ -36,6 +36,7 @@ figures: $(VENV)/installed-dev
 benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python benchmarks/run.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/calibration.py
+	$(BIN)/python benchmarks/automatic.py
 	$(BIN)/python benchmarks/compactness.py docs/images/compactness.png
 
 $(BIN)/python:

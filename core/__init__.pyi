@@ -1,3 +1,4 @@
+from .automatic.assessment import Assessment, assess_fit
 from .batch.fits import fit_batch
 from .batch.frequency_map import FrequencyMap, map_frequencies
 from .contracts import (
@@ -52,6 +53,7 @@ __all__ = [
     "ARCSECOND",
     "MAX_SAMPLES",
     "Accuracy",
+    "Assessment",
     "BasisGenerator",
     "Candidates",
     "Drift",
@@ -77,6 +79,7 @@ __all__ = [
     "Term",
     "TimeUnit",
     "as_times",
+    "assess_fit",
     "check_filter",
     "check_generator",
     "check_plugin",

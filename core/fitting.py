@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .automatic.recipe_writing import choose_recipes
+from .hooks.registry import registry
 from .hooks.steps import check_steps
-from .model.recipe import Recipe, Step
+from .model.recipe import Recipe, Step, first_guesses
 from .model.representation import Representation
 from .model.samples import Samples, require_signal, rows_of, unevenness, variable_name
 from .model.time.intervals import describe_interval, rounding_slack
@@ -20,7 +22,7 @@ from .pipeline.assembly import assemble, misses_tolerance
 from .pipeline.piece_fit import fit_piece
 from .search.stopping import JOINING_MARGIN
 from .support.errors import NaffdriftError, NaffdriftWarning
-from .support.progress import Progress, no_progress
+from .support.progress import Progress, Timer, is_time_up, no_progress
 
 
 def fit(
@@ -31,6 +33,8 @@ def fit(
     tolerance: float | None = None,
     relative_tolerance: float | None = None,
     refine: bool | None = None,
+    fundamentals: Mapping[str, Any] | None = None,
+    max_time: float | None = None,
     recipe: Recipe | None = None,
     time_unit: str = "",
     progress: Progress = no_progress,
@@ -43,9 +47,9 @@ def fit(
     Parameters
     ----------
     t : array_like
-        Evenly spaced times, in any form that `as_times` takes.
+        Times at any spacing, in any form that `as_times` takes.
     z : array_like
-        The signal at those times, real or complex.
+        The signal at those times, real or complex. NaN and masked values are gaps.
     terms : int, optional
         J: the most terms to take. Default: 100, unless a tolerance is given.
     tolerance : float, optional
@@ -54,8 +58,13 @@ def fit(
         δr: the same, relative to the rms of `z`.
     refine : bool, optional
         Optimise the frequencies against the residual, and exchange weak terms for better ones.
+    fundamentals : mapping of str to float, str or Quantity, optional
+        First guesses at frequencies that you know, which keep their names. A bare number is in
+        radians per unit of time. Any others that the signal needs are found.
+    max_time : float, optional
+        Seconds after which to stop searching and keep the best result so far, as one Ctrl-C does.
     recipe : Recipe, optional
-        Every other choice. The four arguments above override its own.
+        Every other choice. The arguments above override its own.
     time_unit : str
         The unit in which the result counts time. ``"yr"`` is Julian years from J2000, and any
         other is only a label. Default: the unit that `t` states, or ``"yr"`` for dates.
@@ -81,10 +90,15 @@ def fit(
     [('nu', 0.75), ('3nu', 0.25)]
     """
     chosen = (recipe or Recipe()).override(
-        terms=terms, tolerance=tolerance, relative_tolerance=relative_tolerance, refine=refine
+        terms=terms,
+        tolerance=tolerance,
+        relative_tolerance=relative_tolerance,
+        refine=refine,
+        max_time=max_time,
     )
     name = chosen.variable or "z"
     samples = Samples(t, {name: z}, time_unit)  # type: ignore[arg-type, dict-item]
+    chosen = chosen.override(fundamentals=first_guesses(fundamentals, samples.time_unit))
     return fit_samples(samples, [chosen], progress=progress)[name]
 
 
@@ -126,8 +140,15 @@ def fit_samples(
     for recipe in named:
         _check(samples, recipe)
     results: dict[str, Representation] = {}
-    for group in _sharing_fundamentals(named):
-        results |= _fit_together(samples, group, progress)
+    timer = Timer(progress, min((r.max_time for r in named if r.max_time), default=None))
+    with timer.taking_one_interrupt():
+        # A limit of time suits one run on one machine, and is not kept.
+        for group in _sharing_fundamentals([replace(r, max_time=None) for r in named]):
+            results |= _fit_together(samples, group, timer)
+    if timer.has_stopped_work:
+        why = "was interrupted" if timer.was_interrupted else "ran out of time"
+        note = f"The fit {why}, and this is the best result that it had by then."
+        results = {name: replace(r, warnings=(*r.warnings, note)) for name, r in results.items()}
     for rep in results.values():
         for message in rep.warnings:
             warnings.warn(message, NaffdriftWarning, stacklevel=2)
@@ -143,7 +164,7 @@ def _fit_together(
     reps = _run(samples, recipes, JOINING_MARGIN if recipes[0].pieces else 1.0, progress)
     # A piece of few terms pays dearly for meeting its neighbours, and may need to aim lower.
     for margin in (0.4, 0.15):
-        if not any(_lost_at_joints(rep) for rep in reps):
+        if not any(_lost_at_joints(rep) for rep in reps) or is_time_up(progress):
             break
         reps = _run(samples, recipes, margin, progress)
     return {
@@ -182,16 +203,12 @@ def _piece_recipes(recipe: Recipe) -> list[Recipe]:
 
 
 def _without_gaps(samples: Samples, fitted: Sequence[str]) -> Samples:
-    """Samplers, ours and plugins', count on even samples with a value in each."""
-    whole = [name for name, values in samples.signals.items() if not np.isnan(values).any()]
-    lacking = [name for name in fitted if name not in whole]
-    if lacking or not samples.is_even:
-        trouble = f"{lacking[0]!r} has gaps" if lacking else unevenness(samples)
-        raise NaffdriftError(
-            f"A fit needs even samples without gaps, NaN or masked values, but {trouble}. Keep to "
-            "an even span, or take the lines of constant frequency, by naff."
-        )
-    return samples if len(whole) == len(samples.signals) else rows_of(samples, slice(None), whole)
+    """The times at which all the fitted signals have values, and the signals that have them too."""
+    missing = {name: np.isnan(values) for name, values in samples.signals.items()}
+    if not any(gaps.any() for gaps in missing.values()):
+        return samples
+    rows = ~np.any([missing[name] for name in fitted], axis=0)
+    return rows_of(samples, rows, [name for name, gaps in missing.items() if not gaps[rows].any()])
 
 
 def _check(samples: Samples, recipe: Recipe) -> None:
@@ -214,15 +231,36 @@ def _check(samples: Samples, recipe: Recipe) -> None:
                 "them all out for an automatic fit."
             )
         return
+    if recipe.fundamentals:
+        raise NaffdriftError(
+            "`fundamentals=` starts an automatic fit, but this recipe has samplers of its own. "
+            "Leave out one or the other."
+        )
     for piece in _piece_recipes(recipe):
         if not piece.samplers:
             raise NaffdriftError("Each piece of a recipe needs samplers, its own or the recipe's.")
         check_steps(piece)
+        for step in () if samples.is_even else piece.samplers:
+            sampler = registry().find("sampler", step.name)
+            if not getattr(sampler.function, "takes_uneven_times", False):
+                raise NaffdriftError(
+                    f"The {sampler} needs evenly spaced samples without gaps, but "
+                    f"{unevenness(samples)}. Keep to an even span, or fit automatically."
+                )
 
 
 def _how_fundamentals_are_found(recipe: Recipe) -> Hashable:
     return tuple(
-        (r.samplers, r.interval, r.window, r.frequency_degree, r.phase_tolerance, r.refine, r.fixed)
+        (
+            r.samplers,
+            r.interval,
+            r.window,
+            r.frequency_degree,
+            r.phase_tolerance,
+            r.refine,
+            r.fixed,
+            r.fundamentals,
+        )
         for r in _piece_recipes(recipe)
     )
 

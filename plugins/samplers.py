@@ -29,7 +29,7 @@ def sliding_naff(
         if spacing <= 0:
             raise NaffdriftError(f"The spacing of windows must be positive, not {spacing:g}.")
         start, end = samples.interval
-        fitting = min(windows, 1 + int((end - start - length + samples.step / 2) // spacing))
+        fitting = min(windows, 1 + int((end - start - length + _mean_step(samples) / 2) // spacing))
         midpoints = start + length / 2 + spacing * np.arange(fitting)
     yield sliding_frequency(
         samples.t,
@@ -97,11 +97,19 @@ def guided(
         if not (z - z.mean()).any():
             continue
         length = _window_of(drift.name, window)
-        lobe = min(4 * np.pi / length, np.pi / samples.step)
+        lobe = min(4 * np.pi / length, np.pi / _mean_step(samples))
         steadied = (z - z.mean()) * np.exp(-1j * drift.phase(t))
         offsets = sliding_frequency(t, steadied, window=length, windows=windows, band=(-lobe, lobe))
         values = drift.frequency(offsets.t) + offsets.values
         yield FrequencySamples(drift.name, offsets.t, values, offsets.errors)
+
+
+for sampler in (sliding_naff, band_limited, known, guided):
+    sampler.takes_uneven_times = True  # type: ignore[attr-defined]
+
+
+def _mean_step(samples: Samples) -> float:
+    return float(np.ptp(samples.t)) / (len(samples.t) - 1)
 
 
 def _window_of(name: str, window: float | Mapping[str, float]) -> float:

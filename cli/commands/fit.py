@@ -17,6 +17,7 @@ from ..options.common import Decorated, catalog_option, output_options
 from ..options.executors import executor_options, open_executor
 from ..options.files import Input, NameOrInput, Output, check_outputs
 from ..options.fit_jobs import Job, plan_jobs, read_recipe
+from ..options.frequencies import named_frequencies
 from ..options.sources import SourceFlags, source_options
 from ..output.fit_summary import SideFiles, print_summary
 from ..output.progress import progress_bar
@@ -29,6 +30,7 @@ _SETTINGS: dict[str, tuple[type, str]] = {
     "frequency_degree": (int, "M: the degree of each frequency's Chebyshev series."),
     "max_index": (int, "K: the largest multiple of each fundamental."),
     "amplitude_degree": (int, "L: the degree of each amplitude's Chebyshev series."),
+    "max_time": (float, "Seconds after which to keep the best result so far, as one Ctrl-C does."),
     "window": (float, "d: the length of the sliding windows, in the samples' unit of time."),
 }
 
@@ -55,6 +57,14 @@ def _setting_options(command: Decorated) -> Decorated:
 )
 @click.option(
     "--automatic", is_flag=True, help="Choose from the data even if a system has a recipe."
+)
+@click.option(
+    "--fundamental",
+    "fundamentals",
+    multiple=True,
+    metavar="NAME=FREQUENCY",
+    help="A first guess that keeps its name, in rad per unit of time or as 4.26arcsec/yr; "
+    "repeatable. It implies --automatic.",
 )
 @_setting_options
 @click.option(
@@ -92,6 +102,7 @@ def command(
     variables: Sequence[str],
     recipe_file: Path | None,
     automatic: bool,
+    fundamentals: Sequence[str],
     start: str | None,
     end: str | None,
     replace: bool,
@@ -119,8 +130,9 @@ def command(
     catalog = Catalog(catalog_url)
     if automatic and recipe_file:
         raise NaffdriftError("Give --recipe or --automatic, not both.")
-    recipe = read_recipe(recipe_file) if recipe_file else Recipe() if automatic else None
-    jobs = plan_jobs(sources, name, variables, source_flags, recipe, settings, (start, end))
+    known = named_frequencies(fundamentals, "--fundamental")
+    recipe = read_recipe(recipe_file) if recipe_file else Recipe() if automatic or known else None
+    jobs = plan_jobs(sources, name, variables, source_flags, recipe, settings, known, (start, end))
     names = [entry for job in jobs for entry in job.entries.values()]
     catalog.check_can_add(names, replace=replace)
     check_outputs(click.get_current_context())
@@ -138,7 +150,8 @@ def command(
         for entry, rep in entries.items():
             notes += side_files.write(entry, rep, job.is_automatic(rep.variable), len(names) > 1)
     if stored:
-        print_summary({n: stored[n] for n in names if n in stored}, output_format, output)
+        samples = {entry: job.samples for job in jobs for entry in job.entries.values()}
+        print_summary({n: stored[n] for n in names if n in stored}, samples, output_format, output)
     for line in notes:
         click.echo(line, err=True)
     if failures:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import NaffdriftError, Recipe, Samples, load_problem
+from ...core.model import first_guesses
 from ...plugins.tables import read_text
 from .sources import SourceFlags
 
@@ -41,6 +42,7 @@ def plan_jobs(
     flags: SourceFlags,
     recipe: Recipe | None,
     settings: Mapping[str, Any],
+    fundamentals: Mapping[str, Any],
     span: tuple[str | None, str | None],
 ) -> list[Job]:
     stems = [Path(source).stem for source in sources]
@@ -57,7 +59,10 @@ def plan_jobs(
             start=span[0],
             end=span[1],
         )
-        recipes = [_with_settings(chosen, settings) for chosen in problem.recipes]
+        known = first_guesses(fundamentals or None, problem.samples.time_unit)
+        recipes = [
+            _with_settings(r, settings).override(fundamentals=known) for r in problem.recipes
+        ]
         group = name if len(sources) == 1 else f"{name}/{stem}"
         entries = {
             str(r.variable): group if len(recipes) == 1 else f"{group}/{r.variable}"

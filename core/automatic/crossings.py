@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from ..model.drift import Drift, drift_of_phase
 from ..refine.joint_model import JointModel
 from ..refine.variable_projection import VariableProjection
-from .simplification import coefficient_price, with_best_degrees
+from .degrees import LEAST_SHARE, Prices, with_best_degrees
 
 _SUSPECT_DEGREE = 10
 _SMOOTH_DEGREE = 8
@@ -26,6 +26,7 @@ _CLOSE = 0.15
 def uncrossed(model: JointModel) -> JointModel:
     """The model with the tails of two tracks exchanged, if that fits better; else as it is."""
     suspects = [n for n, d in enumerate(model.drifts) if len(d.coefficients) > _SUSPECT_DEGREE]
+    price = max(LEAST_SHARE, 10 / len(model.targets[0].t))
     for first, second in combinations(suspects, 2):
         exchanged = _exchanged(model.drifts[first], model.drifts[second])
         if exchanged is None:
@@ -35,10 +36,11 @@ def uncrossed(model: JointModel) -> JointModel:
         trial = VariableProjection(replace(model, drifts=tuple(drifts))).descend(steps=5)
         old, new = VariableProjection(model), VariableProjection(trial)
         if (new.costs < 4 * old.costs).all():
-            trial = with_best_degrees(trial)
+            prices = np.full(len(drifts), price)
+            trial = with_best_degrees(trial, Prices(prices, prices, 0 * prices))
             new = VariableProjection(trial)
         saved = len(old.parameters) - len(new.parameters)
-        if np.log(new.costs / old.costs).sum() < coefficient_price(model) * saved - 0.05:
+        if np.log(new.costs / old.costs).sum() < price * saved - 0.05:
             return trial
     return model
 

@@ -1,50 +1,64 @@
 """Finds the fundamentals and terms of signals on one interval, with nothing known beforehand.
 
-It starts from the strongest line of the first signal, and then repeats these steps:
+Each round looks at what is left of a signal (``survey``), and makes the changes that remove most
+for the numbers that they take:
 
-1. Follow the strongest line that is left in the residual, however it drifts (``tracking``).
-2. If a combination of the fundamentals so far explains most of that line, add it as a term, with
-   others of like strength. If none does, the line becomes a new fundamental.
-3. Fit all the phases again, and drop what no longer pays for itself: terms, coefficients, and
-   fundamentals that turn out to be combinations of the others (``simplification``).
+- lines become terms, under a name that is no accident or as new fundamentals (``adoption``);
+- or combinations of the fundamentals so far do, and terms get varying amplitudes;
+- a fundamental gets a drift only for what side lines have not already taken (``degrees``).
 
-It ends when the goal is met, or when the error on the samples left out of the fit stops falling.
+Whatever no longer pays for itself then goes (``simplification``). Every change must beat the
+``noise`` at its own frequency, so this ends where nothing more can be believed. Only if a tolerance
+is unmet, or what is left is the chaos round the lines, does it go on: with any term that helps, for
+as long as the samples left out of the fit agree.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import count
 
 import numpy as np
-from numpy.polynomial import Chebyshev
 
-from ..model.drift import drift_of_phase
+from ..model.drift import Drift, mean_frequencies, phase_matrix, with_degree
+from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.alternation import refine
 from ..refine.joint_model import JointModel
 from ..refine.variable_projection import VariableProjection
 from ..search.basis import Basis, Selection, Target
-from ..search.expansion import expand
+from ..search.expansion import Expansion
 from ..search.greedy import Search
 from ..search.stopping import Goal, rounding_cost, shrink
-from ..spectral.tracking import Track, stands_out, strongest_track
+from ..spectral.lines.naming import last_digit
 from ..support.arrays import Array
-from ..support.progress import Progress
+from ..support.progress import Progress, is_time_up
+from .accidents import BELIEVABLE, Lattice, name_nats, order_of, term_odds
+from .adoption import with_lines
 from .crossings import uncrossed
+from .degrees import drift_prices, with_best_degrees
+from .following import Line, followed, track_nats
 from .next_candidates import Limits, offer_for
-from .simplification import with_best_degrees, without_dependent, without_unused
+from .noise import Noise, is_in_humps
+from .simplification import centred, keeping, on_simplest_basis, without_dependent, without_unused
+from .survey import Taken, survey
 
-_MOST_FUNDAMENTALS = 12
 _MOST_ROUNDS = 120
-_PLAIN_ORDER = 3
-_TREND_DEGREE = 2
 _POLISHING_ROUNDS = 2
-# A round adds the terms that gain at least 1/n of what its first one did. While new
-# fundamentals still turn up, weaker lines must wait, since any of them may be another.
-_RANGE_WHILE_HUNTING, _RANGE_ONCE_SETTLED = 3, 10
-# After so many rounds with no new fundamental, the set is taken to be complete.
-_ROUNDS_TO_SETTLE = 4
+# A term is preferred to a new fundamental if it takes this share of what that would.
+_AS_GOOD = 0.8
+# A round adds terms down to 1/n of what its first one gained, since a weaker one may be only the
+# shadow of a line that has yet to be found. n grows with each round that finds none.
+_FIRST_RANGE, _WIDEST_RANGE = 3, 30
+_SHARE_OF_A_PEAK = 0.3
+_MOST_REFUSALS = 10
+_IDLE_ROUNDS = 4
+# Relative to the signal. Below this, humps are those of an integrator's or a file's rounding.
+_AS_GOOD_AS_EXACT = 1e-6
+# Below this, terms that cannot be believed are added only for one who asks for a number of them.
+_GOOD_ENOUGH = 1e-3
 
 
 class _Round(Enum):
@@ -70,7 +84,9 @@ class Found:
     costs: Array
     """For each signal, on all samples."""
     at_noise: bool
-    """Whether more terms would not help on the samples left out."""
+    """Whether more terms would not help."""
+    has_lines: tuple[bool, ...]
+    """For each signal, whether any line stood out from its noise."""
 
 
 def discover(
@@ -81,162 +97,294 @@ def discover(
     budgeted: bool,
 ) -> Found:
     """Unless J is ``budgeted``, a result far from its tolerance is left rough, to be split."""
-    return _Discovery(tuple(targets), goals, limits, progress).run(budgeted)
+    return _Discovery(tuple(targets), goals, limits, progress, budgeted).run()
 
 
 def errors_of(model: JointModel, signal: int) -> Array:
     """The residual at every sample, those left out too."""
-    target = model.targets[signal]
-    expansion, _ = expand(target, model.drifts, model.selections[signal])
+    return residual_of(model.expansions[signal])
+
+
+def residual_of(expansion: Expansion) -> Array:
+    target = expansion.quadrature.target
     residual = expansion.quadrature.whole_residual(expansion.span.residual)
     left_out = ~target.fitted
     residual[left_out] = target.z[left_out] - expansion.values(target.t[left_out])
     return residual
 
 
-def _worth(track: Track, residual: Array, plausible: bool) -> float:
-    """How much of the cost a term must remove, to be taken in place of a new fundamental."""
-    # Among the many combinations of high order, one may lie near any line by accident. The line is
-    # followed on its own, and only tied to the others at the end, when that can be judged sharply.
-    as_line = (0.8 if plausible else 1.2) * track.smooth_share
-    # A phase of high degree fits anything, and is worth what its M + 1 numbers would buy in terms.
-    as_numbers = min(0.8, 3 / (track.degree + 1))
-    is_line = stands_out(residual, track.phase)
-    return max(as_line * is_line, as_numbers) * track.power
-
-
 class _Discovery:
     def __init__(
-        self, targets: tuple[Target, ...], goals: Sequence[Goal], limits: Limits, progress: Progress
+        self,
+        targets: tuple[Target, ...],
+        goals: Sequence[Goal],
+        limits: Limits,
+        progress: Progress,
+        budgeted: bool,
     ) -> None:
+        self.budgeted = budgeted
         self.goals, self.limits, self.progress = goals, limits, progress
+        self.signals = range(len(targets))
+        self.guessed = {name: last_digit(value) for name, value in limits.fundamentals.items()}
         self.origins: dict[str, Origin] = {}
-        self.explained_in_a_row = 0
-        self.prices = [0.0] * len(targets)
-        # A trend must not be taken for the first line.
-        degrees = np.arange(_TREND_DEGREE + 1)
-        if limits.amplitude_degree is not None:
-            degrees = degrees[: limits.amplitude_degree + 1]
-        trend = Selection(np.zeros((len(degrees), 0), int), degrees)
-        self.model = JointModel(targets, (), (trend,) * len(targets))
+        self.noises = [Noise.white(target, 1.0) for target in targets]
+        self.least_gains = [0.0 for _ in targets]
+        self.range = _FIRST_RANGE
+        self.is_strict, self.trend_only = True, False
+        self.tried: set[int] = set()
+        # A model needs a fundamental, even while it has only a constant.
+        span = float(targets[0].t[0]), float(targets[0].t[-1])
+        starts = limits.fundamentals or {"none": 0.0}
+        drifts = tuple(Drift(name, span, (value,)) for name, value in starts.items())
+        constant = Selection(np.zeros((1, len(drifts)), int), np.zeros(1, int))
+        # Left out in a pattern, samples would echo whatever is not fitted at other frequencies.
+        self.targets, whole = targets, tuple(replace(target, holdout=None) for target in targets)
+        self.model = JointModel(whole, drifts, (constant,) * len(targets))
 
-    def run(self, budgeted: bool) -> Found:
-        first = self.model.targets[0]
-        trend = Chebyshev.fit(first.t, first.z, len(self.model.selections[0]) - 1)(first.t)
-        self._adopt(0, self._hunt(first, (first.z - trend) * first.fitted))
-        self._optimise()
-        best, record, idle = self.model, self._left_out_error(), 0
-        at_noise = False
-        for _ in range(_MOST_ROUNDS):
+    def run(self) -> Found:
+        at_noise = self._rounds()
+        has_lines = tuple(bool(chosen.indices.any()) for chosen in self.model.selections)
+        if at_noise and any(has_lines) and any(map(self._wants_more, self.signals)):
+            self.is_strict, self.range = False, _FIRST_RANGE
+            self.model = replace(self.model, targets=self.targets)
+            at_noise = self._rounds()
+        elif at_noise and self.goals[0].cost:
+            self.is_strict = False
+            at_noise = self._rounds(trend_only=True)
+        self._tie(is_final=True)
+        pairs = zip(VariableProjection(self.model).costs, self.goals, strict=True)
+        far_off = any(cost > 4 * goal.allowed > 0 for cost, goal in pairs)
+        if not at_noise and (self.budgeted or not far_off) and not self.is_strict:
+            bases = [self._basis(signal) for signal in self.signals]
+            self.model = refine(self.model, bases, self.goals, (), self.progress, _POLISHING_ROUNDS)
+        self.model = on_simplest_basis(without_unused(self.model, self.guessed), self.guessed)
+        if self.is_strict:
+            self.model = centred(self.model)
+        self.model = self._strongest_first()
+        costs = [np.mean(np.abs(errors_of(self.model, n)) ** 2) for n in self.signals]
+        whole = Origin(0, len(self.model.targets[0].t))
+        origins = tuple(self.origins.get(drift.name, whole) for drift in self.model.drifts)
+        return Found(self.model, origins, np.array(costs), at_noise, has_lines)
+
+    def _strongest_first(self) -> JointModel:
+        """The user's fundamentals, and then those of each signal in turn by their power."""
+        powers = [
+            np.abs(e.strengths) ** 2 @ (e.selection.indices != 0) for e in self.model.expansions
+        ]
+
+        indices, sizes = (
+            self.model.expansions[0].selection.indices,
+            self.model.expansions[0].strengths,
+        )
+        if self.model.targets[0].real:
+            indices = indices * np.sign(mean_frequencies(indices, self.model.drifts))[:, None]
+        is_difference = (indices > 0).any(axis=1) & (indices < 0).any(axis=1)
+        # So that a name reads 2D-l, and not -l+2D.
+        subtracted = (is_difference * np.abs(sizes) ** 2) @ (indices < 0)
+
+        def rank(n: int) -> tuple[int, float]:
+            first = next((signal for signal in self.signals if powers[signal][n]), 0)
+            return (
+                (-1, subtracted[n])
+                if self.model.drifts[n].name in self.guessed
+                else (first, -powers[first][n])
+            )
+
+        return keeping(self.model, sorted(range(len(self.model.drifts)), key=rank))
+
+    def _is_rough(self, signal: int) -> bool:
+        """Whether enough is left for terms that cannot be believed to be worth having."""
+        enough = (_AS_GOOD_AS_EXACT if self.budgeted else _GOOD_ENOUGH) * self.model.targets[
+            signal
+        ].z.std()
+        return bool(self.goals[signal].cost or self.model.expansions[signal].cost > enough**2)
+
+    def _wants_more(self, signal: int) -> bool:
+        target, residual = self.model.targets[signal], errors_of(self.model, signal)
+        return self._is_rough(signal) and bool(
+            self.goals[signal].cost or is_in_humps(target, residual)
+        )
+
+    def _rounds(self, trend_only: bool = False) -> bool:
+        """Returns whether they ended because nothing more would help."""
+        best, record, idle = self.model, math.inf, 0
+        self.trend_only = trend_only
+        for done in range(_MOST_ROUNDS):
             total = None if self.goals[0].cost else sum(goal.terms for goal in self.goals)
             self.progress("finding terms", sum(map(len, self.model.selections)), total)
-            extended = [self._extend(signal) for signal in range(len(self.goals))]
-            if _Round.GREW not in extended:
-                at_noise = _Round.NOTHING_HELPS in extended
-                break
-            self._optimise()
+            if (self.model.used().any() or done > 2) and is_time_up(self.progress):
+                return False
+            outcomes = [self._extend(signal) for signal in self.signals]
+            if _Round.GREW not in outcomes:
+                self.model = self.model if self.is_strict else best
+                return _Round.NOTHING_HELPS in outcomes
+            self._simplify()
             error = self._left_out_error()
             idle = 0 if error < record - 1e-3 else idle + 1
             if error < record:
                 best, record = self.model, error
-            if idle == 4:
-                at_noise = True
+            if idle == _IDLE_ROUNDS:
                 break
-        self.model = best
-        self._tie_fundamentals(None)
-        pairs = zip(VariableProjection(self.model).costs, self.goals, strict=True)
-        far_off = any(cost > 4 * goal.allowed > 0 for cost, goal in pairs)
-        if not at_noise and (budgeted or not far_off):
-            bases = [self._basis(signal) for signal in range(len(self.goals))]
-            polished = refine(self.model, bases, self.goals, (), self.progress, _POLISHING_ROUNDS)
-            self.model = without_unused(polished)
-        costs = [np.mean(np.abs(errors_of(self.model, n)) ** 2) for n in range(len(self.goals))]
-        origins = tuple(self.origins[drift.name] for drift in self.model.drifts)
-        return Found(self.model, origins, np.array(costs), at_noise)
+        self.model = self.model if self.is_strict else best
+        return True
 
     def _extend(self, signal: int) -> _Round:
-        """Add terms or a fundamental."""
-        target, goal = self.model.targets[signal], self.goals[signal]
-        if len(self.model.selections[signal]) >= goal.terms:
+        goal, chosen = self.goals[signal], self.model.selections[signal]
+        search = self._search(signal)
+        cost, residual = search.cost, residual_of(search.expansion)
+        # The first constant only holds a place.
+        is_full = len(chosen) >= goal.terms and (chosen.indices.any() or signal in self.tried)
+        self.tried.add(signal)
+        if is_full or cost < goal.cost:
             return _Round.GOAL_MET
-        search = Search(target, self.model.drifts, self._basis(signal), by_gain=False)
-        search.start_from(self.model.selections[signal])
-        expansion, cost = search.expansion, search.cost
-        if cost < goal.cost:
-            return _Round.GOAL_MET
-        if cost <= rounding_cost(expansion):
+        if cost <= rounding_cost(search.expansion) or not (
+            self.is_strict or self._is_rough(signal)
+        ):
             return _Round.NOTHING_HELPS
-        # What the best of so many tries would gain from white noise.
-        chance = (2 if target.real else 1) / target.fitted.sum()
-        noise = chance * (np.log(len(target.t)) + 4)
-        track = None
-        if len(self.model.drifts) < _MOST_FUNDAMENTALS:
-            residual = expansion.quadrature.whole_residual(expansion.span.residual)
-            track = self._hunt(target, residual)
-        added = search.add_best(noise * cost)
-        gain = cost - search.cost
-        significant = track and track.power > (noise + 3 * chance * (track.degree + 1)) * cost
-        orders = np.abs(expansion.selection.indices).sum(axis=1)
-        plausible = not added or orders[-1] <= max(_PLAIN_ORDER, orders[:-1].max(initial=0) + 1)
-        if track and significant and gain < _worth(track, residual, plausible):
-            self._adopt(signal, track)
-            return _Round.GREW
-        if not added:
-            return _Round.NOTHING_HELPS
+        lines = self._look(signal, residual, cost)
+        rival = lines[0].worth if lines else 0.0
 
-        self.explained_in_a_row += 1
-        is_hunting = track and self.explained_in_a_row < _ROUNDS_TO_SETTLE
-        least = gain / (_RANGE_WHILE_HUNTING if is_hunting else _RANGE_ONCE_SETTLED)
-        most = min(goal.terms, len(search) * 3 // 2 + 8)
-        while len(search) < most and search.cost >= goal.cost:
-            if not search.add_best(max(least, noise * search.cost)):
-                break
-        self.prices[signal] = least / 4
-        self._select(signal, expansion.selection)
+        self._demand(search, signal)
+        gain = cost - search.cost if self._add_believable(search, signal, 0.0) else 0.0
+        if rival and gain < _AS_GOOD * rival:
+            self._adopt(signal, [line for line in lines if line.power > gain])
+        elif gain:
+            self._add_terms(search, signal, gain / self.range, len(chosen))
+            self.range = min(2 * self.range, _WIDEST_RANGE)
+        else:
+            return _Round.NOTHING_HELPS
         return _Round.GREW
 
-    def _hunt(self, target: Target, residual: Array) -> Track:
-        size = np.abs(residual).max() or 1.0
-        track = strongest_track(residual / size, self.limits.frequency_degree, self.limits.window)
-        return replace(track, power=track.power * (size / target.fitted.mean()) ** 2)
+    def _look(self, signal: int, residual: Array, cost: float) -> Sequence[Line]:
+        target, chosen = self.model.targets[signal], self.model.selections[signal]
+        trend_degree = int(chosen.degrees[~chosen.indices.any(axis=1)].max(initial=0))
+        if self.is_strict:
+            lines = chosen.take(chosen.indices.any(axis=1))
+            taken = Taken(lines.indices @ phase_matrix(self.model.drifts), lines.degrees)
+            found = survey(target, residual, trend_degree, taken, self.limits)
+            self.noises[signal], self.survey = found.noise, found
+            return found.lines
+        noise = self.noises[signal] = Noise.white(target, cost)
+        if self.trend_only or len(self.model.drifts) == MAX_FUNDAMENTALS:
+            return []
+        line, _ = followed(target, residual, 0, self.limits, not self.goals[signal].cost)
+        return [line] if line.power > noise.price(0, track_nats(target, line)) else []
 
-    def _adopt(self, signal: int, track: Track) -> None:
-        name = f"nu{len(self.origins) + 1}"
-        self.origins[name] = Origin(signal, track.window)
-        self.explained_in_a_row = 0
-        t = self.model.targets[0].t
-        drifts = (*self.model.drifts, drift_of_phase(name, (t[0], t[-1]), track.phase))
-        selections = [
-            Selection(np.pad(chosen.indices, ((0, 0), (0, 1))), chosen.degrees)
-            for chosen in self.model.selections
-        ]
-        own = selections[signal]
-        line = np.eye(len(drifts), dtype=int)[-1]
-        selections[signal] = Selection(np.vstack([own.indices, line]), np.append(own.degrees, 0))
-        self.model = JointModel(self.model.targets, drifts, tuple(selections))
-        self.prices[signal] = track.power / 100
+    def _adopt(self, signal: int, lines: Sequence[Line]) -> None:
+        def new_name(line: Line) -> str:
+            name = next(
+                f"nu{n}"
+                for n in count(len(self.origins) + 1)
+                if f"nu{n}" not in {*self.guessed, *self.origins}
+            )
+            self.origins[name] = Origin(signal, line.window)
+            self.range = _FIRST_RANGE
+            return name
 
-    def _optimise(self) -> None:
-        self.model = VariableProjection(self.model).descend()
+        self.model = with_lines(
+            self.model, signal, lines, self.guessed, self.limits.max_index, new_name
+        )
+        if self.limits.frequency_degree is not None:
+            drifts = (with_degree(d, self.limits.frequency_degree) for d in self.model.drifts)
+            self.model = replace(self.model, drifts=tuple(drifts))
+        self.least_gains[signal] = lines[-1].power / _FIRST_RANGE
+
+    def _add_terms(self, search: Search, signal: int, least: float, had: int) -> None:
+        """Envelopes wait until drifts, which take half the numbers, have had their turn."""
+        self.least_gains[signal] = least
+        self._add_down_to(search, signal, least, had)
+        chosen = search.expansion.selection
+        is_envelope = (
+            (np.arange(len(chosen)) >= had) & (chosen.degrees > 0) & chosen.indices.any(axis=1)
+        )
+        self._select(signal, chosen.take(~is_envelope))
+        if is_envelope.any() and self._choose_degrees():
+            search = self._search(signal)
+            self._demand(search, signal)
+            self._add_down_to(search, signal, least, had)
+        self._select(signal, search.expansion.selection)
+
+    def _add_down_to(self, search: Search, signal: int, least: float, had: int) -> None:
+        goal = self.goals[signal]
+        while len(search) < min(goal.terms, had * 3 // 2 + 8) and search.cost >= goal.cost:
+            if not self._add_believable(search, signal, least):
+                break
+
+    def _add_believable(self, search: Search, signal: int, least: float) -> bool:
+        for _ in range(_MOST_REFUSALS):
+            if not search.add_best(least):
+                return False
+            chosen = search.expansion.selection
+            if not self.is_strict or chosen.degrees[-1]:
+                return True
+            slopes = phase_matrix(self.model.drifts)[:, 1]
+            lattice = Lattice(slopes, int(order_of(chosen.indices[:-1]).max()), 10_000)
+            if term_odds(search.expansion, -1, lattice, self.noises[signal]) < BELIEVABLE:
+                return True
+            search.remove(len(search) - 1, for_good=True)
+        return False
+
+    def _search(self, signal: int) -> Search:
+        self.basis = self._basis(signal)
+        search = Search(self.model.targets[signal], self.model.drifts, self.basis, by_gain=False)
+        search.start_from(self.model.selections[signal])
+        return search
+
+    def _demand(self, search: Search, signal: int) -> None:
+        indices, degrees = self.basis.indices, self.basis.max_degrees
+        prices = self._prices(signal, indices, degrees)
+        if self.is_strict:
+            # An envelope must not swallow a side line bit by bit.
+            rows = np.flatnonzero((degrees > 0) & indices.any(axis=1))
+            places = indices[rows] @ phase_matrix(self.model.drifts)[:, 1]
+            peaks = self.survey.highest_peaks(places, degrees[rows])
+            prices[rows] = np.maximum(prices[rows], _SHARE_OF_A_PEAK * peaks)
+        search.demand(prices)
+
+    def _prices(self, signal: int, indices: Array, degrees: Array) -> Array:
+        nats = name_nats(indices) + np.log1p(degrees)
+        return np.asarray(
+            self.noises[signal].price(mean_frequencies(indices, self.model.drifts), nats)
+        )
+
+    def _choose_degrees(self) -> bool:
+        first = self.model
         for _ in range(6 if self.limits.frequency_degree is None else 0):
-            before, self.model = self.model, with_best_degrees(self.model)
+            prices = drift_prices(
+                self.model, self.noises, self.least_gains, bool(self.goals[0].cost), self.is_strict
+            )
+            before, self.model = self.model, with_best_degrees(self.model, prices)
             if self.model is before:
                 break
+        return self.model is not first
+
+    def _simplify(self) -> None:
+        self.model = VariableProjection(self.model).descend()
+        self._choose_degrees()
         if self.limits.frequency_degree is None:
             self.model = uncrossed(self.model)
-        self._tie_fundamentals(_PLAIN_ORDER + 1)
+        self._tie(is_final=False)
         for signal, goal in enumerate(self.goals):
-            target, chosen = self.model.targets[signal], self.model.selections[signal]
-            expansion, _ = expand(target, self.model.drifts, chosen)
-            noise = 8 / target.fitted.sum() * expansion.cost
-            shrink(expansion, goal, max(noise, min(self.prices[signal], 0.05 * expansion.cost)))
-            self._select(signal, expansion.selection)
-        self.model = without_unused(self.model)
+            self._prune(signal, goal)
+        self.model = without_unused(self.model, self.guessed)
 
-    def _tie_fundamentals(self, order: int | None) -> None:
+    def _prune(self, signal: int, goal: Goal) -> None:
+        expansion = self.model.expansions[signal].copy()
+        shrink(expansion, goal, min(self.least_gains[signal] / 4, 0.05 * expansion.cost))
+        while len(expansion) > 1:
+            chosen = expansion.selection
+            # Half the price at which it came in, so that none goes in and out for ever.
+            margins = expansion.losses() / self._prices(signal, chosen.indices, chosen.degrees)
+            if margins.min() > 0.5:
+                break
+            expansion.remove(int(margins.argmin()))
+        if len(expansion) < len(self.model.selections[signal]):
+            self._select(signal, expansion.selection)
+
+    def _tie(self, is_final: bool) -> None:
         enough = np.array([goal.cost for goal in self.goals])
         while self.limits.max_index is None and (
-            fewer := without_dependent(self.model, order, enough)
+            fewer := without_dependent(self.model, self.noises, enough, self.guessed, is_final)
         ):
             self.model = fewer
 
@@ -246,11 +394,13 @@ class _Discovery:
         self.model = replace(self.model, selections=tuple(selections))
 
     def _basis(self, signal: int) -> Basis:
-        return offer_for(self.model, signal, self.limits).basis(self.model, signal)
+        offer = offer_for(self.model, signal, self.limits, for_chaos=not self.is_strict)
+        return offer.basis(self.model, signal)
 
     def _left_out_error(self) -> float:
+        """Or that on all samples, while none is left out."""
         errors = (
-            errors_of(self.model, signal)[~target.fitted]
+            errors_of(self.model, signal)[~target.fitted | (target.holdout is None)]
             for signal, target in enumerate(self.model.targets)
         )
         return sum(np.log(np.mean(np.abs(error) ** 2) + 1e-40) for error in errors)

@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..refine.joint_model import JointModel
 from ..search.basis import Basis, Selection, make_basis
-from .simplification import combinations, highest_order
+from .accidents import combinations, highest_order
 
 _MOST_COMBINATIONS = 10_000
 _USUAL_DEGREE = 6
+_DEGREES_AHEAD = 3
 _MOST_AMPLITUDE_DEGREE = 48
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What the user has chosen after all: the window in samples, M, K and L."""
+    """What the user has chosen after all: the window in samples, M, K, L and first guesses."""
 
     window: int | None = None
     frequency_degree: int | None = None
     max_index: int | None = None
     amplitude_degree: int | None = None
+    fundamentals: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +39,20 @@ class Offer:
 
     def basis(self, model: JointModel, signal: int) -> Basis:
         fresh = combinations(len(model.drifts), self.order, self.max_index)
+        # Until a line has shown where a fundamental is, its combinations could be anywhere.
+        fresh = fresh[~fresh[:, ~model.used()].any(axis=1)]
         indices = np.concatenate([fresh, self.in_use.indices])
         degrees = np.append(np.full(len(fresh), self.degree), self.in_use.degrees)
         return make_basis(indices, degrees, model.drifts, model.targets[signal])
 
 
-def offer_for(model: JointModel, signal: int, limits: Limits) -> Offer:
+def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = True) -> Offer:
+    """Only in chaos does a combination come with a varying amplitude but no steady part."""
     chosen = model.selections[signal]
     used_order = int(np.abs(chosen.indices).sum(axis=1).max())
     order = min(highest_order(len(model.drifts), _MOST_COMBINATIONS), max(used_order + 3, 8))
+    # The trend is always on offer.
+    chosen = Selection(np.pad(chosen.indices, ((0, 1), (0, 0))), np.append(chosen.degrees, 0))
     indices, which = np.unique(chosen.indices, axis=0, return_inverse=True)
     if limits.amplitude_degree is not None:
         degrees = np.full(len(indices), limits.amplitude_degree)
@@ -52,5 +60,8 @@ def offer_for(model: JointModel, signal: int, limits: Limits) -> Offer:
     used = np.zeros(len(indices), int)
     np.maximum.at(used, which.ravel(), chosen.degrees)
     most = min(_MOST_AMPLITUDE_DEGREE, len(model.targets[signal].t) // 4)
-    degrees = np.minimum(used * 3 // 2 + 2 * _USUAL_DEGREE, most)
-    return Offer(order, limits.max_index, _USUAL_DEGREE, Selection(indices, degrees))
+    # A polynomial of far higher degree than those in use would only swallow a side line.
+    degrees = np.minimum(
+        used * 3 // 2 + 2 * _USUAL_DEGREE if for_chaos else used * 4 // 3 + _DEGREES_AHEAD, most
+    )
+    return Offer(order, limits.max_index, _USUAL_DEGREE * for_chaos, Selection(indices, degrees))

@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from ..model.combinations import format_combination
-from ..model.drift import on_interval
+from ..model.drift import Drift, on_interval
 from ..model.recipe import Recipe, Step
-from ..model.samples import Samples
+from ..model.samples import Samples, single_signal
 from ..model.time.intervals import Interval
-from ..search.basis import Target
+from ..refine.joint_model import JointModel
+from ..search.basis import Selection, Target
+from ..search.grid import Grid
 from ..search.stopping import Goal
 from ..spectral.sliding import window_starts
 from ..support.errors import NaffdriftError
-from ..support.progress import Progress
+from ..support.progress import Progress, Timer
+from .assessment import doubts_about
 from .next_candidates import Limits, offer_for
-from .noise_warnings import doubts_about
 from .splitting import Part, joint_between, split_until_met
 
 _HOLDOUT = 8
+# Where samples are left out only to report their error. Their pattern echoes slow noise at its own
+# period, which must be faint and no usual one: every eighth hour would make a tide of the weather.
+_SPARSE_HOLDOUT = 37
 _FEWEST_SAMPLES = 32
 
 
@@ -32,8 +38,7 @@ def choose_recipes(
     """A full recipe for each wish, and by variable what speaks against trusting it."""
     shared = wishes[0]
     interval = shared.interval or samples.interval
-    wishes = [replace(wish, holdout=wish.holdout or _HOLDOUT) for wish in wishes]
-    targets = [Target.of(samples, str(w.variable), interval, w.holdout) for w in wishes]
+    targets = [Target.of(samples, str(w.variable), interval, w.holdout or _HOLDOUT) for w in wishes]
     if len(targets[0].t) < _FEWEST_SAMPLES:
         raise NaffdriftError(
             f"Too few samples for an automatic fit: {len(targets[0].t)}; "
@@ -45,14 +50,24 @@ def choose_recipes(
 
     edges = [interval[0], *(joint_between(*pair) for pair in pairwise(parts)), interval[1]]
     variables = [str(wish.variable) for wish in wishes]
-    recipes = []
+    is_strict = all(part.found.model.targets[0].holdout is None for part in parts)
+    holdout = _SPARSE_HOLDOUT if is_strict else _HOLDOUT
+    recipes, was_cut_short = [], isinstance(progress, Timer) and progress.has_stopped_work
     for signal, wish in enumerate(wishes):
         pieces = [
-            _piece_recipe(part, signal, span, variables, limits, wish, len(parts) == 1)
+            _piece_recipe(
+                part, signal, span, variables, limits, wish, len(parts) == 1, was_cut_short
+            )
             for part, span in zip(parts, pairwise(edges), strict=True)
         ]
         unset = replace(
-            wish, window=None, frequency_degree=None, max_index=None, amplitude_degree=None
+            wish,
+            window=None,
+            frequency_degree=None,
+            max_index=None,
+            amplitude_degree=None,
+            fundamentals=None,
+            holdout=wish.holdout or holdout,
         )
         recipes.append(
             unset.completed_by(pieces[0])
@@ -74,10 +89,17 @@ def _limits(samples: Samples, wish: Recipe, count: int) -> Limits:
     window, degree, max_index, amplitude_degree = chosen
     length = None
     if isinstance(window, float):
-        length = min(count, window_starts(samples, window, 1, None)[1])
+        # For uneven times, in the steps of the grid on which lines are followed.
+        grid = Grid(samples.t)
+        even = (
+            samples
+            if grid.is_even
+            else single_signal(np.linspace(*samples.interval, grid.count), np.ones(grid.count))
+        )
+        length = min(count if grid.is_even else grid.count, window_starts(even, window, 1, None)[1])
     if max_index == 0:
         raise NaffdriftError("The basis is empty of oscillations: `max_index=` must be at least 1.")
-    return Limits(length, degree, max_index, amplitude_degree)  # type: ignore[arg-type]
+    return Limits(length, degree, max_index, amplitude_degree, wish.fundamentals or {})  # type: ignore[arg-type]
 
 
 def _piece_recipe(
@@ -88,10 +110,11 @@ def _piece_recipe(
     limits: Limits,
     wish: Recipe,
     whole: bool,
+    was_cut_short: bool,
 ) -> Recipe:
     model, origins = part.found.model, part.found.origins
-    target, chosen = model.targets[signal], model.selections[signal]
-    names = [f"nu{n + 1}" for n in range(len(origins))] if len(origins) > 1 else ["nu"]
+    target = model.targets[signal]
+    names, chosen = _names(model.drifts, limits.fundamentals), _strongest_first(model, signal)
     series = [on_interval(drift, interval).coefficients for drift in model.drifts]
     samplers = [
         Step(
@@ -104,6 +127,15 @@ def _piece_recipe(
         )
         for source, numbers in groupby(range(len(names)), key=lambda n: origins[n].signal)
     ]
+    is_checked = target.grid.is_even and model.used().all()
+    if not is_checked:
+        # At uneven times the check would take longer than the fit.
+        samplers = [
+            Step(
+                "known",
+                {"interval": interval, "frequencies": dict(zip(names, series, strict=True))},
+            )
+        ]
     count = len(target.t)
     # With the drift taken out, the check gains by windows long enough to part a line from others.
     windows = [
@@ -128,11 +160,30 @@ def _piece_recipe(
         window={
             name: (min(length, count) - 1) * target.step
             for name, length in zip(names, windows, strict=True)
-        },
+        }
+        if is_checked
+        else None,
         frequency_degree={name: len(c) - 1 for name, c in zip(names, series, strict=True)},
         max_index=limits.max_index,
         amplitude_degree={"*": offer.degree, **varying} if varying else offer.degree,
         samplers=tuple(samplers),
         basis=Step("order", {"max_order": offer.order}),
         first_terms=chosen.format(names),
+        stop=None
+        if reached or len(chosen) >= goal.terms
+        else "time"
+        if was_cut_short
+        else "exhausted",
     )
+
+
+def _names(drifts: Sequence[Drift], given: Collection[str]) -> list[str]:
+    if len(drifts) == 1 and not given:
+        return ["nu"]
+    ours = (name for n in itertools.count(1) if (name := f"nu{n}") not in given)
+    return [drift.name if drift.name in given else next(ours) for drift in drifts]
+
+
+def _strongest_first(model: JointModel, signal: int) -> Selection:
+    expansion = model.expansions[signal]
+    return expansion.selection.take(np.argsort(-np.abs(expansion.strengths), kind="stable"))

@@ -1,126 +1,137 @@
-"""Drops the fundamentals and Chebyshev coefficients that do not lower the error enough."""
+"""The smallest lattice that holds a model's terms, and its plainest basis."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import cache
+from collections.abc import Collection, Sequence
+from itertools import product
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
-from ..model.drift import drift_of_phase, phase_matrix, with_degree
-from ..model.lattice import index_vectors
+from ..model.drift import drift_of_phase, phase_matrix
 from ..refine.joint_model import JointModel
 from ..refine.variable_projection import VariableProjection
 from ..search.basis import Selection
+from ..search.stopping import rounding_cost
 from ..support.arrays import Array
+from .accidents import BELIEVABLE, Lattice, order_of
+from .degrees import LEAST_SHARE, leverage
+from .noise import SURE, Noise
 
-MOST_DEGREE = 64
-# A coefficient must remove this share of the residual's square, about a third of what a term does.
-COEFFICIENT_PRICE = 0.01
-_MOST_RELATIONS = 200_000
-_MOST_ORDER = 32
-_SAME_PHASE = 0.5
-_ROUNDING_COST = 1e-20
-
-
-@cache
-def highest_order(fundamentals: int, most: int) -> int:
-    """The order, 3 at least, up to which the fundamentals have at most so many combinations."""
-    counts = np.append(1, np.zeros(_MOST_ORDER, int))
-    for _ in range(fundamentals):
-        counts = np.convolve(counts, np.append(1, np.full(_MOST_ORDER, 2.0)))[: _MOST_ORDER + 1]
-    return max(3, int(np.searchsorted(np.cumsum(counts), most)) - 1)
+_MOST_RELATIONS = 100_000
+_RELATIONS_TRIED = 3
+# A tie cannot be undone, and nature has near misses, as of the Moon's perigee and node with six
+# years. So one of high order waits for the end, when the small residual makes the test sharp.
+_PLAIN_ORDER = 4
+_BEYOND_DOUBT = 1e-4
+# Two strong lines locked at 8 to 7 are better known by themselves than as 8 and 7 times a third.
+# So a tie may raise the terms' usual order by 2, and for the sake of a weak line hardly at all.
+_RISE_OF_ORDER = {True: 2.0, False: 0.3}
+_STRONG_SHARE = 0.01
 
 
-def combinations(fundamentals: int, order: int, max_index: int | None = None) -> Array:
-    limit = order if max_index is None else min(order, max_index)
-    return np.concatenate(list(index_vectors([limit] * fundamentals, order))).astype(int)
-
-
-def coefficient_price(model: JointModel) -> float:
-    """In a short signal, noise alone would pay the usual price."""
-    return max(COEFFICIENT_PRICE, 10 / len(model.targets[0].t))
-
-
-def with_best_degrees(model: JointModel) -> JointModel:
-    """Try each series a few degrees longer, then cut back to the coefficients that pay."""
-    price = coefficient_price(model)
-    most = min(MOST_DEGREE, len(model.targets[0].t) // 8)
-    degrees = np.array([len(drift.coefficients) - 1 for drift in model.drifts])
-    longer = np.maximum(degrees, np.minimum(degrees + 4 + degrees // 4, most))
-    wide = VariableProjection(replace(model, drifts=tuple(map(with_degree, model.drifts, longer))))
-    if not len(wide.parameters):
-        return model
-    hessian, gradient = wide.system()
-    covariance = np.linalg.inv(hessian + np.diag(1e-9 * np.abs(np.diag(hessian)) + 1e-3))
-    best = wide.parameters + covariance @ gradient
-    kept = np.ones(len(best), bool)
-    for n in np.unique(wide.fundamentals)[::-1]:
-        # Top coefficients first: the Cholesky factor then gives the loss of each further one.
-        top = np.flatnonzero((wide.fundamentals == n) & (wide.degrees > 1))[::-1]
-        values, axes = np.linalg.eigh(covariance[np.ix_(top, top)])
-        root = axes * np.sqrt(np.maximum(values, 1e-15 * values.max(initial=0)))
-        factor = np.linalg.qr(root.T).R.T
-        losses = np.cumsum(np.linalg.solve(factor, best[top]) ** 2 - price)
-        dropped = top[: int(np.append(0, losses).argmin())]
-        if dropped.size:
-            across = covariance[:, dropped]
-            pull = np.linalg.lstsq(across[dropped], across.T)[0].T
-            best, covariance = best - pull @ best[dropped], covariance - pull @ across.T
-            kept[dropped] = False
-    chosen = degrees.copy()
-    for n in np.unique(wide.fundamentals):
-        chosen[n] = (kept & (wide.fundamentals == n)).sum() - 1
-    if (chosen == degrees).all():
-        return model
-    # The linear step is the better start unless it is a long one; padding alone is always safe.
-    starts = (wide.model_at(best * kept).drifts, model.drifts)
-    options = [
-        VariableProjection(replace(model, drifts=tuple(map(with_degree, s, chosen))))
-        for s in starts
-    ]
-    start = min(options, key=lambda option: np.log(option.costs).sum())
-    candidate = start.descend()
-    gain = np.log(wide.costs / start.costs).sum()
-    return candidate if gain > 0.5 * price * (chosen - degrees).sum() - 1e-3 else model
-
-
-def without_unused(model: JointModel) -> JointModel:
-    used = model.used()
+def without_unused(model: JointModel, kept: Collection[str] = ()) -> JointModel:
+    used = model.used() | [drift.name in kept for drift in model.drifts]
     used[0] |= not used.any()
-    return _keeping(model, used)
+    return keeping(model, np.flatnonzero(used))
 
 
-def without_dependent(model: JointModel, order: int | None, enough: Array) -> JointModel | None:
-    """The model without a fundamental that an integer relation, up to that order, ties to others.
+def without_dependent(
+    model: JointModel, noises: Sequence[Noise], enough: Array, kept: Collection[str], is_final: bool
+) -> JointModel | None:
+    """The model without a fundamental that an integer relation ties to the others.
 
-    None if there is no such relation, or if imposing it would raise a cost that is not
-    below ``enough``.
+    None if there is no relation that can be believed, and that leaves the costs as low as noise
+    allows or below ``enough``. Those named in ``kept`` stay as they are.
     """
-    count = len(model.drifts)
-    if count < 2:
+    if len(model.drifts) < 2:
         return None
     phases = phase_matrix(model.drifts)
-    relations = combinations(count, order or highest_order(count, _MOST_RELATIONS))
-    mismatch = np.linalg.norm(relations @ phases, axis=1)
-    leading = relations[np.arange(len(relations)), (relations != 0).argmax(axis=1)]
-    primitive = (np.gcd.reduce(relations, axis=1) == 1) & (leading > 0)
-    close = np.flatnonzero(primitive & (mismatch < _SAME_PHASE))
-    # Relations that hold equally well are told apart by their order.
-    doubt = (mismatch[close] + 0.01) * np.abs(relations[close]).sum(axis=1)
-    for relation in relations[close[np.argsort(doubt)[:3]]]:
-        projection = VariableProjection(_eliminated(model, relation, phases))
+    expansions = model.expansions
+    costs = np.array([each.cost + rounding_cost(each) for each in expansions])
+    powers, units = np.swapaxes([*map(leverage, expansions, noises)], 0, 1)
+    # Lines not yet fitted pull on a phase about as white noise of their power would.
+    units = np.maximum(units, costs[:, None] / len(model.targets[0].t))
+    variances = 3 / ((powers / units).sum(axis=0) + 1e-6)
+    is_kept = np.array([drift.name in kept for drift in model.drifts])
+    used_order = max(int(order_of(chosen.indices).max()) for chosen in model.selections)
+    lattice = Lattice(phases[:, 1], used_order + 1, _MOST_RELATIONS)
+
+    odds = {}
+    for row in np.flatnonzero(np.abs(lattice.places) < 3)[1:400]:
+        relation = lattice.indices[row]
+        is_first_form = np.gcd.reduce(relation) == 1 and relation[relation != 0][0] > 0
+        can_go = (np.abs(relation[~is_kept]) == 1).any() or not relation[is_kept].any()
+        if is_first_form and can_go and powers.any(axis=0)[relation != 0].all():
+            miss, error = np.linalg.norm(relation @ phases), np.sqrt(relation**2 @ variances)
+            own = lattice.odds_of_accident(lattice.orders[row], 0, float(miss), error)
+            if is_final or own < _BEYOND_DOUBT or lattice.orders[row] <= _PLAIN_ORDER:
+                odds[row] = own
+    for row in sorted((r for r in odds if odds[r] < BELIEVABLE), key=odds.__getitem__)[
+        :_RELATIONS_TRIED
+    ]:
+        relation = lattice.indices[row]
+        tied = on_simplest_basis(_eliminated(model, relation, phases, is_kept), kept)
+        shares = (powers / (powers.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
+        rise = _RISE_OF_ORDER[bool(shares[relation != 0].min() > _STRONG_SHARE)]
+        if _usual_order(tied) > _usual_order(model) + rise:
+            continue
+        projection = VariableProjection(tied)
         reduced = projection.descend(steps=5)
-        saved = sum(len(drift.coefficients) for drift in model.drifts) - len(projection.parameters)
-        costs = np.maximum(
-            [projection.costs, VariableProjection(model).costs], enough / 2 + _ROUNDING_COST
+        saved = max(
+            1,
+            sum(len(d.coefficients) for d in model.drifts)
+            - sum(len(d.coefficients) for d in reduced.drifts),
         )
-        if np.log(costs[0] / costs[1]).sum() < coefficient_price(model) * max(saved, 1):
+        weakest = np.where(relation, variances, 0).argmax()
+        allowed = np.maximum(2 * (SURE + saved) * units[:, weakest], LEAST_SHARE * saved * costs)
+        if (projection.costs < np.maximum(costs + allowed, enough / 2 + 1e-20)).all():
             return reduced
     return None
 
 
-def _eliminated(model: JointModel, relation: Array, phases: Array) -> JointModel:
+def _terms(model: JointModel) -> tuple[Array, Array]:
+    """The indices and the powers of all signals' terms."""
+    expansions = model.expansions
+    indices = np.concatenate([each.selection.indices for each in expansions])
+    return indices, np.concatenate([np.abs(each.strengths) ** 2 for each in expansions])
+
+
+def _usual_order(model: JointModel) -> float:
+    indices, powers = _terms(model)
+    return float(np.average(order_of(indices), weights=powers * indices.any(axis=1) + 1e-300))
+
+
+def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
+    """The same terms, on the basis that gives the strong ones the lowest orders."""
+    indices, powers = _terms(model)
+    phases, rewriting = phase_matrix(model.drifts), np.eye(len(model.drifts), dtype=int)
+    lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
+    free = [
+        n for n, drift in enumerate(model.drifts) if drift.name not in kept and indices[:, n].any()
+    ]
+    is_settled = False
+    while not is_settled:
+        is_settled = True
+        # To add another fundamental to one takes that one's multiples from the other's.
+        for changed, other, sign in product(free, range(len(phases)), (1, -1)):
+            now = indices @ rewriting
+            lower = np.abs(now[:, other] - sign * now[:, changed])
+            if changed != other and powers @ lower < 0.99 * powers @ np.abs(now[:, other]):
+                rewriting[:, other] -= sign * rewriting[:, changed]
+                phases[changed] += sign * phases[other]
+                lengths[changed], is_settled = max(lengths[[changed, other]]), False
+    for n in free:
+        # Positive for a real signal; else as in the strongest term that has it.
+        column = (indices @ rewriting)[:, n]
+        is_real = all(target.real for target in model.targets)
+        if (phases[n, 1] if is_real else column[(powers * (column != 0)).argmax()]) < 0:
+            phases[n], rewriting[:, n] = -phases[n], -rewriting[:, n]
+    is_same = (rewriting == np.eye(len(phases))).all()
+    return model if is_same else _rewritten(model, phases, lengths, rewriting)
+
+
+def _eliminated(model: JointModel, relation: Array, phases: Array, is_kept: Array) -> JointModel:
     """The model on one fundamental fewer, given that ⟨relation, φ⟩ = 0."""
     relation, phases = relation.copy(), phases.copy()
     lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
@@ -132,20 +143,61 @@ def _eliminated(model: JointModel, relation: Array, phases: Array) -> JointModel
         relation[other] -= times * relation[small]
         phases[small] += times * phases[other]
         rewriting[:, other] -= times * rewriting[:, small]
-    gone = np.flatnonzero(np.abs(relation) == 1)[-1]
+    gone = np.flatnonzero((np.abs(relation) == 1) & ~is_kept)[-1]
     rewriting -= np.outer(rewriting[:, gone], relation * relation[gone])
     lengths[relation != 0] = lengths[relation != 0].max()
+    return keeping(
+        _rewritten(model, phases, lengths, rewriting), np.delete(np.arange(len(relation)), gone)
+    )
+
+
+def _rewritten(model: JointModel, phases: Array, lengths: Array, rewriting: Array) -> JointModel:
     drifts = tuple(
         drift_of_phase(drift.name, drift.interval, phase[:length])
         for drift, phase, length in zip(model.drifts, phases, lengths, strict=True)
     )
     selections = tuple(Selection(s.indices @ rewriting, s.degrees) for s in model.selections)
-    return _keeping(JointModel(model.targets, drifts, selections), np.arange(len(drifts)) != gone)
+    return JointModel(model.targets, drifts, selections)
 
 
-def _keeping(model: JointModel, kept: Array) -> JointModel:
-    return JointModel(
-        model.targets,
-        tuple(drift for drift, keep in zip(model.drifts, kept, strict=True) if keep),
-        tuple(Selection(chosen.indices[:, kept], chosen.degrees) for chosen in model.selections),
+def keeping(model: JointModel, kept: Sequence[int] | Array) -> JointModel:
+    """With only these fundamentals, in this order."""
+    drifts = tuple(model.drifts[n] for n in kept)
+    if drifts == model.drifts:
+        return model
+    selections = (Selection(chosen.indices[:, kept], chosen.degrees) for chosen in model.selections)
+    return JointModel(model.targets, drifts, tuple(selections))
+
+
+def centred(model: JointModel) -> JointModel:
+    """A complex envelope can stand in for a small error of its frequency. This takes that back,
+    for each steady fundamental whose power is mostly in terms with envelopes.
+    """
+    rows, slopes, weights, graded = [], [], [], []
+    x = np.linspace(-1, 1, 201)
+    for expansion in model.expansions:
+        own, amplitudes = expansion.selection, expansion.amplitudes
+        for index in np.unique(own.indices, axis=0):
+            series = np.zeros(own.degrees.max() + 2, complex)
+            is_own = (own.indices == index).all(axis=1)
+            series[own.degrees[is_own]] = amplitudes[is_own]
+            envelope, change = (
+                chebyshev.chebval(x, s) for s in (series, chebyshev.chebder(series))
+            )
+            power = float(np.mean(np.abs(envelope) ** 2)) + 1e-300
+            rows.append(index)
+            weights.append(power)
+            graded.append(own.degrees[is_own].any())
+            slopes.append(np.mean((envelope.conj() * change).imag) / power)
+    indices, roots = np.array(rows), np.sqrt(weights)[:, None]
+    pulls = (indices * roots) ** 2
+    is_loose = pulls[graded].sum(axis=0) > 0.9 * pulls.sum(axis=0)
+    is_loose &= [len(drift.coefficients) == 1 for drift in model.drifts]
+    phases = phase_matrix(model.drifts)
+    phases[is_loose, 1] += np.linalg.lstsq(indices[:, is_loose] * roots, slopes * roots[:, 0])[0]
+    lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
+    return (
+        _rewritten(model, phases, lengths, np.eye(len(phases), dtype=int))
+        if is_loose.any()
+        else model
     )

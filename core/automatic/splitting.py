@@ -10,13 +10,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..model.time.intervals import rounding_slack
 from ..search.basis import Target
-from ..search.expansion import expand
 from ..search.stopping import JOINING_MARGIN, Goal
 from ..support.arrays import Array
-from ..support.progress import Progress
+from ..support.progress import Progress, is_time_up
 from .discovery import Found, discover, errors_of
 from .next_candidates import Limits
-from .noise_warnings import has_line
 
 _MOST_PIECES = 24
 _SHORTEST_PIECE = 48
@@ -64,7 +62,7 @@ def split_until_met(
             )
             for goal, most, ratio in zip(goals, terms, ratios, strict=True)
         )
-        if not budgeted and aims[0].allowed and _sudden_change(own[0].z):
+        if not budgeted and aims[0].allowed and _sudden_change(own[0]):
             # Many terms would only blur what a cut is about to resolve.
             aims = tuple(replace(aim, terms=min(aim.terms, _TERMS_ACROSS_A_CHANGE)) for aim in aims)
         window = limits.window and min(limits.window, stop - start)
@@ -76,7 +74,7 @@ def split_until_met(
     terms = [g.terms if budgeted or not g.cost else min(g.terms, _TERMS_IN_A_PIECE) for g in goals]
     parts = [part(0, count, terms, 1.0)]
     settled: set[Part] = set()
-    while len(parts) < _MOST_PIECES:
+    while len(parts) < _MOST_PIECES and not is_time_up(progress):
         margin = JOINING_MARGIN if len(parts) > 1 else 1.0
         missed = sum(each.squares for each in parts) > allowed * (1 + margin) / 2
         per_sample = allowed / count * margin**2
@@ -92,7 +90,7 @@ def split_until_met(
         worst = max(open_parts, key=lambda each: (each.squares / allowed).max())
         settled.add(worst)
         signal = int((worst.squares / allowed).argmax())
-        sudden = _sudden_change(worst.found.model.targets[signal].z)
+        sudden = _sudden_change(worst.found.model.targets[signal])
         cut = sudden or _where_to_cut(worst.found, signal)
         if cut is None:
             continue
@@ -115,8 +113,11 @@ def _surprises(z: Array) -> Array:
     return np.abs(z[len(predictor) :] - np.correlate(z[:-1], predictor.conj()))
 
 
-def _sudden_change(z: Array) -> int | None:
+def _sudden_change(target: Target) -> int | None:
     """The first sample of a new regime, which shows where the prediction first fails."""
+    if not target.grid.is_even:
+        return None
+    z = target.z
     surprises = _surprises(z)
     failures = surprises > 0.1 * surprises.max()
     if surprises.max() < 30 * np.median(surprises) + 1e-9 or failures.mean() > 0.25:
@@ -130,7 +131,7 @@ def _where_to_cut(found: Found, signal: int) -> int | None:
     z = found.model.targets[signal].z
     squares = np.abs(errors_of(found.model, signal)) ** 2
     is_white = found.at_noise and np.mean(_surprises(z) ** 2) > 0.5 * squares.mean()
-    if is_white or not has_line(found, signal):
+    if is_white or not found.has_lines[signal]:
         return None
     middle = int(np.searchsorted(np.cumsum(squares), squares.sum() / 2))
     edge = max(_SHORTEST_PIECE, len(z) // 8)
@@ -161,6 +162,4 @@ def joint_between(before: Part, after: Part) -> float:
 
 def _values(part: Part, signal: int, times: Array) -> Array:
     model = part.found.model
-    target = model.targets[signal]
-    expansion, _ = expand(target, model.drifts, model.selections[signal])
-    return expansion.values(times) * target.scale
+    return model.expansions[signal].values(times) * model.targets[signal].scale

@@ -21,6 +21,7 @@ from .listings import (
     time_column,
 )
 from .piece import period_of
+from .recipe import first_guesses
 from .samples import only_signal, require_signal
 from .summation import piece_values
 
@@ -29,6 +30,7 @@ __all__ = [
     "Listing",
     "by_piece",
     "check_fundamental_name",
+    "first_guesses",
     "format_combination",
     "frequency_table",
     "leading_terms",

@@ -17,8 +17,8 @@ from .drift import MAX_DEGREE, Drift, FrequencySamples, phase_matrix
 from .recipe import MAX_INDEX
 from .time.intervals import Interval
 
-Stop: TypeAlias = Literal["terms", "tolerance", "relative_tolerance", "exhausted"]
-"""Why a decomposition ended: J, δ or δr was reached, or no candidate improved on it."""
+Stop: TypeAlias = Literal["terms", "tolerance", "relative_tolerance", "exhausted", "time"]
+"""Why a search ended: J, δ or δr was reached, no candidate was worth having, or time was up."""
 
 
 def period_of(frequency: float) -> float:
@@ -84,8 +84,8 @@ class Piece(ComparedByValue):
         In the unit of the signal.
     residuals : array_like of float
         The rms error left by each term and those before it.
-    stop : {"terms", "tolerance", "relative_tolerance", "exhausted"}
-        Why the fit ended: J, δ or δr was reached, or no candidate helped any more.
+    stop : {"terms", "tolerance", "relative_tolerance", "exhausted", "time"}
+        Why the fit ended: J, δ or δr was reached, no candidate was worth it, or time was up.
     frequency_samples : sequence of FrequencySamples
         The measurements behind those fundamentals that were measured.
 

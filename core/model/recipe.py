@@ -8,18 +8,21 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import tomli_w
 
 from ..support.errors import NaffdriftError, unknown_name
 from ..support.immutable import FrozenMap, set_fields
+from .combinations import check_fundamental_name
 from .drift import MAX_DEGREE
+from .time.conversion import as_frequency
 from .time.intervals import Interval, as_interval
 
 FORMAT_VERSION = 1
 MAX_TERMS = 20_000
+MAX_FUNDAMENTALS = 20
 MAX_INDEX = 1000
 
 
@@ -99,6 +102,14 @@ class Recipe:
         Terms to start from: a combination, then any degree but 0, as in ``"2nu1-nu2 T1"``.
     pieces : sequence of Recipe
         Recipes for adjoining intervals. Each takes what it leaves unset from this one.
+    fundamentals : mapping of str to float, optional
+        For an automatic fit: first guesses, in radians per unit of time, which keep their names.
+    max_time : float, optional
+        Seconds after which to keep the best result so far.
+    stop : {"exhausted", "time"}, optional
+        Written by an automatic fit: why it took no more than its `first_terms`.
+    gaps : sequence of (float, float)
+        Written by any fit: the long spans in which it had no samples.
 
     Examples
     --------
@@ -130,6 +141,10 @@ class Recipe:
     filters: tuple[Step, ...] = ()
     first_terms: tuple[str, ...] = ()
     pieces: tuple[Recipe, ...] = ()
+    fundamentals: Mapping[str, float] | None = None
+    max_time: float | None = None
+    stop: Literal["exhausted", "time"] | None = None
+    gaps: tuple[Interval, ...] = ()
 
     def __post_init__(self) -> None:
         for name, (kind, least, most, by_name) in _NUMBERS.items():
@@ -141,6 +156,13 @@ class Recipe:
                 set_fields(self, **{name: _number(name, value, kind, least, most)})
         if self.interval is not None:
             set_fields(self, interval=as_interval(self.interval))
+        if self.fundamentals is not None:
+            set_fields(self, fundamentals=_first_guesses(self.fundamentals))
+        if self.stop not in (None, "exhausted", "time"):
+            raise NaffdriftError(f"stop must be 'exhausted' or 'time', not {self.stop!r}.")
+        if not isinstance(self.gaps, list | tuple):
+            raise NaffdriftError(f"gaps must be a list of intervals, not {self.gaps!r}.")
+        set_fields(self, gaps=tuple(map(as_interval, self.gaps)))
         for name, kind in _OTHERS.items():
             if not isinstance(getattr(self, name), kind | None):
                 raise NaffdriftError(f"{name} must be a {kind.__name__}: {getattr(self, name)!r}.")
@@ -267,6 +289,7 @@ _NUMBERS: dict[str, tuple[type, float, float, bool]] = {
     "max_index": (int, 0, MAX_INDEX, True),
     "amplitude_degree": (int, 0, MAX_DEGREE, True),
     "holdout": (int, 2, 1000, False),
+    "max_time": (float, 0, math.inf, False),
 }
 _OTHERS: dict[str, type] = {
     "variable": str,
@@ -294,6 +317,18 @@ def _number(name: str, value: Any, kind: type, least: float, most: float) -> flo
     if isinstance(value, bool) or not valid:
         raise NaffdriftError(f"{name} must be {wanted}, not {value!r}.")
     return kind(value)
+
+
+def _first_guesses(given: Any) -> FrozenMap[float] | None:
+    if not isinstance(given, Mapping) or len(given) > MAX_FUNDAMENTALS:
+        raise NaffdriftError(f"fundamentals must be up to {MAX_FUNDAMENTALS} frequencies by name.")
+    for name, value in given.items():
+        check_fundamental_name(name)
+        if isinstance(value, bool) or not isinstance(value, Real) or not 0 < abs(value) < math.inf:
+            raise NaffdriftError(
+                f"The fundamental {name} must be a number other than 0: {value!r}."
+            )
+    return FrozenMap({name: float(value) for name, value in given.items()}) or None
 
 
 def _frozen(value: Any) -> Any:
@@ -347,3 +382,10 @@ def _recipe(table: Any) -> Recipe:
             items = value if isinstance(value, list) else [value]
             fields[key] = [_recipe(i) if key == "pieces" else as_step(i, key) for i in items]
     return Recipe(**fields)
+
+
+def first_guesses(given: Any, time_unit: str) -> Any:
+    """In radians per unit of time. A ``Recipe`` refuses what is no table of them."""
+    if not isinstance(given, Mapping):
+        return given
+    return {name: as_frequency(v, time_unit, f"fundamental {name}") for name, v in given.items()}

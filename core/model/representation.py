@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.arrays import Array
-from ..support.errors import NaffdriftError
+from ..support.errors import NaffdriftError, NaffdriftWarning
 from ..support.immutable import set_fields
 from .accuracy import Accuracy
 from .combinations import index_of
@@ -20,10 +21,10 @@ from .notebook import html_tables
 from .piece import Piece, Term
 from .recipe import Recipe
 from .samples import Source
-from .summation import piece_values
+from .summation import direct_rates, piece_values
 from .tabulation import CellPolynomials, tabulate
 from .time.conversion import as_times
-from .time.intervals import Interval, describe_interval, require_inside
+from .time.intervals import Interval, describe_interval, require_inside, rounding_slack
 
 _BLOCK_TIMES = 1 << 18
 _MOST_WARNINGS = 5
@@ -91,6 +92,11 @@ class Representation:
         """The terms, piece by piece, in the order in which they were chosen."""
         return tuple(term for piece in self.pieces for term in piece.terms)
 
+    @property
+    def gaps(self) -> tuple[Interval, ...]:
+        """The long spans in which it had no samples. To evaluate it there gives a warning."""
+        return self.recipe.gaps if self.recipe else ()
+
     def __len__(self) -> int:
         """The number of terms, in all pieces together."""
         return sum(len(piece.amplitudes) for piece in self.pieces)
@@ -121,13 +127,55 @@ class Representation:
         [0.0167, 0.0439]
         """
         times = as_times(t, self.time_unit)
-        require_inside(times, self.interval, self.time_unit, self.variable)
+        self._check(times)
         if self._cells:
             return self._cells(times.reshape(-1)).reshape(times.shape)[()]
         values = np.empty(times.size, float if self.real else complex)
         for number, where, inside in self._by_piece(times):
             values[where] = piece_values(self.pieces[number], inside, self.real)
         return values.reshape(times.shape)[()]
+
+    def derivative(self, t: ArrayLike) -> Array:
+        """Evaluate its rate of change, exactly.
+
+        Parameters
+        ----------
+        t : array_like
+            Times within its interval, in any form that `as_times` takes.
+
+        Returns
+        -------
+        numpy.ndarray
+            Per unit of time, shaped like `t`. At a joint it is that of the later piece.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import fit
+        >>> t = np.arange(500.0)
+        >>> print(fit(t, np.sin(0.3 * t)).derivative(0).round(9))
+        0.3
+        """
+        times = as_times(t, self.time_unit)
+        self._check(times)
+        rates = np.empty(times.size, complex)
+        for number, where, inside in self._by_piece(times):
+            rates[where] = direct_rates(self.pieces[number], inside)
+        return (rates.real.copy() if self.real else rates).reshape(times.shape)[()]
+
+    def _check(self, times: Array) -> None:
+        require_inside(times, self.interval, self.time_unit, self.variable)
+        for start, end in self.gaps:
+            slack = rounding_slack(self.interval)
+            if inside := np.count_nonzero((times > start + slack) & (times < end - slack)):
+                warnings.warn(
+                    f"{self.variable} had no samples in the gap from "
+                    f"{describe_interval((start, end), self.time_unit)}, so nothing checks its "
+                    f"values there: {inside:,} of those asked for.",
+                    NaffdriftWarning,
+                    stacklevel=3,
+                )
+                return
 
     def find_terms(self, combination: str) -> tuple[Term, ...]:
         """Find the terms of one combination, of any degree and in any piece.

@@ -41,3 +41,17 @@ def piece_values(piece: Piece, t: Array, real: bool) -> Array:
     """The direct sum, or for a real signal its real part."""
     total = direct_sum(piece, t)
     return total.real.copy() if real else total
+
+
+def direct_rates(piece: Piece, t: Array) -> Array:
+    """The derivative of the piece's complex sum."""
+    series, envelopes = piece._series
+    per_x = 2 / (piece.interval[1] - piece.interval[0])
+    speeds, slopes = chebyshev.chebder(series, axis=1), chebyshev.chebder(envelopes)
+    result = np.empty(len(t), complex)
+    block = max(1, _BLOCK_ELEMENTS // max(*series.shape, len(envelopes)))
+    for start in range(0, len(t), block):
+        x = normalised(t[start : start + block], piece.interval)
+        rates = phases_at(slopes.T, x) + 1j * phases_at(speeds, x) * phases_at(envelopes.T, x)
+        result[start : start + block] = (rates * unit_phasors(phases_at(series, x))).sum(axis=0)
+    return result * per_x

@@ -9,14 +9,13 @@ import numpy as np
 
 from ..model.accuracy import Accuracy, measure_accuracy
 from ..model.drift import FrequencySamples
-from ..model.piece import Piece
+from ..model.piece import Piece, Stop
 from ..model.recipe import Recipe
 from ..model.representation import Representation
 from ..model.samples import Samples, require_signal, within
 from ..model.summation import piece_values
-from ..model.time.intervals import describe_time
+from ..model.time.intervals import Interval, describe_time
 from ..search.expansion import Expansion, amplitudes_through
-from ..search.stopping import Goal
 from ..support.arrays import Array
 from .piece_fit import PieceFit
 
@@ -25,6 +24,8 @@ from .piece_fit import PieceFit
 _JUMP = 30.0
 # With fewer terms, pinning one more point would bend the whole piece.
 _TERMS_TO_SPARE = 30
+# A gap is long if it is more than both so many usual steps and this share of the span.
+_LONG_GAP_STEPS, _LONG_GAP_SHARE = 12, 0.01
 
 
 def assemble(samples: Samples, recipe: Recipe, fits: Sequence[PieceFit]) -> Representation:
@@ -42,12 +43,20 @@ def assemble(samples: Samples, recipe: Recipe, fits: Sequence[PieceFit]) -> Repr
         samples.units.get(name, ""),
         samples.time_unit,
         samples.source,
-        recipe,
+        replace(recipe, gaps=_long_gaps(t)),
     )
     targets = [fit.expansion.quadrature.target for fit in fits]
     fitted = np.isin(t, np.concatenate([target.t[target.fitted] for target in targets]))
     measured = replace(draft, accuracy=measure_accuracy(t, z, draft(t), ~fitted))
     return replace(measured, warnings=(*_missed_tolerance(measured), *_jumps(measured)))
+
+
+def _long_gaps(t: Array) -> tuple[Interval, ...]:
+    steps = np.diff(t)
+    is_long = steps > max(
+        _LONG_GAP_STEPS * np.median(steps[steps > 0]), _LONG_GAP_SHARE * np.ptp(t)
+    )
+    return tuple(zip(t[:-1][is_long].tolist(), t[1:][is_long].tolist(), strict=True))
 
 
 def _ends(piece: Piece, real: bool) -> Array:
@@ -60,7 +69,7 @@ def _joined(fits: Sequence[PieceFit], real: bool) -> tuple[Piece, ...]:
     A piece errs most at its ends. Meeting a neighbour corrects the inner ends, and the two outer
     ones are made to pass through their samples.
     """
-    pieces = [_make_piece(fit.expansion, fit.costs, fit.goal, fit.measured) for fit in fits]
+    pieces = [_make_piece(fit.expansion, fit.costs, fit.stop, fit.measured) for fit in fits]
     ends = [_ends(piece, real) for piece in pieces]
     meetings: list[dict[float, complex]] = [{} for _ in pieces]
     for left in range(len(pieces) - 1):
@@ -118,7 +127,7 @@ def _jumps(rep: Representation) -> list[str]:
 
 
 def _make_piece(
-    expansion: Expansion, costs: Array, goal: Goal, measured: Sequence[FrequencySamples]
+    expansion: Expansion, costs: Array, stop: Stop, measured: Sequence[FrequencySamples]
 ) -> Piece:
     selection, scale = expansion.selection, expansion.quadrature.target.scale
     return Piece(
@@ -127,6 +136,6 @@ def _make_piece(
         degrees=selection.degrees,
         amplitudes=expansion.amplitudes * scale,
         residuals=np.sqrt(costs) * scale,
-        stop=goal.stop(len(selection), expansion.cost),
+        stop=stop,
         frequency_samples=tuple(measured),
     )

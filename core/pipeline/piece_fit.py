@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..model.drift import Drift, FrequencySamples
+from ..model.piece import Stop
 from ..model.recipe import Recipe
 from ..model.samples import Samples
 from ..refine.alternation import refine, standing
@@ -19,7 +20,7 @@ from ..search.ranking import is_large
 from ..search.stopping import Goal, grow, shrink
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError, unknown_name
-from ..support.progress import Progress
+from ..support.progress import Progress, is_time_up
 from .basis_drawing import draw_basis
 from .fundamentals import find_fundamentals
 
@@ -29,7 +30,7 @@ class PieceFit:
     expansion: Expansion
     costs: Array
     """The cost after each term."""
-    goal: Goal
+    stop: Stop
     measured: tuple[FrequencySamples, ...]
 
 
@@ -56,10 +57,16 @@ def fit_piece(
         if (moved := realigned(drifts, targets, shared.fixed)) != drifts:
             model = min(model, first_model(moved), key=lambda guess: standing(guess, goals))
         model = refine(model, bases, goals, shared.fixed, progress)
-    return [
-        PieceFit(*expand(target, model.drifts, chosen), goal, found.measured)
-        for target, chosen, goal in zip(targets, model.selections, goals, strict=True)
-    ]
+    fits = []
+    for recipe, target, chosen, goal in zip(recipes, targets, model.selections, goals, strict=True):
+        expansion, costs = expand(target, model.drifts, chosen)
+        stop = goal.stop(len(expansion), expansion.cost)
+        if not stop.endswith("tolerance"):
+            is_as_written = recipe.terms == len(recipe.first_terms)
+            was_cut_short = stop == "exhausted" and is_time_up(progress)
+            stop = "time" if was_cut_short else (is_as_written and recipe.stop) or stop
+        fits.append(PieceFit(expansion, costs, stop, found.measured))
+    return fits
 
 
 def _first_choice(
@@ -75,7 +82,12 @@ def _first_choice(
         search.start_from(Selection.parse(recipe.first_terms, [drift.name for drift in drifts]))
         shrink(search, goal)
     total = None if goal.cost else goal.terms
-    grow(search, goal, lambda terms: progress(f"terms of {recipe.variable}", terms, total))
+
+    def report(terms: int) -> bool:
+        progress(f"terms of {recipe.variable}", terms, total)
+        return is_time_up(progress)
+
+    grow(search, goal, report)
     if not len(search):
         # Nothing correlates, as on a silent piece; any term at all says so with amplitude 0.
         return Selection(basis.indices[:1].astype(int), basis.max_degrees[:1] * 0)

@@ -11,7 +11,7 @@ from ..search.basis import Basis
 from ..search.exchange import chosen_again
 from ..search.greedy import Search
 from ..search.stopping import Goal
-from ..support.progress import Progress
+from ..support.progress import Progress, is_time_up
 from .joint_model import JointModel
 from .variable_projection import VariableProjection
 
@@ -34,6 +34,8 @@ def refine(
     rounds = min(rounds, max(1, _TERM_ROUNDS // max(map(len, model.selections))))
     for done in range(rounds):
         progress("refining", done, rounds)
+        if is_time_up(progress):
+            break
         model = VariableProjection(model, fixed).descend()
         selections = tuple(
             chosen_again(Search(target, model.drifts, basis, by_gain=True), chosen, goal, done)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..model.drift import Drift
 from ..search.basis import Selection, Target
+from ..search.expansion import Expansion, expand
 from ..support.arrays import Array
 
 
@@ -18,6 +20,12 @@ class JointModel:
     targets: tuple[Target, ...]
     drifts: tuple[Drift, ...]
     selections: tuple[Selection, ...]
+
+    @cached_property
+    def expansions(self) -> tuple[Expansion, ...]:
+        """The least-squares fit of each signal. They are shared, and must not be changed."""
+        pairs = zip(self.targets, self.selections, strict=True)
+        return tuple(expand(target, self.drifts, chosen)[0] for target, chosen in pairs)
 
     def used(self) -> Array:
         """Which fundamentals appear in some term."""

@@ -46,6 +46,7 @@ def _found_again(drift: Drift, target: Target, z: Array, held: float) -> Drift:
     span = target.t[0], target.t[-1]
     degree = len(drift.coefficients) - 1
     guide = phase_coefficients(on_interval(drift, span))
+    z = target.grid.spread(z) * (target.grid.count / len(z))
     tracks = [locked(z, guide, length, degree) for length in window_lengths(len(z))]
     unguided = strongest_track(z, degree)
     if abs(unguided.phase[1] - guide[1]) < _FARTHEST * abs(guide[1]):

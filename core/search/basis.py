@@ -17,11 +17,12 @@ from ..model.time.intervals import Interval, describe_interval
 from ..support.arrays import Array, rms
 from ..support.errors import NaffdriftError
 from ..support.sample_checks import MIN_SAMPLES
+from .grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """One signal on the even grid of one piece, scaled to an rms of 1."""
+    """One signal on one piece, scaled to an rms of 1."""
 
     t: Array
     z: Array
@@ -50,9 +51,13 @@ class Target:
     def real(self) -> bool:
         return np.isrealobj(self.z)
 
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(self.t)
+
     @property
     def step(self) -> float:
-        return float(self.t[-1] - self.t[0]) / (len(self.t) - 1)
+        return self.grid.step
 
     @cached_property
     def fitted(self) -> Array:
@@ -66,7 +71,7 @@ class Target:
     @property
     def nyquist(self) -> float:
         """The highest frequency that the fitted samples tell from its aliases."""
-        return np.pi / self.step / (2 if self.holdout == 2 else 1)
+        return self.grid.nyquist / (2 if self.holdout == 2 else 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 
@@ -25,6 +26,9 @@ class Expansion:
         self._sizes: list[float] = []
         self._owners: list[int] = []
         self._factors: list[complex] = []
+
+    def copy(self) -> Expansion:
+        return deepcopy(self, {id(shared): shared for shared in (self.quadrature, self.drifts)})
 
     def __len__(self) -> int:
         return len(self._terms)

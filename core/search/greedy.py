@@ -21,6 +21,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.drift import Drift
+from ..support.arrays import Array
 from .basis import Basis, Selection, Target
 from .expansion import Expansion
 from .quadrature import Quadrature
@@ -48,6 +49,7 @@ class Search:
         self._numbers = np.arange(len(ranking))
         self._open = np.ones(len(self._numbers), bool)
         self._chosen: list[int] = []
+        self._least_gains: Array | None = None
 
     def __len__(self) -> int:
         return len(self.expansion)
@@ -61,12 +63,18 @@ class Search:
         for number in self._ranking.numbers_of(selection):
             self._try(number, guarded=False)
 
+    def demand(self, least_gains: Array) -> None:
+        """From now on, offer each of the basis's index vectors only if it promises so much."""
+        self._least_gains = self._ranking.by_candidate(least_gains)
+
     def add_best(self, least_gain: float = 0.0) -> bool:
         """Add one term, unless none promises to lower the cost by more than ``least_gain``."""
         if not self.cost:
             return False
         scores, which = self._ranking.scores()
         scores *= self._open[which]
+        if self._least_gains is not None:
+            scores *= scores * self.cost > self._least_gains[which]
         for _ in range(_MOST_REFUSALS):
             best = int(scores.argmax())
             if float(scores[best]) * self.cost <= least_gain:
@@ -76,8 +84,8 @@ class Search:
                 return True
         return False
 
-    def remove(self, term: int) -> None:
-        self._open[self._chosen.pop(term)] = True
+    def remove(self, term: int, for_good: bool = False) -> None:
+        self._open[self._chosen.pop(term)] = not for_good
         for direction in self.expansion.remove(term):
             self._ranking.span_changed(direction, -1)
 

@@ -11,9 +11,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
-from ..model.drift import Drift, frequency_swings, mean_frequencies
-from ..model.summation import basis_functions
+from ..model.drift import Drift, frequency_swings, mean_frequencies, phase_matrix
+from ..model.time.intervals import Interval, normalised
 from ..support.arrays import Array
 from ..support.phasors import unit_phasors
 from .basis import Target
@@ -31,6 +32,7 @@ class Quadrature:
         self, target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
     ) -> None:
         self.target = target
+        self._interval, self._table = (0.0, 0.0), np.empty(0)
         centre, length = _plan(target, drifts, indices, max_degree)
         # The last sample breaks the pattern of those left out, so it belongs to no panel.
         self._panels = (len(target.t) - 1) // length if length else 0
@@ -62,9 +64,22 @@ class Quadrature:
 
     def functions(self, drifts: Sequence[Drift], indices: Array, degrees: Array) -> Array:
         """The coordinates of basis functions, as (terms, nodes)."""
-        functions = basis_functions(drifts, indices, degrees, self.t)
+        series = indices @ phase_matrix(drifts)
+        polynomials = self._polynomials(
+            drifts[0].interval, max(series.shape[1] - 1, int(degrees.max()))
+        )
+        functions = unit_phasors(series @ polynomials[: series.shape[1]])
+        if degrees.any():
+            functions *= polynomials[degrees]
         functions *= self.weights
         return functions
+
+    def _polynomials(self, interval: Interval, degree: int) -> Array:
+        """Chebyshev's at the nodes, as rows. Terms come one by one, and all need the same."""
+        if self._interval != interval or len(self._table) <= degree:
+            self._interval = interval
+            self._table = chebyshev.chebvander(normalised(self.t, interval), degree).T
+        return self._table
 
     def on_samples(self, coordinates: Array) -> Array:
         """The values at the samples of what has these coordinates; zero at those left out."""
@@ -85,6 +100,8 @@ def _plan(
     target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
 ) -> tuple[float, int]:
     """The middle of the band and the samples in a panel; 0 of them where nothing is gained."""
+    if not target.grid.is_even:
+        return 0.0, 0
     means, swings = mean_frequencies(indices, drifts), frequency_swings(indices, drifts)
     low, high = (means - swings).min(), (means + swings).max()
     centre = 0.0 if target.real else (low + high) / 2

@@ -45,6 +45,9 @@ class Ranking(Protocol):
     def scores(self) -> tuple[Array, Array | slice]:
         """The scores of the likeliest candidates, or of all, and which those are."""
 
+    def by_candidate(self, by_index: Array) -> Array:
+        """Values for each of the basis's index vectors, repeated for each of its degrees."""
+
     def span_changed(self, direction: Array, sign: int) -> None:
         """The span has gained (+1) or lost (-1) this direction."""
 
@@ -70,7 +73,7 @@ class ByCorrelation:
         if target.real:
             # A cosine takes its power from both k and -k, unless the two are hard to tell apart.
             doubled = wrapped(2 * mean_frequencies(basis.indices, drifts) * target.step)
-            likeness = np.abs(np.sinc(doubled * len(target.t) / (2 * np.pi)))
+            likeness = np.abs(np.sinc(doubled * target.grid.count / (2 * np.pi)))
             merit *= (2 / (1 + likeness))[self.rows]
         self._merit = merit.astype(np.float32)
         self._pool: tuple[Array, Array] | None = None
@@ -82,6 +85,9 @@ class ByCorrelation:
     def term(self, number: int) -> tuple[Array, int]:
         row = self.rows[number]
         return self._basis.indices[row], int(number - self.firsts[row])
+
+    def by_candidate(self, by_index: Array) -> Array:
+        return by_index[self.rows]
 
     def numbers_of(self, selection: Selection) -> list[int]:
         rows = locate(selection, self._basis, self._expansion.quadrature.target.real)

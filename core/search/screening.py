@@ -37,7 +37,7 @@ class Panels:
     def __init__(self, target: Target, drifts: Sequence[Drift], count: int) -> None:
         from scipy.fft import next_fast_len
 
-        total = len(target.t)
+        total = target.grid.count
         self.length = -(-total // count)
         self.fft_length: int = next_fast_len(self.length)
         self.starts = np.minimum(np.arange(0, total, self.length), total - self.length)
@@ -112,7 +112,7 @@ class Screen:
     def __init__(self, target: Target, drifts: Sequence[Drift], basis: Basis) -> None:
         self._panels = panels = _fewest_panels(target, drifts, basis)
         self._indices, self._degrees = basis.indices, basis.max_degrees
-        self._count = int(target.fitted.sum())
+        self._count, self._grid = int(target.fitted.sum()), target.grid
         self._weights = panels.interpolation(np.linspace(-1, 1, panels.length)).T.astype(
             np.complex64, order="C"
         )
@@ -133,7 +133,7 @@ class Screen:
 
         ``values`` is zero where samples are left out, and of order 1. ``rows`` picks among the k.
         """
-        table = self._spectra(values)
+        table = self._spectra(self._grid.spread(values))
         all_degrees = self._degrees if rows is None else self._degrees[rows]
         results = []
         for where, bins, envelopes in self._blocks(rows):

@@ -72,13 +72,14 @@ def rounding_cost(expansion: Expansion) -> float:
     return float(np.linalg.norm(4e-16 * (8 + phases) * expansion.strengths) ** 2) + 1e-30
 
 
-def grow(search: Search, goal: Goal, report: Callable[[int], None] = lambda terms: None) -> None:
-    """Add terms until the goal is met or nothing is left to gain."""
+def grow(search: Search, goal: Goal, report: Callable[[int], object] = lambda terms: None) -> None:
+    """Add terms until the goal is met, nothing is left to gain, or ``report`` returns true."""
     while len(search) < goal.terms and (search.cost >= goal.cost or not len(search)):
         at_rounding = search.cost < 1e-18 and search.cost <= rounding_cost(search.expansion)
         if at_rounding or not search.add_best(least_gain=1e-14 * search.cost):
             return
-        report(len(search))
+        if report(len(search)):
+            return
 
 
 def shrink(terms: Search | Expansion, goal: Goal, price: float = 0.0) -> None:

@@ -23,10 +23,6 @@ _MOST_WINDOWS_END_TO_END = 128
 _DEGREES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 # A further coefficient must add this share to the line's power, or it only borrows a neighbour.
 _DEGREE_HANDICAP = 0.015
-_SMOOTH_DEGREE = 12
-_NEIGHBOURING_BINS = 40
-# In power. Noise passes about ln N by chance, and a fitted drift lends it a few times more.
-_PROMINENCE = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,17 +32,14 @@ class Track:
     """|⟨z, exp(iφ)⟩|², twice that for a real signal: the mean square that the line accounts for."""
     window: int
     """The samples in the windows that followed it."""
-    smooth_share: float = 1.0
-    """How much of the power a frequency of low degree holds."""
 
     @property
     def degree(self) -> int:
         """M"""
         return len(self.phase) - 2
 
-    @property
-    def merit(self) -> float:
-        return self.power / (1 + _DEGREE_HANDICAP * self.degree)
+    def merit(self, handicap: float) -> float:
+        return self.power / (1 + handicap * self.degree)
 
 
 def window_lengths(count: int) -> Iterator[int]:
@@ -56,17 +49,24 @@ def window_lengths(count: int) -> Iterator[int]:
         length //= 2
 
 
-def strongest_track(z: Array, degree: int | None = None, window: int | None = None) -> Track:
+def strongest_track(
+    z: Array,
+    degree: int | None = None,
+    window: int | None = None,
+    handicap: float = _DEGREE_HANDICAP,
+) -> Track:
     """The line that accounts for most, over all window lengths and degrees if not given."""
     if not z.any():
         return Track(np.zeros((degree or 0) + 2), 0.0, len(z))
     tracks = [_steady(z, degree or 0)]
     for length in [window] if window else window_lengths(len(z)):
-        tracks.append(locked(z, _ridge(z, length), length, degree))
-    return max(tracks, key=lambda track: track.merit)
+        tracks.append(locked(z, _ridge(z, length), length, degree, handicap))
+    return max(tracks, key=lambda track: track.merit(handicap))
 
 
-def locked(z: Array, guide: Array, length: int, degree: int | None) -> Track:
+def locked(
+    z: Array, guide: Array, length: int, degree: int | None, handicap: float = _DEGREE_HANDICAP
+) -> Track:
     """The track through the phases that windows of that length measure along a guide."""
     middles, weights = _frame_layout(len(z), length)
     x = 2 * middles / (len(z) - 1) - 1
@@ -86,22 +86,10 @@ def locked(z: Array, guide: Array, length: int, degree: int | None) -> Track:
             series = np.linalg.solve(r[: m + 2, : m + 2], coordinates[: m + 2])
             coherent = strength @ unit_phasors(phases - design[:, : m + 2] @ series)
             options.append(Track(series, abs(coherent) ** 2, length))
-        best = max(options, key=lambda track: track.merit)
+        best = max(options, key=lambda track: track.merit(handicap))
         guide = best.phase
-    smooth = [track.power for track in options if track.degree <= min(best.degree, _SMOOTH_DEGREE)]
     phase = np.pad(guide, (0, max(0, (degree or 0) + 2 - len(guide))))
-    share = max(smooth) / best.power if smooth and best.power else 1.0
-    return Track(phase, _power(z, phase), length, share)
-
-
-def stands_out(z: Array, phase: Array) -> bool:
-    """Whether, with its drift taken out, the line towers over the spectrum on both sides."""
-    power = np.abs(np.fft.fft(_demodulated(z - z.mean(), phase) * np.hanning(len(z)))) ** 2
-    cycles = abs(phase[1]) / np.pi
-    # Red noise is strongest at the longest periods, so a slow line must beat the nearest bins.
-    reach = min(_NEIGHBOURING_BINS, len(z) // 2, max(5, int(2 * cycles)))
-    sides = max(np.median(power[2:reach]), np.median(power[-reach:-1]))
-    return bool(power[0] > _PROMINENCE * (1 + len(phase) / 8) * sides)
+    return Track(phase, _power(z, phase), length)
 
 
 def _power(z: Array, phase: Array) -> float:

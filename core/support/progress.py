@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeAlias
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
@@ -11,3 +16,46 @@ Progress: TypeAlias = Callable[[str, int, int | None], None]
 
 def no_progress(stage: str, done: int, total: int | None) -> None:
     """The progress callback that shows nothing."""
+
+
+class Timer:
+    """Passes progress on, and tells long work when to make do with what it has."""
+
+    def __init__(self, progress: Progress, seconds: float | None = None) -> None:
+        self._progress = progress
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self.was_interrupted = self.has_stopped_work = False
+
+    def __call__(self, stage: str, done: int, total: int | None) -> None:
+        try:
+            self._progress(stage, done, total)
+        except KeyboardInterrupt:
+            if self.was_interrupted:
+                raise
+            self.was_interrupted = True
+
+    def is_up(self) -> bool:
+        self.has_stopped_work |= self.was_interrupted or time.monotonic() > self._end
+        return self.has_stopped_work
+
+    @contextmanager
+    def taking_one_interrupt(self) -> Iterator[None]:
+        """The first Ctrl-C only ends the time, so that work stops where it is whole."""
+
+        def note(number: int, frame: object) -> None:
+            self.was_interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        is_ours = threading.current_thread() is threading.main_thread()
+        if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, note)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def is_time_up(progress: Progress) -> bool:
+    return isinstance(progress, Timer) and progress.is_up()

@@ -30,6 +30,13 @@ class Level:
     distance: float
     """How far the slope had to be followed from them."""
 
+    def cautious(self, nats: float) -> float:
+        """The level, raised so that noise passes ``nats`` times it as seldom as if it were sure."""
+        slope_error = abs(self.distance) / np.sqrt(self.bins)
+        return self.variance * float(
+            self.bins * np.expm1(nats / self.bins) / nats * np.exp(2 * slope_error)
+        )
+
     def chance(self, ratio: float) -> float:
         """That noise passes this multiple of the level, which is itself uncertain."""
         # The bins' mean gives the tail of Fisher's F, and their slope a normal error of the log.

@@ -12,7 +12,6 @@ from ...model.combinations import format_combination
 from ...model.lattice import index_vectors
 from ...support.arrays import Array
 
-MAX_FUNDAMENTALS = 20
 _MOST_COMBINATIONS = 200_000
 _STANDARD_ERRORS = 4.0
 # In bins. Other lines move a line by about this, whatever the noise.

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.combinations import check_fundamental_name
+from ...model.recipe import MAX_FUNDAMENTALS
 from ...model.time.conversion import as_frequency, as_times
 from ...model.time.forms import stated_unit
 from ...model.time.units import split_number
@@ -20,7 +21,7 @@ from ...support.checks import positive_count
 from ...support.errors import NaffdriftError
 from ...support.immutable import ComparedByValue, read_only, set_fields
 from .descent import LineFitter
-from .naming import MAX_FUNDAMENTALS, combination_names, last_digit
+from .naming import combination_names, last_digit
 from .uncertainty import Uncertainty, uncertainty_of
 from .unsteady import Account
 

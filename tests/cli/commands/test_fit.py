@@ -105,9 +105,10 @@ filters = [{ use = "dalembert", total = 99 }]
 """
 MISTAKES = {
     "fit few.csv --name x": "Too few samples",
-    "fit nan.csv --name x": "line 7",
+    "fit inf.csv --name x": "line 7",
     "fit zero.csv --name x": "all zeros",
-    "fit uneven.csv --name x": "line 7",
+    "fit repeated.csv --name x": "line 7",
+    "fit orbit.csv --name x --fundamental 0.3": "NAME=FREQUENCY",
     "fit orbit.csv --name x --window 1e6": "longer than the data",
     "fit forced-pendulum --name x --window 1e6": "longer than the data",
     "fit orbit.csv --name x --recipe empty.toml": "basis is empty",
@@ -130,9 +131,9 @@ MISTAKES = {
 def test_each_mistake_is_named_and_the_catalogue_is_unchanged(cli):
     save("orbit.csv")
     save("few.csv", T[:3], Z[:3])
-    save("nan.csv", z=np.where(T == 5, np.nan, Z))
+    save("inf.csv", z=np.where(T == 5, np.inf, Z))
     save("zero.csv", z=0 * Z)
-    save("uneven.csv", t=np.where(T == 5, 5.4, T))
+    save("repeated.csv", t=np.where(T == 5, 4, T))
     Path("empty.toml").write_text(EMPTY_BASIS)
     Path("blank.toml").touch()
     Path("plugin.toml").write_text('samplers = ["wavelet"]')
@@ -143,3 +144,12 @@ def test_each_mistake_is_named_and_the_catalogue_is_unchanged(cli):
         assert cause in result.stderr, line
         assert not result.stdout, line
     assert Path("c.db").read_bytes() == before
+
+
+def test_the_summary_says_what_drifts_and_why_it_stopped(cli):
+    save("orbit.csv", np.delete(T, 9), np.delete(Z + 0.5 * np.exp(1.7j * T), 9))
+    summary = cli("fit orbit.csv --name a --fundamental spin=1.7 --max-time 100").stdout
+    assert "no further term was worth having" in summary
+    rows = {line.split()[0]: line for line in summary.partition("Leading")[0].splitlines() if line}
+    assert "steady to" in rows["spin"]
+    assert "drifts by 0.03 ±" in rows["nu1"]

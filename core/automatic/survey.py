@@ -1,0 +1,150 @@
+"""What stands out in a residual: its steady lines by ``naff``, or else a line that drifts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..model.drift import phases_at
+from ..search.basis import Target
+from ..spectral.lines.analysis import as_lines, measure_lines
+from ..spectral.lines.result import Evidence, Lines
+from ..support.arrays import Array
+from .following import Line, followed, track_nats
+from .next_candidates import Limits
+from .noise import Noise
+
+# Enough that those left over seldom pass for noise, and few enough to be quick.
+_LINES = 24
+_SURE_CHANCE = 1e-3
+# Slower than this many cycles in the span, what is not plainly a line is left to the trend.
+_SLOWEST = 3.0
+_TREND_AHEAD = 3
+# A line that leaves more than this share of its amplitude beside it is a slice of something broad.
+_MOST_LEFT = 0.6
+# In radians at the ends of the span: five bins, and for each degree of an envelope one more radian.
+_BESIDE = 5 * np.pi
+# In power over the noise. The slices of a hump dwindle into it, where true neighbours end in a gap;
+# and no hump has the range of a group whose first line towers so high.
+_FAINT, _GAP, _TOWERING = 10.0, 10.0, 1e5
+
+
+@dataclass(frozen=True, eq=False)
+class Taken:
+    """The oscillating terms so far."""
+
+    phases: Array
+    degrees: Array
+
+    def gaps(self, phase: Array, real: bool) -> Array:
+        """How far a line mostly keeps from each, beyond the breadth of its envelope."""
+        x = np.linspace(-1, 1, 33)
+        own, others = (
+            phases_at(chebyshev.chebder(p, axis=1), x) for p in (phase[None], self.phases)
+        )
+        gaps = np.abs(np.abs(own) - np.abs(others)) if real else np.abs(own - others)
+        return np.asarray(np.quantile(gaps, 0.3, axis=1) - self.degrees)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    lines: Sequence[Line]
+    """Strongest first. Either steady ones, or one that was followed."""
+    noise: Noise
+    peaks: Array
+    """The place and the power of each peak of the residual, whether or not it is a line."""
+
+    def highest_peaks(self, places: Array, degrees: Array) -> Array:
+        """Within reach of envelopes of those degrees."""
+        is_near = np.abs(places[:, None] - self.peaks[0]) < _BESIDE + degrees[:, None]
+        return np.asarray((is_near * self.peaks[1]).max(axis=1, initial=0))
+
+
+def survey(
+    target: Target, residual: Array, trend_degree: int, taken: Taken, limits: Limits
+) -> Survey:
+    band = None if target.grid.is_even else (-target.nyquist, target.nyquist)
+    evidence = measure_lines(target.t, residual, min(_LINES, 4 + len(residual) // 40), band=band)
+    found = as_lines(evidence, "", target.t[0])
+    half_span = np.ptp(target.t) / 2
+    slopes = found.frequencies * half_span
+    powers = np.abs(found.amplitudes) ** 2 / np.where(
+        target.real & (found.frequency_errors > 0), 2, 1
+    )
+    is_slow = np.abs(slopes) < np.pi * np.where(found.steady, 0.5, _SLOWEST)
+    is_sure = (found.false_alarm < _SURE_CHANCE) & ~is_slow
+
+    rows = evidence.rows[is_sure]
+    sure = (
+        evidence.fitter.total(evidence.account.tones[rows], evidence.account.amplitudes[rows])
+        if rows.size
+        else 0
+    )
+    trend_degree = min(trend_degree + _TREND_AHEAD, len(target.t) // 8)
+    noise = Noise.coloured(
+        target, residual - sure * evidence.scale, found.frequencies[is_sure], trend_degree
+    )
+
+    heights = powers / (2 * noise.unit(found.frequencies))
+    is_steady = found.steady & _are_parted(slopes, heights, taken, target.real)
+    is_steady &= _highest_left(evidence, found) < _MOST_LEFT * np.abs(found.amplitudes)
+    sure_rows = np.flatnonzero(is_sure)
+    errors = found.frequency_errors * half_span
+    lines = [
+        Line(np.array([0, slopes[n]]), powers[n], errors[n], len(target.t))
+        for n in sure_rows
+        if is_steady[n]
+    ]
+    peaks = np.array([slopes, powers])[:, ~is_slow]
+    unsteady = powers[is_sure & ~is_steady].max(initial=0)
+    if lines and lines[0].power > unsteady:
+        return Survey([line for line in lines if line.power > unsteady], noise, peaks)
+
+    # A line that sweeps many bins is lost among steady ones, and must not count as noise itself.
+    line, rest = followed(target, residual, trend_degree, limits, is_strict=True)
+    rates = chebyshev.chebval(np.linspace(-1, 1, 33), chebyshev.chebder(line.phase)) / half_span
+    without = Noise.coloured(
+        target, rest, np.median(rates, keepdims=True), trend_degree, rates[::4]
+    )
+    is_line = line.power > without.price(rates, track_nats(target, line)).mean()
+    is_line &= (
+        abs(line.phase[1]) > np.pi * _SLOWEST
+        and not (taken.gaps(line.phase, target.real) < _BESIDE).any()
+    )
+    return Survey(
+        [line] if is_line and not (lines and lines[0].power > line.worth) else lines, noise, peaks
+    )
+
+
+def _highest_left(evidence: Evidence, lines: Lines) -> Array:
+    """Beside each line, the amplitude of the highest peak that all of them together leave."""
+    fitter, account = evidence.fitter, evidence.account
+    sampling, rest = fitter.sampling, fitter.z - fitter.total(account.tones, account.amplitudes)
+    reach = round(_BESIDE / np.pi * sampling.bin / sampling.spacing)
+    own = np.rint(lines.frequencies * sampling.unit / sampling.spacing).astype(int)
+    beside = sampling.phased(sampling.spectrum(rest), own[:, None] + np.arange(-reach, reach + 1))
+    return np.asarray(np.abs(beside).max(axis=1) * (1 + fitter.real) * evidence.scale)
+
+
+def _are_parted(slopes: Array, heights: Array, taken: Taken, real: bool) -> Array:
+    """Whether each line is more than a slice of a hump, or of a term whose amplitude varies."""
+    is_parted, order = np.ones(len(slopes), bool), np.argsort(slopes)
+    for group in np.split(order, 1 + np.flatnonzero(np.diff(slopes[order]) > _BESIDE)):
+        beside = np.any(
+            [taken.gaps(np.array([0, s]), real) < _BESIDE for s in slopes[group]], axis=0
+        )
+        if (
+            not group.size
+            or heights[group].max() > _TOWERING
+            or (len(group) == 1 and not beside.any())
+        ):
+            continue
+        falling = np.sort(np.append(np.maximum(heights[group], _FAINT), _FAINT))[::-1]
+        above_gaps = falling[:-1][falling[:-1] > _GAP * falling[1:]]
+        is_parted[group] = (heights[group] >= above_gaps.min(initial=np.inf)) & ~taken.degrees[
+            beside
+        ].any()
+    return is_parted

@@ -1,0 +1,45 @@
+"""An even grid on which FFTs can stand in for sums over samples at any times."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.time.spacing import spacing_of
+from ..support.arrays import Array
+
+# A function is carried from the grid to a sample by the polynomial through this many points.
+# That is good to a few per cent at the highest frequency, and is only used to rank and to propose.
+_POINTS = 6
+_MOST_POINTS_PER_SAMPLE = 20
+
+
+class Grid:
+    def __init__(self, t: Array) -> None:
+        spacing, span = spacing_of(t), float(t[-1] - t[0])
+        self.is_even, self._places = spacing.is_even, spacing.places
+        self._weights: Array | None = None
+        if spacing.places is not None:
+            self.count = int(spacing.places[-1]) + 1
+            self.step = span / (self.count - 1)
+            self.nyquist = np.pi / self.step
+            return
+        steps = np.diff(t)
+        usual = max(
+            float(np.median(steps[steps > 0])), 2 * span / (_MOST_POINTS_PER_SAMPLE * len(t))
+        )
+        self.count = max(round(2 * span / usual) + 1, _POINTS)
+        self.step, self.nyquist = span / (self.count - 1), np.pi / usual
+        where = (t - t[0]) / self.step
+        first = np.clip(where.astype(int) - _POINTS // 2 + 1, 0, self.count - _POINTS)
+        nodes = np.arange(_POINTS)
+        self._places = first[:, None] + nodes
+        self._weights = np.vander(where - first, _POINTS) @ np.linalg.inv(np.vander(nodes))
+
+    def spread(self, values: Array) -> Array:
+        """Values on the grid that have the same sum against any slow enough function."""
+        if self.is_even:
+            return values
+        result = np.zeros(self.count, values.dtype)
+        shares = values if self._weights is None else values[:, None] * self._weights
+        np.add.at(result, self._places, shares)  # type: ignore[arg-type]
+        return result
