@@ -105,7 +105,7 @@ def guided(
 
 
 for sampler in (sliding_naff, band_limited, known, guided):
-    sampler.takes_uneven_times = True  # type: ignore[attr-defined]
+    sampler.takes_uneven_times = True  # type: ignore[union-attr]
 
 
 def _mean_step(samples: Samples) -> float:

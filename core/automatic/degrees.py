@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.drift import mean_frequencies, with_degree
+from ..model.drift import mean_frequencies, phase_coefficients, with_degree
 from ..model.time.intervals import normalised
 from ..refine.joint_model import JointModel
-from ..refine.variable_projection import VariableProjection
+from ..refine.variable_projection import COST_RANGE, VariableProjection
 from ..search.expansion import Expansion
 from ..search.stopping import rounding_cost
 from ..support.arrays import Array
@@ -29,6 +29,8 @@ _LEAST_STRAY = {True: 1e-3, False: 0.03}
 _FIRST_DEGREE = 2
 _TO_AND_FRO_DEGREE = 10
 _MAIN_TERMS = 8
+# In radians. A phase that bends by this much is plainly a drift.
+_PLAIN_STRAY = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class Prices:
     """At all."""
     first_degree: int = _FIRST_DEGREE
     """The highest that a steady frequency may try."""
+    least_degrees: Mapping[int, int] = field(default_factory=dict)
+    """Of those whose drift complex envelopes could take over at no cost, and must not."""
 
 
 def drift_prices(
@@ -54,18 +58,28 @@ def drift_prices(
 ) -> Prices:
     """Each from the signal in which the fundamental stands out most."""
     to_keep, to_add, fees, heights = (np.zeros(len(model.drifts)) for _ in range(4))
+    least_degrees, least_cost = {}, COST_RANGE * max(each.cost for each in model.expansions)
     for expansion, noise, least in zip(model.expansions, noises, least_gains, strict=True):
-        cost = expansion.cost + rounding_cost(expansion)
+        cost = max(expansion.cost + rounding_cost(expansion), least_cost)
         powers, units = leverage(expansion, noise)
         for n in np.flatnonzero(powers / cost > heights):
             heights[n] = powers[n] / cost
             to_keep[n] = max(LEAST_SHARE, 2 * (SURE - 1) * units[n] / cost)
             to_add[n] = max(to_keep[n], least / 2 / cost)
             least_stray = 0 if is_exacting else _LEAST_STRAY[is_strict] ** 2 * powers[n]
+            if (
+                is_strict
+                and not is_exacting
+                and expansion.selection.indices[expansion.selection.degrees > 0, n].any()
+            ):
+                plain = np.abs(phase_coefficients(model.drifts[n])) > _PLAIN_STRAY
+                least_degrees[int(n)] = int(np.flatnonzero(plain).max(initial=1)) - 1
             is_steady = len(model.drifts[n].coefficients) == 1
-            wobble = _work_of_neighbours(expansion, n) if is_steady and is_strict else 0
+            wobble = _work_of_neighbours(expansion, int(n)) if is_steady and is_strict else 0
             fees[n] = max(2 * _NATS_TO_DRIFT * units[n], least_stray, wobble) / cost
-    return Prices(to_keep, to_add, fees, _FIRST_DEGREE if is_strict else _TO_AND_FRO_DEGREE)
+    return Prices(
+        to_keep, to_add, fees, _FIRST_DEGREE if is_strict else _TO_AND_FRO_DEGREE, least_degrees
+    )
 
 
 def leverage(expansion: Expansion, noise: Noise) -> tuple[Array, Array]:
@@ -114,7 +128,9 @@ def with_best_degrees(model: JointModel, prices: Prices) -> JointModel:
     kept = np.ones(len(best), bool)
     for n in np.unique(wide.fundamentals)[::-1]:
         # Top coefficients first: the Cholesky factor then gives the loss of each further one.
-        top = np.flatnonzero((wide.fundamentals == n) & (wide.degrees > 1))[::-1]
+        top = np.flatnonzero(
+            (wide.fundamentals == n) & (wide.degrees > 1 + prices.least_degrees.get(n, 0))
+        )[::-1]
         if not top.size:
             continue
         values, axes = np.linalg.eigh(covariance[np.ix_(top, top)])
@@ -122,7 +138,7 @@ def with_best_degrees(model: JointModel, prices: Prices) -> JointModel:
         factor = np.linalg.qr(root.T).R.T
         due = np.where(wide.degrees[top] > degrees[n] + 1, prices.to_add[n], prices.to_keep[n])
         losses = np.cumsum(np.linalg.solve(factor, best[top]) ** 2 - due)
-        losses[-1] -= prices.to_drift[n]
+        losses[-1] -= prices.to_drift[n] * (not prices.least_degrees.get(n))
         dropped = top[: int(np.append(0, losses).argmin())]
         if dropped.size:
             across = covariance[:, dropped]
@@ -146,5 +162,6 @@ def with_best_degrees(model: JointModel, prices: Prices) -> JointModel:
     due = prices.to_keep @ (chosen - degrees) + prices.to_drift @ (
         np.sign(chosen) - np.sign(degrees)
     )
-    # A gain is the logarithm of the ratio of costs, and a share can be no more than all.
-    return candidate if gain > min(0.5 * due, 0.5) - 1e-3 else model
+    # The gain is the logarithm of a ratio of costs.
+    needed = min(due / 2, 0.5) if due > 0 else -np.log1p(-due / 2)
+    return candidate if gain > needed - 1e-3 else model

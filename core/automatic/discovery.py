@@ -23,7 +23,7 @@ from itertools import count
 
 import numpy as np
 
-from ..model.drift import Drift, mean_frequencies, phase_matrix, with_degree
+from ..model.drift import Drift, mean_frequencies, phase_matrix, truncate_by_phase, with_degree
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.alternation import refine
 from ..refine.joint_model import JointModel
@@ -55,6 +55,7 @@ _FIRST_RANGE, _WIDEST_RANGE = 3, 30
 _SHARE_OF_A_PEAK = 0.3
 _MOST_REFUSALS = 10
 _IDLE_ROUNDS = 4
+_ROUNDING_OF_PHASE = 1e-10
 # Relative to the signal. Below this, humps are those of an integrator's or a file's rounding.
 _AS_GOOD_AS_EXACT = 1e-6
 # Below this, terms that cannot be believed are added only for one who asks for a number of them.
@@ -159,12 +160,23 @@ class _Discovery:
             self.model = refine(self.model, bases, self.goals, (), self.progress, _POLISHING_ROUNDS)
         self.model = on_simplest_basis(without_unused(self.model, self.guessed), self.guessed)
         if self.is_strict:
-            self.model = centred(self.model)
+            self._centre()
         self.model = self._strongest_first()
         costs = [np.mean(np.abs(errors_of(self.model, n)) ** 2) for n in self.signals]
         whole = Origin(0, len(self.model.targets[0].t))
         origins = tuple(self.origins.get(drift.name, whole) for drift in self.model.drifts)
         return Found(self.model, origins, np.array(costs), at_noise, has_lines)
+
+    def _centre(self) -> None:
+        enough = np.array([goal.cost or _AS_GOOD_AS_EXACT**2 for goal in self.goals])
+        before, self.model = self.model, centred(self.model, enough)
+        if self.model is not before and self._choose_degrees():
+            self.model = centred(self.model, enough)
+        if self.limits.frequency_degree is None and not self.goals[0].cost:
+            drifts = tuple(
+                truncate_by_phase(drift, _ROUNDING_OF_PHASE) for drift in self.model.drifts
+            )
+            self.model = replace(self.model, drifts=drifts)
 
     def _strongest_first(self) -> JointModel:
         """The user's fundamentals, and then those of each signal in turn by their power."""
@@ -259,7 +271,7 @@ class _Discovery:
         target, chosen = self.model.targets[signal], self.model.selections[signal]
         trend_degree = int(chosen.degrees[~chosen.indices.any(axis=1)].max(initial=0))
         if self.is_strict:
-            lines = chosen.take(chosen.indices.any(axis=1))
+            lines = chosen.take(np.flatnonzero(chosen.indices.any(axis=1)))
             taken = Taken(lines.indices @ phase_matrix(self.model.drifts), lines.degrees)
             found = survey(target, residual, trend_degree, taken, self.limits)
             self.noises[signal], self.survey = found.noise, found
@@ -325,13 +337,14 @@ class _Discovery:
         return False
 
     def _search(self, signal: int) -> Search:
-        self.basis = self._basis(signal)
-        search = Search(self.model.targets[signal], self.model.drifts, self.basis, by_gain=False)
+        search = Search(
+            self.model.targets[signal], self.model.drifts, self._basis(signal), by_gain=False
+        )
         search.start_from(self.model.selections[signal])
         return search
 
     def _demand(self, search: Search, signal: int) -> None:
-        indices, degrees = self.basis.indices, self.basis.max_degrees
+        indices, degrees = search.basis.indices, search.basis.max_degrees
         prices = self._prices(signal, indices, degrees)
         if self.is_strict:
             # An envelope must not swallow a side line bit by bit.
@@ -364,6 +377,8 @@ class _Discovery:
         if self.limits.frequency_degree is None:
             self.model = uncrossed(self.model)
         self._tie(is_final=False)
+        if self.is_strict and not self.goals[0].cost:
+            self.model = centred(self.model, np.full(len(self.goals), np.inf))
         for signal, goal in enumerate(self.goals):
             self._prune(signal, goal)
         self.model = without_unused(self.model, self.guessed)

@@ -18,10 +18,13 @@ from .next_candidates import Limits
 _HANDICAP = 0.06
 # A quick turn near one end takes many degrees for little power, and is then most of what is left.
 _SMALL_HANDICAP, _MOST_LEFT = 0.003, 0.7
+# With many times the degree, it has rather taken in the beats with a second line.
+_MOST_GROWTH = 3
 # A path that hops through a forest of lines leaves about as much beside it as it takes.
 # Forests are mostly of weak lines, so a weak path must be the cleaner.
 _CLEAN = {True: 3.0, False: 30.0}
 _STRONG = 1e-3
+_SWELL_DEGREE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +69,22 @@ def followed(
         from scipy.signal import hilbert
 
         closer, less = follow(hilbert(on_grid) if target.real else on_grid, None, _SMALL_HANDICAP)
-        if rms(less) ** 2 < _MOST_LEFT * rms(rest) ** 2:
+        is_modest = len(closer.phase) <= _MOST_GROWTH * len(line.phase)
+        if is_modest and rms(less) ** 2 < _MOST_LEFT * rms(rest) ** 2:
             return closer, less
     if is_strict and line.power < _CLEAN[
         bool(line.power > _STRONG * np.var(target.z))
-    ] * _power_beside(line, rest, x):
+    ] * _power_beside(line, rest, residual, x):
         return follow(on_grid, 0, _HANDICAP)
     return line, rest
 
 
-def _power_beside(line: Line, rest: Array, x: Array) -> float:
-    """What a varying amplitude, as free as the line's phase, would still take."""
-    steadied = rest * unit_phasors(-chebyshev.chebval(x, line.phase))
-    envelope = chebyshev.chebval(x, chebyshev.chebfit(x, steadied, len(line.phase) + 4))
+def _power_beside(line: Line, rest: Array, residual: Array, x: Array) -> float:
+    """What an envelope as free as the line's phase would still take, beyond a slow swell."""
+    turned = unit_phasors(-chebyshev.chebval(x, line.phase))
+    turned *= np.exp(-1j * np.angle(residual @ turned))
+    envelope = chebyshev.chebval(x, chebyshev.chebfit(x, rest * turned, len(line.phase) + 4))
+    envelope -= chebyshev.chebval(x, chebyshev.chebfit(x, envelope.real, _SWELL_DEGREE))
     return rms(envelope) ** 2 * (2 if np.isrealobj(rest) else 1)
 
 

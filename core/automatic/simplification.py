@@ -28,6 +28,7 @@ _BEYOND_DOUBT = 1e-4
 # So a tie may raise the terms' usual order by 2, and for the sake of a weak line hardly at all.
 _RISE_OF_ORDER = {True: 2.0, False: 0.3}
 _STRONG_SHARE = 0.01
+_MOSTLY = 0.9
 
 
 def without_unused(model: JointModel, kept: Collection[str] = ()) -> JointModel:
@@ -169,35 +170,45 @@ def keeping(model: JointModel, kept: Sequence[int] | Array) -> JointModel:
     return JointModel(model.targets, drifts, tuple(selections))
 
 
-def centred(model: JointModel) -> JointModel:
-    """A complex envelope can stand in for a small error of its frequency. This takes that back,
-    for each steady fundamental whose power is mostly in terms with envelopes.
+def centred(model: JointModel, enough: Array) -> JointModel:
+    """A complex envelope can stand in for an error of its frequency. This takes that back, for each
+    fundamental whose power is mostly in terms with envelopes.
+
+    A steady one always gets it. A drifting one only if the costs stay as low, or below ``enough``.
     """
-    rows, slopes, weights, graded = [], [], [], []
     x = np.linspace(-1, 1, 201)
+    rows, envelopes, changes = [], [], []
     for expansion in model.expansions:
-        own, amplitudes = expansion.selection, expansion.amplitudes
+        own = expansion.selection
         for index in np.unique(own.indices, axis=0):
-            series = np.zeros(own.degrees.max() + 2, complex)
-            is_own = (own.indices == index).all(axis=1)
-            series[own.degrees[is_own]] = amplitudes[is_own]
-            envelope, change = (
-                chebyshev.chebval(x, s) for s in (series, chebyshev.chebder(series))
+            series, is_own = (
+                np.zeros(own.degrees.max() + 2, complex),
+                (own.indices == index).all(axis=1),
             )
-            power = float(np.mean(np.abs(envelope) ** 2)) + 1e-300
+            series[own.degrees[is_own]] = expansion.amplitudes[is_own]
             rows.append(index)
-            weights.append(power)
-            graded.append(own.degrees[is_own].any())
-            slopes.append(np.mean((envelope.conj() * change).imag) / power)
-    indices, roots = np.array(rows), np.sqrt(weights)[:, None]
-    pulls = (indices * roots) ** 2
-    is_loose = pulls[graded].sum(axis=0) > 0.9 * pulls.sum(axis=0)
-    is_loose &= [len(drift.coefficients) == 1 for drift in model.drifts]
-    phases = phase_matrix(model.drifts)
-    phases[is_loose, 1] += np.linalg.lstsq(indices[:, is_loose] * roots, slopes * roots[:, 0])[0]
+            envelopes.append(chebyshev.chebval(x, series))
+            changes.append(chebyshev.chebval(x, chebyshev.chebder(series)))
+    indices, sizes = np.array(rows), np.abs(envelopes) + 1e-300
+    turning = (np.conj(envelopes) * changes).imag / sizes
+    pulls = indices**2 * np.mean(sizes**2, axis=1, keepdims=True)
+    is_loose = pulls[np.any(changes, axis=1)].sum(axis=0) > _MOSTLY * pulls.sum(axis=0)
     lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
+
+    def moved(which: Array) -> JointModel:
+        free = [(n, m) for n in np.flatnonzero(which) for m in range(1, lengths[n])]
+        if not free:
+            return model
+        rates = chebyshev.chebval(x, chebyshev.chebder(np.eye(lengths.max())))
+        design = np.array([(indices[:, n, None] * rates[m] * sizes).ravel() for n, m in free]).T
+        phases = phase_matrix(model.drifts)
+        phases[*np.transpose(free)] += np.linalg.lstsq(design, turning.ravel())[0]
+        return _rewritten(model, phases, lengths, np.eye(len(phases), dtype=int))
+
+    all_moved = moved(is_loose)
+    before, after = (np.array([e.cost for e in each.expansions]) for each in (model, all_moved))
     return (
-        _rewritten(model, phases, lengths, np.eye(len(phases), dtype=int))
-        if is_loose.any()
-        else model
+        all_moved
+        if (after < np.maximum(1.05 * before, enough)).all()
+        else moved(is_loose & (lengths == 2))
     )

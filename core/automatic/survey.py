@@ -12,7 +12,7 @@ from ..model.drift import phases_at
 from ..search.basis import Target
 from ..spectral.lines.analysis import as_lines, measure_lines
 from ..spectral.lines.result import Evidence, Lines
-from ..support.arrays import Array
+from ..support.arrays import Array, rms
 from .following import Line, followed, track_nats
 from .next_candidates import Limits
 from .noise import Noise
@@ -100,8 +100,12 @@ def survey(
     ]
     peaks = np.array([slopes, powers])[:, ~is_slow]
     unsteady = powers[is_sure & ~is_steady].max(initial=0)
-    if lines and lines[0].power > unsteady:
-        return Survey([line for line in lines if line.power > unsteady], noise, peaks)
+    leading = [line for line in lines if line.power > unsteady]
+    group = (
+        np.flatnonzero(np.abs(slopes - leading[0].phase[1]) < _BESIDE) if leading else sure_rows[:0]
+    )
+    if len(group) == 1:
+        return Survey(leading, noise, peaks)
 
     # A line that sweeps many bins is lost among steady ones, and must not count as noise itself.
     line, rest = followed(target, residual, trend_degree, limits, is_strict=True)
@@ -110,6 +114,17 @@ def survey(
         target, rest, np.median(rates, keepdims=True), trend_degree, rates[::4]
     )
     is_line = line.power > without.price(rates, track_nats(target, line)).mean()
+    if leading:
+        # Close lines must also beat one that drifts, by the price of their further numbers.
+        own, account = evidence.rows[group], evidence.account
+        left = residual - evidence.scale * evidence.fitter.total(
+            account.tones[own], account.amplitudes[own]
+        )
+        spared = 3 * len(group) - (len(line.phase) + 1)
+        price = noise.price(rates, spared).mean()
+        if spared <= 0 or rms(residual) ** 2 - line.power > rms(left) ** 2 + price:
+            return Survey(leading, noise, peaks)
+        lines = []
     is_line &= (
         abs(line.phase[1]) > np.pi * _SLOWEST
         and not (taken.gaps(line.phase, target.real) < _BESIDE).any()

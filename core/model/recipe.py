@@ -324,7 +324,11 @@ def _first_guesses(given: Any) -> FrozenMap[float] | None:
         raise NaffdriftError(f"fundamentals must be up to {MAX_FUNDAMENTALS} frequencies by name.")
     for name, value in given.items():
         check_fundamental_name(name)
-        if isinstance(value, bool) or not isinstance(value, Real) or not 0 < abs(value) < math.inf:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Real)
+            or not 0 < abs(float(value)) < math.inf
+        ):
             raise NaffdriftError(
                 f"The fundamental {name} must be a number other than 0: {value!r}."
             )

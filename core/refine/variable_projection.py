@@ -22,6 +22,8 @@ from .joint_model import JointModel
 # but stops two terms from merging into a huge cancelling pair for a small gain.
 RIDGE = 0.3
 _LEAST_COST = 1e-28
+COST_RANGE = 1e-8
+"""A signal that is already exact must not drown the others in its rounding."""
 
 
 class _SignalFit:
@@ -134,8 +136,7 @@ class VariableProjection:
         return self.model_at(self.parameters)
 
     def _weights(self) -> Array:
-        """A signal that is already exact must not drown the others in its rounding."""
-        return 1 / np.maximum(self.costs, 1e-8 * self.costs.max())
+        return 1 / np.maximum(self.costs, COST_RANGE * self.costs.max())
 
     def _try(self, parameters: Array) -> float:
         """Move there if it is better. Returns the relative gain."""

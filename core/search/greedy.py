@@ -41,7 +41,7 @@ class Search:
         self, target: Target, drifts: Sequence[Drift], basis: Basis, *, by_gain: bool
     ) -> None:
         quadrature = Quadrature(target, drifts, basis.indices, int(basis.max_degrees.max()))
-        expansion = Expansion(quadrature, drifts)
+        expansion, self.basis = Expansion(quadrature, drifts), basis
         self._start(expansion, (ByGain if by_gain else ByCorrelation)(expansion, basis))
 
     def _start(self, expansion: Expansion, ranking: Ranking) -> None:
@@ -65,7 +65,7 @@ class Search:
 
     def demand(self, least_gains: Array) -> None:
         """From now on, offer each of the basis's index vectors only if it promises so much."""
-        self._least_gains = self._ranking.by_candidate(least_gains)
+        self._least_gains = np.repeat(least_gains, self.basis.max_degrees + 1)
 
     def add_best(self, least_gain: float = 0.0) -> bool:
         """Add one term, unless none promises to lower the cost by more than ``least_gain``."""

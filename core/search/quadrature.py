@@ -32,7 +32,8 @@ class Quadrature:
         self, target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
     ) -> None:
         self.target = target
-        self._interval, self._table = (0.0, 0.0), np.empty(0)
+        self._interval = 0.0, 0.0
+        self._table: Array = np.empty(0)
         centre, length = _plan(target, drifts, indices, max_degree)
         # The last sample breaks the pattern of those left out, so it belongs to no panel.
         self._panels = (len(target.t) - 1) // length if length else 0

@@ -45,9 +45,6 @@ class Ranking(Protocol):
     def scores(self) -> tuple[Array, Array | slice]:
         """The scores of the likeliest candidates, or of all, and which those are."""
 
-    def by_candidate(self, by_index: Array) -> Array:
-        """Values for each of the basis's index vectors, repeated for each of its degrees."""
-
     def span_changed(self, direction: Array, sign: int) -> None:
         """The span has gained (+1) or lost (-1) this direction."""
 
@@ -85,9 +82,6 @@ class ByCorrelation:
     def term(self, number: int) -> tuple[Array, int]:
         row = self.rows[number]
         return self._basis.indices[row], int(number - self.firsts[row])
-
-    def by_candidate(self, by_index: Array) -> Array:
-        return by_index[self.rows]
 
     def numbers_of(self, selection: Selection) -> list[int]:
         rows = locate(selection, self._basis, self._expansion.quadrature.target.real)
