@@ -42,7 +42,13 @@ from .degrees import drift_prices, with_best_degrees
 from .following import Line, followed, track_nats
 from .next_candidates import Limits, offer_for
 from .noise import Noise, is_in_humps
-from .simplification import centred, keeping, on_simplest_basis, without_dependent, without_unused
+from .simplification import (
+    centred,
+    in_reading_order,
+    on_simplest_basis,
+    without_dependent,
+    without_unused,
+)
 from .survey import Taken, survey
 
 _MOST_ROUNDS = 120
@@ -132,6 +138,7 @@ class _Discovery:
         self.least_gains = [0.0 for _ in targets]
         self.range = _FIRST_RANGE
         self.is_strict, self.trend_only = True, False
+        """While it is strict, only what can be believed is taken."""
         self.tried: set[int] = set()
         # A model needs a fundamental, even while it has only a constant.
         span = float(targets[0].t[0]), float(targets[0].t[-1])
@@ -144,10 +151,15 @@ class _Discovery:
 
     def run(self) -> Found:
         at_noise = self._rounds()
-        has_lines = tuple(bool(chosen.indices.any()) for chosen in self.model.selections)
+        sources = {origin.signal for origin in self.origins.values()}
+        has_lines = tuple(
+            n in sources or bool(self.model.selections[n].indices.any()) for n in self.signals
+        )
         if at_noise and any(has_lines) and any(map(self._wants_more, self.signals)):
             self.is_strict, self.range = False, _FIRST_RANGE
             self.model = replace(self.model, targets=self.targets)
+            if not self.goals[0].cost:
+                self._envelopes_to_drifts()
             at_noise = self._rounds()
         elif at_noise and self.goals[0].cost:
             self.is_strict = False
@@ -161,11 +173,21 @@ class _Discovery:
         self.model = on_simplest_basis(without_unused(self.model, self.guessed), self.guessed)
         if self.is_strict:
             self._centre()
-        self.model = self._strongest_first()
+        self.model = in_reading_order(self.model, self.guessed)
         costs = [np.mean(np.abs(errors_of(self.model, n)) ** 2) for n in self.signals]
         whole = Origin(0, len(self.model.targets[0].t))
         origins = tuple(self.origins.get(drift.name, whole) for drift in self.model.drifts)
         return Found(self.model, origins, np.array(costs), at_noise, has_lines)
+
+    def _envelopes_to_drifts(self) -> None:
+        """In chaos the phases do wander, and what envelopes took with care is cheaper as drifts."""
+        before = self.model
+        for signal, chosen in enumerate(before.selections):
+            is_kept = (chosen.degrees == 0) | ~chosen.indices.any(axis=1)
+            self._select(signal, chosen.take(is_kept) if is_kept.any() else chosen)
+            self.noises[signal] = Noise.white(self.targets[signal], before.expansions[signal].cost)
+        if not self._choose_degrees():
+            self.model = before
 
     def _centre(self) -> None:
         enough = np.array([goal.cost or _AS_GOOD_AS_EXACT**2 for goal in self.goals])
@@ -178,38 +200,11 @@ class _Discovery:
             )
             self.model = replace(self.model, drifts=drifts)
 
-    def _strongest_first(self) -> JointModel:
-        """The user's fundamentals, and then those of each signal in turn by their power."""
-        powers = [
-            np.abs(e.strengths) ** 2 @ (e.selection.indices != 0) for e in self.model.expansions
-        ]
-
-        indices, sizes = (
-            self.model.expansions[0].selection.indices,
-            self.model.expansions[0].strengths,
-        )
-        if self.model.targets[0].real:
-            indices = indices * np.sign(mean_frequencies(indices, self.model.drifts))[:, None]
-        is_difference = (indices > 0).any(axis=1) & (indices < 0).any(axis=1)
-        # So that a name reads 2D-l, and not -l+2D.
-        subtracted = (is_difference * np.abs(sizes) ** 2) @ (indices < 0)
-
-        def rank(n: int) -> tuple[int, float]:
-            first = next((signal for signal in self.signals if powers[signal][n]), 0)
-            return (
-                (-1, subtracted[n])
-                if self.model.drifts[n].name in self.guessed
-                else (first, -powers[first][n])
-            )
-
-        return keeping(self.model, sorted(range(len(self.model.drifts)), key=rank))
-
     def _is_rough(self, signal: int) -> bool:
         """Whether enough is left for terms that cannot be believed to be worth having."""
-        enough = (_AS_GOOD_AS_EXACT if self.budgeted else _GOOD_ENOUGH) * self.model.targets[
-            signal
-        ].z.std()
-        return bool(self.goals[signal].cost or self.model.expansions[signal].cost > enough**2)
+        share = _AS_GOOD_AS_EXACT if self.budgeted else _GOOD_ENOUGH
+        enough = share**2 * self.model.targets[signal].z.var()
+        return bool(self.goals[signal].cost or self.model.expansions[signal].cost > enough)
 
     def _wants_more(self, signal: int) -> bool:
         target, residual = self.model.targets[signal], errors_of(self.model, signal)

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.drift import drift_of_phase, phase_matrix
+from ..model.drift import drift_of_phase, mean_frequencies, phase_matrix
 from ..refine.joint_model import JointModel
 from ..refine.variable_projection import VariableProjection
 from ..search.basis import Selection
@@ -212,3 +212,23 @@ def centred(model: JointModel, enough: Array) -> JointModel:
         if (after < np.maximum(1.05 * before, enough)).all()
         else moved(is_loose & (lengths == 2))
     )
+
+
+def in_reading_order(model: JointModel, given: Collection[str]) -> JointModel:
+    """The user's fundamentals first, and then those of each signal in turn by their power."""
+    powers = [np.abs(e.strengths) ** 2 @ (e.selection.indices != 0) for e in model.expansions]
+    first = model.expansions[0]
+    indices = first.selection.indices
+    if model.targets[0].real:
+        indices = indices * np.sign(mean_frequencies(indices, model.drifts))[:, None]
+    is_difference = (indices > 0).any(axis=1) & (indices < 0).any(axis=1)
+    # So that a name reads 2D-l, and not -l+2D.
+    subtracted = (is_difference * np.abs(first.strengths) ** 2) @ (indices < 0)
+
+    def rank(n: int) -> tuple[int, float]:
+        if model.drifts[n].name in given:
+            return -1, subtracted[n]
+        signal = next((signal for signal, own in enumerate(powers) if own[n]), 0)
+        return signal, -powers[signal][n]
+
+    return keeping(model, sorted(range(len(model.drifts)), key=rank))

@@ -45,7 +45,7 @@ def test_earths_z3_alone():
     t, z = samples_within("la2004", "z3", INTERVAL_YR)
     rep = fit(t, z, terms=100)
     assert len(rep) == 100
-    assert rms(rep(t) - z) < 6e-4
+    assert rms(rep(t) - z) < 4.5e-4
     physical = [FREQUENCIES[name][0] for name in ("g5", "g2", "g4", "g3", "g1")]
     assert np.array(means(rep)[:5]) / ARCSECOND == pytest.approx(physical, abs=0.01)
 

@@ -186,3 +186,13 @@ def test_the_derivative_is_the_slope(seed):
             12 * step
         )
     assert rep.derivative(t) == pytest.approx(slopes, abs=1e-5 * abs(slopes).max())
+
+
+def test_a_fading_chirp_keeps_its_true_drift():
+    x = T / 1000 - 1
+    (drift,) = fit(T, np.exp(-x) * np.cos(T + 3 * x**2), terms=7).pieces[0].drifts
+    assert drift.frequency(T) == pytest.approx(1 + 0.006 * x, abs=1e-6)
+
+
+def test_a_signal_is_not_called_noise_because_its_mean_took_the_only_term():
+    assert fit(T, 9 + np.cos(T), terms=1).terms[0].name == "0"
