@@ -196,7 +196,7 @@ def centred(model: JointModel, enough: Array) -> JointModel:
     lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
 
     def moved(which: Array) -> JointModel:
-        free = [(n, m) for n in np.flatnonzero(which) for m in range(1, lengths[n])]
+        free = [(int(n), m) for n in np.flatnonzero(which) for m in range(1, lengths[n])]
         if not free:
             return model
         rates = chebyshev.chebval(x, chebyshev.chebder(np.eye(lengths.max())))
