@@ -182,3 +182,5 @@ def _write_fundamentals(
     ]
     shown = len(columns) - (not any(windows.values()))
     write_table(stream, columns[:shown], [row[:shown] for row in rows])
+    if ((judged.drifts > 0) & (judged.drifts < judged.drift_errors)).any():
+        stream.write("The errors are what this signal alone can tell. A recipe may know better.\n")

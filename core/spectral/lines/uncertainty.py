@@ -71,7 +71,7 @@ def anywhere(here: Array, trials: float) -> Array:
 
 
 def search_trials(fitter: LineFitter) -> float:
-    """Baluev's (2008) count of the chances that a search over a band gives to noise."""
+    """The chances that a search over a band gives to noise, by Rice's rate of crossings."""
     sampling = fitter.sampling
     low, high = sampling.modes[[1, -2]] * sampling.spacing
     width = high - low
