@@ -119,7 +119,8 @@ class Sampling:
         if self.places is None:
             from finufft import nufft1d1
 
-            x, centre = self.tau * self.spacing, modes[len(modes) // 2]
+            # Older releases of FINUFFT do not know the type of an array that was unpickled.
+            x, centre = self.tau.astype(np.float64) * self.spacing, modes[len(modes) // 2]
             turned = weighted * unit_phasors(-centre * x)
             return np.asarray(
                 nufft1d1(
