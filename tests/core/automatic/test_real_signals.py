@@ -5,7 +5,7 @@ import pytest
 
 from naffdrift.core import assess_fit, fit
 from support.automatic_cases import CASES, moon
-from support.known_signals import CONDITIONS, GENERATORS, SET_ASIDE, faults
+from support.known_signals import GENERATORS, SET_ASIDE, faults
 
 pytestmark = pytest.mark.filterwarnings("error::naffdrift.core.NaffdriftWarning")
 
@@ -43,7 +43,7 @@ def test_polar_motion_has_the_chandler_wobble_and_the_year():
 
 
 def test_a_regular_orbit_locked_at_8_to_7_keeps_its_own_steady_frequency():
-    rep = fit(*CASES["Hénon-Heiles"](), terms=30)
+    rep = fit(*CASES["Hénon-Heiles"](), terms=20)
     assert not any(degrees(rep))
     assert rep.pieces[0].drifts[0].mean == pytest.approx(0.98566138, abs=1e-6)
 
@@ -92,6 +92,5 @@ def test_slow_sea_level_is_not_passed_off_as_a_tide(shared_data):
 
 @pytest.mark.parametrize("generator", GENERATORS + SET_ASIDE)
 def test_signals_whose_truth_is_known(generator):
-    """Those with noise, which are quick. `benchmarks/automatic.py` runs all."""
-    found = [faults(generator, *each)[0] for each in CONDITIONS if each[1] != "none"]
-    assert [each for each in found if each] in ([], [["amplitudes"]])
+    """The short ones with noise, which are quick. `benchmarks/automatic.py` runs all."""
+    assert [faults(generator, 500, noise)[0] for noise in ("white", "red")] == [[], []]
