@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PARTS := core plugins catalog evaluator plots cli
 DEMO := --catalog build/demo.db
 
-.PHONY: demo test lint docs shipped figures benchmarks
+.PHONY: demo test slow-tests lint docs shipped figures benchmarks
 
 demo: $(VENV)/installed-la2004
 	@mkdir -p build
@@ -13,7 +13,10 @@ demo: $(VENV)/installed-la2004
 	$(BIN)/naffdrift orbit --solution demo --at J2000 --at 21ka --at -115kyr --at 34Ma $(DEMO)
 
 test: $(VENV)/installed-dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile -m "not slow"
+
+slow-tests: $(VENV)/installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto -m slow
 
 # mypy cannot follow setuptools' package-dir, so it sees the tree through links.
 lint: $(VENV)/installed-dev

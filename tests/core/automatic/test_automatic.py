@@ -27,6 +27,7 @@ def means(rep):
     return [drift.mean for drift in rep.pieces[0].drifts]
 
 
+@pytest.mark.slow
 def test_the_damped_pendulum():
     samples = problem_of("pendulum").samples
     rep = fit(samples.t, samples.signal(), relative_tolerance=1e-5)
@@ -35,12 +36,14 @@ def test_the_damped_pendulum():
     assert rms(rep(samples.t) - samples.signal()) < 1e-5 * rms(samples.signal())
 
 
+@pytest.mark.slow
 def test_the_forced_pendulum_over_its_whole_span():
     samples = problem_of("forced-pendulum").samples
     rep = fit(samples.t, samples.signal(), relative_tolerance=1e-3)
     assert rms(rep(samples.t) - samples.signal()) < 1e-3 * rms(samples.signal())
 
 
+@pytest.mark.slow
 def test_earths_z3_alone():
     t, z = samples_within("la2004", "z3", INTERVAL_YR)
     rep = fit(t, z, terms=100)
@@ -205,6 +208,7 @@ def test_a_sudden_change_of_frequency_is_fitted_in_pieces_that_meet(tmp_path):
     assert catalog.get("kink") == rep == fit(T, signal(T), recipe=rep.recipe)
 
 
+@pytest.mark.slow
 def test_a_quick_but_smooth_passage_meets_the_tolerance_in_pieces():
     phase = 0.3 * T + 0.6 * np.logaddexp((T - 1200) / 12, (1200 - T) / 12)
     rep = fit(T, np.exp(1j * phase), relative_tolerance=1e-6)
