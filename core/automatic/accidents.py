@@ -6,15 +6,14 @@ Distances are in radians of phase at the ends of the span, of which a bin has π
 from __future__ import annotations
 
 import math
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
 from ..model.drift import mean_frequencies, phase_matrix
-from ..model.lattice import index_vectors
+from ..model.lattice import combinations, order_of
 from ..search.expansion import Expansion
 from ..support.arrays import Array
-from ..support.immutable import read_only
 from .noise import Noise
 
 BELIEVABLE = 0.2
@@ -39,18 +38,6 @@ def orders_up_to(fundamentals: int) -> Array:
 def highest_order(fundamentals: int, most: int) -> int:
     """The order, 3 at least, up to which the fundamentals have at most so many combinations."""
     return max(3, int(np.searchsorted(orders_up_to(fundamentals), most)) - 1)
-
-
-@lru_cache(maxsize=16)
-def combinations(fundamentals: int, order: int, max_index: int | None = None) -> Array:
-    """Lowest order first."""
-    limit = order if max_index is None else min(order, max_index)
-    indices = np.concatenate(list(index_vectors([limit] * fundamentals, order))).astype(int)
-    return read_only(indices[np.argsort(order_of(indices), kind="stable")], int)
-
-
-def order_of(indices: Array) -> Array:
-    return np.abs(indices).sum(axis=-1)
 
 
 def name_nats(indices: Array) -> Array:

@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.drift import Drift, drift_of_phase, phase_matrix
+from ..model.lattice import order_of
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.joint_model import JointModel
 from ..search.basis import Selection
 from ..support.arrays import Array
-from .accidents import BELIEVABLE, ON_THE_LINE, Lattice, order_of
+from .accidents import BELIEVABLE, ON_THE_LINE, Lattice
 from .following import Line
 
 _MOST_NAMES = 20_000

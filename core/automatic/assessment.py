@@ -10,6 +10,7 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from ..model.drift import mean_frequencies, phase_matrix, with_degree
+from ..model.lattice import order_of
 from ..model.piece import Piece
 from ..model.representation import Representation
 from ..model.samples import Samples
@@ -20,7 +21,7 @@ from ..search.expansion import expand
 from ..search.stopping import rounding_cost
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
-from .accidents import Lattice, name_nats, order_of, term_odds
+from .accidents import Lattice, name_nats, term_odds
 from .degrees import leverage
 from .discovery import Found, residual_of
 from .noise import Noise

@@ -24,6 +24,7 @@ from itertools import count
 import numpy as np
 
 from ..model.drift import Drift, mean_frequencies, phase_matrix, truncate_by_phase, with_degree
+from ..model.lattice import order_of
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.alternation import refine
 from ..refine.joint_model import JointModel
@@ -35,7 +36,7 @@ from ..search.stopping import Goal, rounding_cost, shrink
 from ..spectral.lines.naming import last_digit
 from ..support.arrays import Array
 from ..support.progress import Progress, is_time_up
-from .accidents import BELIEVABLE, Lattice, name_nats, order_of, term_odds
+from .accidents import BELIEVABLE, Lattice, name_nats, term_odds
 from .adoption import with_lines
 from .crossings import uncrossed
 from .degrees import drift_prices, with_best_degrees
@@ -162,8 +163,8 @@ class _Discovery:
                 self._envelopes_to_drifts()
             at_noise = self._rounds()
         elif at_noise and self.goals[0].cost:
-            self.is_strict = False
-            at_noise = self._rounds(trend_only=True)
+            self.is_strict, self.trend_only = False, True
+            at_noise = self._rounds()
         self._tie(is_final=True)
         pairs = zip(VariableProjection(self.model).costs, self.goals, strict=True)
         far_off = any(cost > 4 * goal.allowed > 0 for cost, goal in pairs)
@@ -212,10 +213,9 @@ class _Discovery:
             self.goals[signal].cost or is_in_humps(target, residual)
         )
 
-    def _rounds(self, trend_only: bool = False) -> bool:
+    def _rounds(self) -> bool:
         """Returns whether they ended because nothing more would help."""
         best, record, idle = self.model, math.inf, 0
-        self.trend_only = trend_only
         for done in range(_MOST_ROUNDS):
             total = None if self.goals[0].cost else sum(goal.terms for goal in self.goals)
             self.progress("finding terms", sum(map(len, self.model.selections)), total)
@@ -238,7 +238,7 @@ class _Discovery:
     def _extend(self, signal: int) -> _Round:
         goal, chosen = self.goals[signal], self.model.selections[signal]
         search = self._search(signal)
-        cost, residual = search.cost, residual_of(search.expansion)
+        cost = search.cost
         # The first constant only holds a place.
         is_full = len(chosen) >= goal.terms and (chosen.indices.any() or signal in self.tried)
         self.tried.add(signal)
@@ -248,7 +248,7 @@ class _Discovery:
             self.is_strict or self._is_rough(signal)
         ):
             return _Round.NOTHING_HELPS
-        lines = self._look(signal, residual, cost)
+        lines = self._look(signal, residual_of(search.expansion), cost)
         rival = lines[0].worth if lines else 0.0
 
         self._demand(search, signal)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..model.lattice import combinations
 from ..refine.joint_model import JointModel
 from ..search.basis import Basis, Selection, make_basis
-from .accidents import combinations, highest_order
+from .accidents import highest_order
 
 _MOST_COMBINATIONS = 10_000
 _USUAL_DEGREE = 6

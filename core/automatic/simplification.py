@@ -9,12 +9,13 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..model.drift import drift_of_phase, mean_frequencies, phase_matrix
+from ..model.lattice import order_of
 from ..refine.joint_model import JointModel
 from ..refine.variable_projection import VariableProjection
 from ..search.basis import Selection
 from ..search.stopping import rounding_cost
 from ..support.arrays import Array
-from .accidents import BELIEVABLE, Lattice, order_of
+from .accidents import BELIEVABLE, Lattice
 from .degrees import LEAST_SHARE, leverage
 from .noise import SURE, Noise
 

@@ -77,15 +77,9 @@ def survey(
     is_slow = np.abs(slopes) < np.pi * np.where(found.steady, 0.5, _SLOWEST)
     is_sure = (found.false_alarm < _SURE_CHANCE) & ~is_slow
 
-    rows = evidence.rows[is_sure]
-    sure = (
-        evidence.fitter.total(evidence.account.tones[rows], evidence.account.amplitudes[rows])
-        if rows.size
-        else 0
-    )
     trend_degree = min(trend_degree + _TREND_AHEAD, len(target.t) // 8)
     noise = Noise.coloured(
-        target, residual - sure * evidence.scale, found.frequencies[is_sure], trend_degree
+        target, residual - evidence.total(is_sure), found.frequencies[is_sure], trend_degree
     )
 
     heights = powers / (2 * noise.unit(found.frequencies))
@@ -116,10 +110,7 @@ def survey(
     is_line = line.power > without.price(rates, track_nats(target, line)).mean()
     if leading:
         # Close lines must also beat one that drifts, by the price of their further numbers.
-        own, account = evidence.rows[group], evidence.account
-        left = residual - evidence.scale * evidence.fitter.total(
-            account.tones[own], account.amplitudes[own]
-        )
+        left = residual - evidence.total(group)
         spared = 3 * len(group) - (len(line.phase) + 1)
         price = noise.price(rates, spared).mean()
         if spared <= 0 or rms(residual) ** 2 - line.power > rms(left) ** 2 + price:

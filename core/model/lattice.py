@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..support.arrays import Array
+from ..support.immutable import read_only
 
 _BLOCK_ROWS = 1 << 16
 
@@ -55,3 +59,15 @@ def _walk(limits: Sequence[int], order: int) -> Iterator[tuple[int, ...]]:
     reach = min(limits[0], order)
     for k in sorted(range(-reach, reach + 1), key=abs):
         yield from ((k, *rest) for rest in _walk(limits[1:], order - abs(k)))
+
+
+@lru_cache(maxsize=16)
+def combinations(fundamentals: int, order: int, max_index: int | None = None) -> Array:
+    """Lowest order first."""
+    limit = order if max_index is None else min(order, max_index)
+    indices = np.concatenate(list(index_vectors([limit] * fundamentals, order))).astype(int)
+    return read_only(indices[np.argsort(order_of(indices), kind="stable")], int)
+
+
+def order_of(indices: Array) -> Array:
+    return np.abs(indices).sum(axis=-1)

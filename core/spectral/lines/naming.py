@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from ...model.combinations import format_combination
-from ...model.lattice import index_vectors
+from ...model.lattice import combinations, order_of
 from ...support.arrays import Array
 
 _MOST_COMBINATIONS = 200_000
@@ -40,7 +40,7 @@ def combination_names(
     values, roundings = np.array([*fundamentals.values()]).T
     doubt = np.diag(np.minimum(roundings, _MOST_ROUNDING * resolution) ** 2)
     indices = _indices(len(values), max_order)
-    orders = np.abs(indices).sum(axis=1)
+    orders = order_of(indices)
     variances = np.nan_to_num(errors) ** 2 + (_LEAST_ERROR * resolution) ** 2
 
     def match(line: int) -> tuple[int, float] | None:
@@ -77,14 +77,11 @@ def combination_names(
 def _indices(count: int, max_order: int) -> Array:
     """Lowest order first, up to the highest whose combinations are few enough to list."""
 
-    def combinations(order: int) -> int:
+    def how_many(order: int) -> int:
         return sum(2**k * math.comb(count, k) * math.comb(order, k) for k in range(count + 1))
 
-    order = next(
-        n for n in range(min(max_order, 1000), 0, -1) if combinations(n) <= _MOST_COMBINATIONS
-    )
-    indices = np.concatenate([*index_vectors([order] * count, order)]).astype(float)
-    return indices[np.argsort(np.abs(indices).sum(axis=1), kind="stable")]
+    order = next(n for n in range(min(max_order, 1000), 0, -1) if how_many(n) <= _MOST_COMBINATIONS)
+    return combinations(count, order).astype(float)
 
 
 def _name(index: Array, names: Sequence[str]) -> str:

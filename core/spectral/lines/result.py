@@ -40,6 +40,15 @@ class Evidence:
     def uncertainty(self) -> Uncertainty:
         return uncertainty_of(self.fitter, self.account)
 
+    def total(self, which: Array) -> Array | float:
+        """The sum at the samples of some of the reported lines, in the signal's own unit."""
+        rows = self.rows[which]
+        if not rows.size:
+            return 0.0
+        return self.scale * self.fitter.total(
+            self.account.tones[rows], self.account.amplitudes[rows]
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Lines(ComparedByValue):
