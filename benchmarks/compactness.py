@@ -11,9 +11,7 @@ from racing import rms
 from scipy.interpolate import CubicSpline
 
 from naffdrift.core import fit_samples, run_system
-from naffdrift.core.spectral.lines.direct import fitter_for
-from naffdrift.core.spectral.lines.sampling import Sampling
-from naffdrift.core.spectral.lines.search import find_lines
+from naffdrift.core.spectral.lines.measuring import measure_lines
 from naffdrift.plots.style import PALETTE, new_figure, save_figure
 
 FLOAT = 8
@@ -41,10 +39,9 @@ def constant(t, z):
 
     There is no window, since the error is judged up to the ends.
     """
-    fitter = fitter_for(Sampling(t, real=False, order=0), z)
     for terms in (5, 10, 25, 50, 100, 200, 400):
-        fit = find_lines(fitter, terms, reach=len(t))
-        yield 3 * FLOAT * len(fit.tones), rms(fitter.residual(fit))
+        evidence = measure_lines(t, z, terms, order=0, may_cancel=True)
+        yield 3 * FLOAT * len(evidence.rows), rms(z - evidence.total(evidence.rows))
 
 
 def piecewise_chebyshev(z, degree=63):

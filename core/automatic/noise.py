@@ -13,8 +13,7 @@ import numpy as np
 
 from ..search.basis import Target
 from ..spectral.lines.background import Background
-from ..spectral.lines.descent import Tones
-from ..spectral.lines.direct import DirectFitter
+from ..spectral.lines.direct import DirectFitter, Tones
 from ..spectral.lines.sampling import Sampling
 from ..support.arrays import Array, rms
 

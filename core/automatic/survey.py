@@ -10,8 +10,9 @@ from numpy.polynomial import chebyshev
 
 from ..model.drift import phases_at
 from ..search.basis import Target
-from ..spectral.lines.analysis import as_lines, measure_lines
-from ..spectral.lines.result import Evidence, Lines
+from ..spectral.lines.evidence import Evidence
+from ..spectral.lines.measuring import measure_lines
+from ..spectral.lines.result import Lines, as_lines
 from ..support.arrays import Array, rms
 from .following import Line, followed, track_nats
 from .next_candidates import Limits
@@ -68,7 +69,7 @@ def survey(
 ) -> Survey:
     band = None if target.grid.is_even else (-target.nyquist, target.nyquist)
     evidence = measure_lines(target.t, residual, min(_LINES, 4 + len(residual) // 40), band=band)
-    found = as_lines(evidence, "", target.t[0])
+    found = as_lines(evidence, target.real, "", target.t[0])
     half_span = np.ptp(target.t) / 2
     slopes = found.frequencies * half_span
     powers = np.abs(found.amplitudes) ** 2 / np.where(

@@ -22,7 +22,7 @@ from .time.intervals import Interval, describe_interval, rounding_slack
 from .time.spacing import spacing_of
 
 # Beyond this, sums of samples overflow; below its inverse, their reciprocals do.
-_LARGEST_SIZE = 1e301
+LARGEST_SIZE = 1e301
 
 
 @dataclass(frozen=True)
@@ -240,10 +240,10 @@ def require_signal(values: Array, name: str) -> None:
     if not values.any():
         raise NaffdriftError(f"Signal {name!r} is all zeros: there is nothing to analyse.")
     size = max(np.abs(values.real).max(), np.abs(values.imag).max())
-    if not 1 / _LARGEST_SIZE <= size <= _LARGEST_SIZE:
+    if not 1 / LARGEST_SIZE <= size <= LARGEST_SIZE:
         raise NaffdriftError(
-            f"Signal {name!r} reaches {size:.3g}, and the limits are {1 / _LARGEST_SIZE:g} and "
-            f"{_LARGEST_SIZE:g}. Give it in another unit."
+            f"Signal {name!r} reaches {size:.3g}, and the limits are {1 / LARGEST_SIZE:g} and "
+            f"{LARGEST_SIZE:g}. Give it in another unit."
         )
 
 

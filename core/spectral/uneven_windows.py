@@ -11,7 +11,8 @@ from ..model.time.intervals import Interval
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError, NaffdriftWarning
 from ..support.sample_checks import MIN_SAMPLES
-from .lines.analysis import as_lines, measure_lines
+from .lines.measuring import measure_lines
+from .lines.result import as_lines
 from .lines.sampling import Sampling
 
 # At uneven times every line leaks into every other, so the next strongest are fitted too.
@@ -43,7 +44,7 @@ def uneven_windows(
         own_sigma = None if sigma is None else sigma[start:stop]
         mean = 0 if np.isrealobj(z) else None
         evidence = measure_lines(times, values, _LINES, order, band, mean, sigma=own_sigma)
-        lines = as_lines(evidence, "", times[0])
+        lines = as_lines(evidence, np.isrealobj(z), "", times[0])
         if len(lines):
             error = lines.frequency_errors[0] if with_errors else 0.0
             rows.append((_measured_time(evidence.fitter.sampling), lines.frequencies[0], error))

@@ -26,12 +26,17 @@ class Spacing:
         return self.places is not None and bool((np.diff(self.places) == 1).all())
 
 
+def allowed_offset(first: float, last: float, step: float, epsilon: float = 2.0**-52) -> float:
+    """How far a time may be from its place on a grid."""
+    return min(_STEP_TOLERANCE * step + 4 * epsilon * max(-first, last), step / 10)
+
+
 def spacing_of(t: Array, precision: type[np.floating] = np.float64) -> Spacing:
-    span, rounding = t[-1] - t[0], 4 * float(np.finfo(precision).eps) * max(-t[0], t[-1])
+    span = t[-1] - t[0]
 
     def on_grid(places: Array) -> Spacing | None:
         step = span / places[-1]
-        allowed = min(_STEP_TOLERANCE * step + rounding, step / 10)
+        allowed = allowed_offset(t[0], t[-1], step, float(np.finfo(precision).eps))
         return Spacing(step, places) if np.abs(t - t[0] - step * places).max() <= allowed else None
 
     if even := on_grid(np.arange(len(t))):

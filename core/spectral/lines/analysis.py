@@ -13,16 +13,11 @@ from numpy.typing import ArrayLike
 from ...model.samples import require_signal, single_signal
 from ...model.time.conversion import as_frequency
 from ...model.time.intervals import Interval, as_interval
-from ...support.arrays import Array
 from ...support.errors import NaffdriftError, NaffdriftWarning
-from ...support.immutable import read_only, set_fields
-from ..tones import wrapped
-from .descent import Tones
-from .direct import fitter_for
-from .result import Evidence, Lines
-from .sampling import Sampling, at_aliases
-from .search import find_lines
-from .unsteady import Account, settled_account
+from ..window import check_order
+from .evidence import Evidence
+from .measuring import measure_if_plain, measure_lines
+from .result import Lines, as_lines
 
 MAX_LINES = 500
 MAX_TREND_DEGREE = 20
@@ -30,8 +25,10 @@ MAX_TREND_DEGREE = 20
 _ALIKE = 0.95
 # Half the rise of χ² from a line to its echo, below which noise could swap them.
 _TIED = 4.5
-# Any measurement wanders a little. A trend is worth a word from this share of the strongest line.
-_NOTABLE_SHARE = 0.25
+TREND_WARNING = (
+    "The signal has a trend, or a cycle too slow for its span, and the slowest lines only mimic "
+    "that. `detrend=1` removes a straight line."
+)
 
 
 def naff(
@@ -87,27 +84,31 @@ def naff(
     >>> lines.frequencies.round(9).tolist(), abs(lines.amplitudes).round(9).tolist()
     ([0.2, 0.7], [3.0, 1.0])
     """
-    if not isinstance(terms, Integral) or not 1 <= terms <= MAX_LINES:
-        raise NaffdriftError(f"terms must be a whole number from 1 to {MAX_LINES}, not {terms!r}.")
-    samples = single_signal(t, z, sigma)
-    values = samples.signal()
-    require_signal(values, "z")
-    _check_degree(detrend, len(values))
-    limits = None if band is None else as_band(band, samples.time_unit)
-    evidence = measure_lines(
-        samples.t,
-        values,
-        terms,
-        window_order,
-        limits,
-        detrend,
-        bool(damped),
-        samples.sigma.get("z"),
-    )
-    lines = as_lines(evidence, samples.time_unit, samples.interval[0])
-    _warn_of_a_trend(evidence)
-    _warn_of_aliases(evidence)
+    check_counts(terms, window_order)
+    is_bare = band is None and detrend is None and sigma is None and not damped
+    if is_bare and (plain := measure_if_plain(t, z, terms, window_order)):
+        evidence, job = plain
+        lines = as_lines(evidence, bool(job.is_real), "", job.start)
+    else:
+        samples = single_signal(t, z, sigma)
+        values, errors = samples.signal(), samples.sigma.get("z")
+        require_signal(values, "z")
+        check_degree(detrend, len(values))
+        limits = None if band is None else as_band(band, samples.time_unit)
+        evidence = measure_lines(
+            samples.t, values, terms, window_order, limits, detrend, bool(damped), errors
+        )
+        lines = as_lines(evidence, np.isrealobj(values), samples.time_unit, samples.interval[0])
+        _warn_of_aliases(evidence)
+    if evidence.has_trend:
+        warnings.warn(TREND_WARNING, NaffdriftWarning, stacklevel=2)
     return lines
+
+
+def check_counts(terms: Any, window_order: Any) -> None:
+    if not isinstance(terms, (int, Integral)) or not 1 <= terms <= MAX_LINES:
+        raise NaffdriftError(f"terms must be a whole number from 1 to {MAX_LINES}, not {terms!r}.")
+    check_order(window_order)
 
 
 def as_band(band: Sequence[Any], time_unit: str) -> Interval:
@@ -116,71 +117,13 @@ def as_band(band: Sequence[Any], time_unit: str) -> Interval:
     return as_interval([as_frequency(end, time_unit, "band") for end in band])
 
 
-def _check_degree(detrend: Any, count: int) -> None:
+def check_degree(detrend: Any, count: int) -> None:
     highest = min(MAX_TREND_DEGREE, count // 4)
     is_degree = isinstance(detrend, Integral) and not isinstance(detrend, bool)
     if detrend is not None and not (is_degree and 0 <= detrend <= highest):
         raise NaffdriftError(
             f"`detrend=` is the degree of a polynomial, from 0 (a constant) to {highest}, "
             f"not {detrend!r:.40}."
-        )
-
-
-def measure_lines(
-    t: Array,
-    z: Array,
-    terms: int,
-    order: int = 1,
-    band: Interval | None = None,
-    trend_degree: int | None = None,
-    damped: bool = False,
-    sigma: Array | None = None,
-) -> Evidence:
-    """``naff`` for checked arrays, and without warnings."""
-    sampling = Sampling(t, np.isrealobj(z), order, sigma, band, damped)
-    scale = 2.0 ** np.frexp(np.abs(z).max())[1]
-    fitter = fitter_for(sampling, z / scale, damped, trend_degree)
-    fit = find_lines(fitter, terms, reach=max(-t[0], t[-1]) / sampling.unit)
-    empty = Account(Tones(), np.empty(0, complex), np.empty(0, bool))
-    account = settled_account(fitter, fit) if fit else empty
-    rows = np.argsort(-np.abs(_at_first_sample(sampling, account)), kind="stable")
-    return Evidence(
-        fitter, account, rows[sampling.in_band(account.tones.omega[rows])][:terms], scale
-    )
-
-
-def _at_first_sample(sampling: Sampling, account: Account) -> Array:
-    return account.amplitudes * np.exp(2 * sampling.tau[-1] * np.minimum(account.tones.decay, 0))
-
-
-def as_lines(evidence: Evidence, time_unit: str, start: float) -> Lines:
-    sampling, tones = evidence.fitter.sampling, evidence.account.tones[evidence.rows]
-    omega, _ = sampling.shown(tones.omega)
-    amplitudes = _at_first_sample(sampling, evidence.account)[evidence.rows]
-    amplitudes = at_aliases(sampling, tones.omega, amplitudes, omega) * evidence.scale
-    frequencies = omega / sampling.unit
-    lines = Lines(
-        read_only(frequencies, float),
-        read_only(amplitudes * np.exp(-1j * frequencies * sampling.middle), complex),
-        sampling.real,
-        time_unit,
-        read_only(tones.decay / sampling.unit, float),
-        start,
-    )
-    set_fields(lines, _evidence=evidence)
-    return lines
-
-
-def _warn_of_a_trend(evidence: Evidence) -> None:
-    fitter, account, rows = evidence.fitter, evidence.account, evidence.rows
-    rows = rows[~account.tones.pinned[rows]]
-    is_slow = np.abs(wrapped(account.tones.omega[rows])) < 0.9 * fitter.bin
-    sizes = np.abs(account.amplitudes[rows])
-    is_large = sizes > _NOTABLE_SHARE * sizes.max(initial=0)
-    if (is_slow & is_large & ~account.steady[rows]).any() and not fitter.slowest:
-        _warn(
-            "The signal has a trend, or a cycle too slow for its span, and the slowest lines only "
-            "mimic that. `detrend=1` removes a straight line."
         )
 
 

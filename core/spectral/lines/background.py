@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...support.arrays import Array
-from .descent import Tones
+from .direct import Tones
 from .sampling import Sampling
 
 # More bins would give a surer level, and follow a hump in the spectrum less well.

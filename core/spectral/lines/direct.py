@@ -7,44 +7,91 @@ polynomials, and then each tone times τ, along which its frequency and decay ra
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ...support.arrays import Array
-from .closed_form import ClosedFormFitter
-from .descent import LineFit, LineFitter, Tones
+from ...support.phasors import unit_phasors
+from ..tones import ToneGrid
 from .sampling import Sampling
 
 _BLOCK_ELEMENTS = 1 << 16
 
 
-class DirectFitter(LineFitter):
-    rounding = 1e-14
+@dataclass(frozen=True, eq=False)
+class Tones:
+    """The shapes exp(iωτ − γτ), each scaled to 1 at the end of the samples where it is louder."""
 
+    omega: Array = field(default_factory=lambda: np.empty(0))
+    decay: Array = field(default_factory=lambda: np.empty(0))
+    pinned: Array = field(default_factory=lambda: np.empty(0, bool))
+    """The lines of a real signal that are their own mirror images, and stay at 0 or π."""
+
+    def __len__(self) -> int:
+        return len(self.omega)
+
+    def __getitem__(self, rows: Any) -> Tones:
+        return Tones(self.omega[rows], self.decay[rows], self.pinned[rows])
+
+    def plus(self, omega: Any, decay: Any = 0.0, pinned: Any = False) -> Tones:
+        mine = self.omega, self.decay, self.pinned
+        return Tones(*map(np.append, mine, np.broadcast_arrays(omega, decay, pinned)))
+
+    def at(self, tau: Array, half_span: float) -> Array:
+        """A row for each time, and a column for each tone."""
+        shapes = unit_phasors(np.multiply.outer(tau, self.omega))
+        if self.decay.any():
+            shapes *= np.exp(-np.multiply.outer(tau, self.decay) - half_span * np.abs(self.decay))
+        return shapes
+
+
+@dataclass(frozen=True, eq=False)
+class LineFit:
+    """The best amplitudes for some tones. A real signal is the real part of their sum."""
+
+    tones: Tones
+    amplitudes: Array
+    cost: float
+    gradient: Array
+    """By the frequencies that are not pinned, and then by any decay rates."""
+    hessian: Array
+    trend: Array
+
+
+class DirectFitter:
     def __init__(
         self, sampling: Sampling, z: Array, damped: bool = False, trend_degree: int | None = None
     ) -> None:
-        super().__init__(sampling, z, damped, trend_degree)
+        self.sampling, self.z, self.damped, self.trend_degree = sampling, z, damped, trend_degree
+        self.real = sampling.real
         self._half = float(sampling.tau[-1])
         self._polynomials = 0 if trend_degree is None else trend_degree + 1
         if self._polynomials:
             # Taken out first too, so that a large trend does not drown the cost in rounding.
-            self.z = self.residual(self.at(Tones()))
+            trend = self.at(Tones()).trend
+            x = sampling.tau / self._half
+            self.z = z - chebyshev.chebval(x, trend.real if self.real else trend)
 
     def total(self, tones: Tones, amplitudes: Array) -> Array:
+        """The sum of these lines at the samples."""
         tau = self.sampling.tau
-        parts = [tones.at(tau[rows], self._half) @ amplitudes for rows in self._blocks(tones)]
-        return np.concatenate(parts).real if self.real else np.concatenate(parts)
+        if self.sampling.is_even and not tones.decay.any():
+            total = ToneGrid(len(tau)).total(tones.omega, amplitudes)
+        else:
+            parts = [tones.at(tau[rows], self._half) @ amplitudes for rows in self._blocks(tones)]
+            total = np.concatenate(parts)
+        return total.real if self.real else total
 
-    def residual(self, fit: LineFit | None) -> Array:
-        rest = super().residual(fit)
-        if fit is None or fit.trend is None:
-            return rest
-        trend = fit.trend.real if self.real else fit.trend
-        return rest - chebyshev.chebval(self.sampling.tau / self._half, trend)
+    def without(self, tones: Tones, amplitudes: Array) -> DirectFitter:
+        """For what these lines leave."""
+        rest = self.z - self.total(tones, amplitudes) if len(tones) else self.z
+        return DirectFitter(self.sampling, rest, self.damped, self.trend_degree)
 
     def at(self, tones: Tones) -> LineFit:
+        """With the amplitudes eliminated from the Gauss-Newton system."""
         products = self.products(tones, self.sampling.weights)
         used = self.used(tones)
         linear = products[np.ix_(used, used)]
@@ -63,7 +110,7 @@ class DirectFitter(LineFitter):
             float(beyond[-1, -1]),
             moves.T @ beyond[:, -1],
             moves.T @ beyond @ moves,
-            trend if self._polynomials else None,
+            trend,
         )
 
     def products(self, tones: Tones, weights: Array) -> Array:
@@ -109,11 +156,3 @@ class DirectFitter(LineFitter):
     def _blocks(self, tones: Tones) -> Iterator[slice]:
         length = max(512, _BLOCK_ELEMENTS // (1 + 2 * len(tones) + self._polynomials))
         return (slice(start, start + length) for start in range(0, len(self.z), length))
-
-
-def fitter_for(
-    sampling: Sampling, z: Array, damped: bool = False, trend_degree: int | None = None
-) -> LineFitter:
-    if sampling.is_plain and trend_degree is None:
-        return ClosedFormFitter(sampling, z)
-    return DirectFitter(sampling, z, damped, trend_degree)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,34 +19,8 @@ from ...support.arrays import Array
 from ...support.checks import positive_count
 from ...support.errors import NaffdriftError
 from ...support.immutable import ComparedByValue, read_only, set_fields
-from .descent import LineFitter
+from .evidence import Evidence
 from .naming import combination_names, last_digit
-from .uncertainty import Uncertainty, uncertainty_of
-from .unsteady import Account
-
-
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """What lines were measured from. Their errors are worked out when first asked for."""
-
-    fitter: LineFitter
-    account: Account
-    rows: Array
-    """The account's lines that are reported, in their order."""
-    scale: float
-
-    @cached_property
-    def uncertainty(self) -> Uncertainty:
-        return uncertainty_of(self.fitter, self.account)
-
-    def total(self, which: Array) -> Array | float:
-        """The sum at the samples of some of the reported lines, in the signal's own unit."""
-        rows = self.rows[which]
-        if not rows.size:
-            return 0.0
-        return self.scale * self.fitter.total(
-            self.account.tones[rows], self.account.amplitudes[rows]
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +64,7 @@ class Lines(ComparedByValue):
     start: float = 0.0
 
     def __post_init__(self) -> None:
-        if len(self.decay_rates) != len(self):
+        if len(self.decay_rates) != len(self.frequencies):
             set_fields(self, decay_rates=read_only(np.zeros(len(self)), float))
 
     def __len__(self) -> int:
@@ -221,6 +194,17 @@ def _number_in(frequency: Any) -> float:
     if isinstance(frequency, str):
         return float(split_number(frequency)[0] or 0)
     return float(getattr(frequency, "value", frequency))
+
+
+def as_lines(evidence: Evidence, real: bool, time_unit: str, start: float) -> Lines:
+    frequencies, amplitudes, decay_rates = columns = [
+        evidence.reported[name].copy() for name in ("frequency", "amplitude", "decay_rate")
+    ]
+    for column in columns:
+        column.setflags(write=False)
+    lines = Lines(frequencies, amplitudes, real, time_unit, decay_rates, start)
+    lines.__dict__["_evidence"] = evidence
+    return lines
 
 
 def evidence_of(lines: Lines) -> Evidence | None:

@@ -115,6 +115,13 @@ class Sampling:
         """Σ w·values·exp(-iωτ) at the modes, but for a factor of modulus 1 that ``phased`` adds."""
         return self.transform(values * self.weights, self.modes)
 
+    def spectrum_under(self, values: Array, decay: float) -> Array:
+        """Against tones that decay at this rate, and have the power of a steady one."""
+        if not decay:
+            return self.spectrum(values)
+        envelope = np.exp(-decay * self.tau - abs(decay) * self.tau[-1])
+        return self.spectrum(values * envelope / max(np.sqrt(self.weights @ envelope**2), 1e-30))
+
     def transform(self, weighted: Array, modes: Array) -> Array:
         if self.places is None:
             from finufft import nufft1d1
@@ -180,17 +187,3 @@ def peaks_of(heights: Array, lowest: float) -> tuple[Array, Array]:
     offsets, tops = interpolate_peak(*heights[rows + np.arange(-1, 2)[:, None]])
     order = np.argsort(-tops, kind="stable")
     return (rows + offsets)[order], tops[order]
-
-
-def at_aliases(sampling: Sampling, omega: Array, amplitudes: Array, aliases: Array) -> Array:
-    """The same lines' amplitudes at frequencies whole turns away, or at their mirror images."""
-    is_mirrored = sampling.real & (
-        np.abs(wrapped(aliases + omega)) < np.abs(wrapped(aliases - omega))
-    )
-    omega, amplitudes = (
-        np.where(is_mirrored, -omega, omega),
-        np.where(is_mirrored, amplitudes.conj(), amplitudes),
-    )
-    # Where the middle falls between two samples, an alias has the opposite sign there.
-    turns = np.rint((omega - aliases) / (2 * np.pi))
-    return amplitudes * np.where(turns * np.rint(2 * sampling.tau[-1]) % 2, -1, 1)

@@ -8,15 +8,22 @@ import numpy as np
 
 from ...support.arrays import Array
 from .background import Background, Level
-from .descent import LineFitter, Tones
-from .direct import DirectFitter
-from .unsteady import Account
+from .direct import DirectFitter, Tones
 
 # A line less sure than this counts as part of the noise when the others are judged. Without that,
 # taking out the highest peaks of pure noise would lower the level that they are measured against.
 _SURE = 0.01
 # Searching among decay rates too gives noise about this many times the chances.
 _DECAY_TRIALS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """All the lines that were fitted to a signal, reported or not."""
+
+    tones: Tones
+    amplitudes: Array
+    steady: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,26 +40,19 @@ class Uncertainty:
     """Each line's power over the noise's in its place."""
 
 
-def uncertainty_of(fitter: LineFitter, account: Account) -> Uncertainty:
+def uncertainty_of(fitter: DirectFitter, account: Account) -> Uncertainty:
     """Phases are at the caller's t = 0, and moduli at the first sample."""
     sampling, tones, amplitudes = fitter.sampling, account.tones, account.amplitudes
     variances = np.empty((5, len(tones)))
-    direct = DirectFitter(sampling, fitter.z, fitter.damped, fitter.trend_degree)
     # Lines that were fitted one at a time are judged so too.
     for rows in (np.flatnonzero(account.steady), *np.flatnonzero(~account.steady)[:, None]):
         if rows.size:
-            variances[:, rows] = _per_unit_noise(direct, tones[rows], amplitudes[rows])
+            variances[:, rows] = _per_unit_noise(fitter, tones[rows], amplitudes[rows])
     trials = search_trials(fitter)
 
     is_sure = np.ones(len(tones), bool)
     while True:
-        rest = (
-            fitter.z - fitter.total(tones[is_sure], amplitudes[is_sure])
-            if is_sure.any()
-            else fitter.z
-        )
-        if fitter.trend_degree is not None:
-            rest = DirectFitter(sampling, rest, trend_degree=fitter.trend_degree).z
+        rest = fitter.without(tones[is_sure], amplitudes[is_sure]).z
         background = Background(sampling, rest, tones[is_sure], fitter.trend_degree)
         found = [*map(background.level, tones.omega, tones.decay)]
         levels = np.array([level.variance for level in found])
@@ -70,7 +70,7 @@ def anywhere(here: Array, trials: float) -> Array:
     return here - (1 - here) * np.expm1(-trials * np.sqrt(-np.log(here)) * here)
 
 
-def search_trials(fitter: LineFitter) -> float:
+def search_trials(fitter: DirectFitter) -> float:
     """The chances that a search over a band gives to noise, by Rice's rate of crossings."""
     sampling = fitter.sampling
     low, high = sampling.modes[[1, -2]] * sampling.spacing

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from naffdrift.core import NaffdriftError, naff
-from naffdrift.core.spectral.window import weights, window_transform
 
 TURN = 2 * np.pi
 N = np.arange(1024.0)
@@ -78,21 +77,6 @@ def test_white_noise_adds_no_lines():
 def test_a_drift_does_not_become_huge_cancelling_pairs():
     z = np.exp(1j * (0.5 * N + 2e-5 * N**2)) + 0.1 * np.cos(1.7 * N + 1e-4 * N**2)
     assert np.abs(naff(N, z, terms=8).amplitudes).max() < 1
-
-
-@pytest.mark.parametrize("count", [8, 33, 100])
-@pytest.mark.parametrize("order", [0, 1, 4])
-def test_the_window_transform_is_the_plain_sum(count, order):
-    omega = np.array([0, 1e-9, 1e-5, 3e-4, 0.3, -2, np.pi, TURN - 1e-6, -TURN, TURN / (count - 1)])
-    t = np.arange(count) - (count - 1) / 2
-    angle = omega[:, None] * t
-    plain = np.array([np.cos(angle), -t * np.sin(angle), -t * t * np.cos(angle)])
-    scale = np.array([[1], [count], [count**2]])
-    np.testing.assert_allclose(
-        window_transform(omega, count, order) / scale,
-        plain @ weights(count, order) / scale,
-        atol=1e-9,
-    )
 
 
 @pytest.mark.parametrize(

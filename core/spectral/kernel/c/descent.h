@@ -1,0 +1,126 @@
+// Moves the frequencies and decay rates of several lines together, to the least squares, by
+// Levenberg and Marquardt's descent.
+#pragma once
+
+#include "steps.h"
+#include "sums.h"
+
+// Gaps are in bins. Lines free to merge would mimic a drift with huge opposite amplitudes, so they
+// are held a bin apart, unless closing in removes most of the residual.
+#define USUAL_GAP 1.0
+#define SMALLEST_GAP 0.01
+#define DECISIVE_GAIN 0.25
+#define TWINS 0.1
+
+// A descent ends when a step gains less than this share of the cost: while more lines are to come,
+// where two fits are compared, and at the end.
+#define HASTY 0.05
+#define CAREFUL 1e-3
+#define FINAL 1e-4
+
+#define MOST_STEPS 60
+#define FIRST_DAMPING 1e-9
+// In widths of a line: a longer step could land on another peak, and a shorter is only rounding.
+#define LONGEST_MOVE 0.5
+#define SHORTEST_MOVE 1e-13
+
+INLINE Fit fit_like(const Sampling *s, const Lines *lines, Index extra) {
+    return new_fit(s->arena, lines->count + extra, s->is_damped);
+}
+
+// How much of a cost may be rounding.
+static double lost_in_rounding(const Sampling *s, const Fit *fit) {
+    double sum = 0;
+    for (Index n = 0; n < fit->lines.count; n++) sum += strength_of(&fit->lines, n);
+    return 1e-15 * sqrt(s->count) * sum * sum;
+}
+
+static bool can_move(const Sampling *s, const Lines *lines) {
+    for (Index n = 0; n < lines->count; n++)
+        if (s->is_damped || !lines->pinned[n]) return true;
+    return false;
+}
+
+// Returns the longest move that the step asked for, in widths of a line.
+static double take_step(const Sampling *s, const Lines *lines, const double *step, Lines *moved) {
+    Index count = lines->count;
+    double move = 0;
+    for (Index n = 0; n < count; n++) {
+        double longer = larger(fabs(step[n]), s->is_damped ? fabs(step[count + n]) : 0);
+        move = larger(move, longer / (s->bin + fabs(lines->decay[n])));
+    }
+    double share = move > LONGEST_MOVE ? LONGEST_MOVE / move : 1;
+    moved->count = 0;
+    for (Index n = 0; n < count; n++) {
+        Line line = line_of(lines, n);
+        if (!line.pinned) line.omega += share * step[n];
+        if (s->is_damped) line.decay += share * step[count + n];
+        add_line(moved, line);
+    }
+    return move;
+}
+
+static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patience) {
+    if (!can_move(s, &fit->lines)) return;
+    SCRATCH(s->arena);
+    Fit spare = fit_like(s, &fit->lines, 0), *best = fit, *trial = &spare;
+    double *step = TAKE(s->arena, double, fit->parameters);
+    double damping = FIRST_DAMPING, last_move = INFINITY;
+    for (int steps = 0; steps < MOST_STEPS; steps++) {
+        find_step(s, best, gap, damping, step);
+        double move = take_step(s, &best->lines, step, &trial->lines);
+        fit_amplitudes(s, signal, trial);
+        double gain = best->cost - trial->cost, rounding = lost_in_rounding(s, best);
+        if (!(gain >= -rounding)) {
+            if (damping > 10) break;
+            damping = larger(10 * damping, 0.03);
+            continue;
+        }
+        Fit *worse = best;
+        best = trial, trial = worse, damping = damping / 5 + 1e-12;
+        // Once the cost is lost in rounding, only the steps can tell whether it still falls.
+        bool is_settled = best->cost > 1e3 * rounding ? gain < patience * best->cost
+                                                      : gain < rounding && move > last_move / 2;
+        if (is_settled || move < SHORTEST_MOVE) break;
+        last_move = move;
+    }
+    if (best != fit) copy_fit(fit, best);
+}
+
+// Tries whether lines that are held apart would do far better closer together.
+static void close_in(Sampling *s, Slot signal, Fit *fit, double patience) {
+    if (!can_move(s, &fit->lines) || narrowest_gap(s, &fit->lines) > 1.01 * USUAL_GAP * s->bin)
+        return;
+    SCRATCH(s->arena);
+    double *step = TAKE(s->arena, double, fit->parameters), promised = 0;
+    find_step(s, fit, SMALLEST_GAP, FIRST_DAMPING, step);
+    for (Index n = 0; n < fit->parameters; n++) promised += fit->gradient[n] * step[n];
+    if (promised < 0.5 * fit->cost) return;
+    Fit closer = fit_like(s, &fit->lines, 0);
+    copy_fit(&closer, fit);
+    // Close lines creep along a narrow valley, and must not be left on the way.
+    descend(s, signal, &closer, SMALLEST_GAP, smaller(patience, CAREFUL));
+    if (closer.cost < DECISIVE_GAIN * fit->cost + lost_in_rounding(s, fit)) copy_fit(fit, &closer);
+}
+
+static void refine(Sampling *s, Slot signal, Fit *fit, double patience, bool may_close_in) {
+    descend(s, signal, fit, USUAL_GAP, patience);
+    if (may_close_in) close_in(s, signal, fit, patience);
+}
+
+// Two lines may come to share one, where the cost cannot tell them to merge.
+static void merge_twins(Sampling *s, Fit *fit) {
+    SCRATCH(s->arena);
+    const Lines *lines = &fit->lines;
+    Bound *gaps = TAKE(s->arena, Bound, lines->count + 1), twins = {.slack = INFINITY};
+    for (Index n = list_gaps(s, lines, gaps); n--;)
+        if (gaps[n].slack < twins.slack && gaps[n].parameter[0] != gaps[n].parameter[1])
+            twins = gaps[n];
+    if (twins.slack > TWINS * s->bin) return;
+    Index a = twins.parameter[0], b = twins.parameter[1];
+    Fit merged = fit_like(s, lines, 0);
+    copy_lines(&merged.lines, lines, strength_of(lines, a) < strength_of(lines, b) ? a : b);
+    fit_amplitudes(s, SIGNAL, &merged);
+    descend(s, SIGNAL, &merged, SMALLEST_GAP, CAREFUL);
+    if (merged.cost < fit->cost + lost_in_rounding(s, &merged)) copy_fit(fit, &merged);
+}

@@ -1,0 +1,61 @@
+// Gauss's elimination for symmetric positive matrices, of which only the upper triangle is read.
+#pragma once
+
+#include "arena.h"
+
+typedef struct {
+    double *rows; // The matrix, and to its right any columns that are carried along.
+    Index count, width;
+    double *inverse_pivots, *factors;
+} System;
+
+INLINE System new_system(Arena *arena, Index count, Index width) {
+    return (System){take_zeros(arena, count * width), count, width, TAKE(arena, double, count),
+                    TAKE(arena, double, count)};
+}
+
+INLINE void subtract_in_step(double *target, const double *rows, Index width, const double *factors,
+                             Index count, int vectors) {
+    Vector sums[4];
+    UNROLLED for (int v = 0; v < vectors; v++) sums[v] = AT(target + v * LANES);
+    for (Index k = 0; k < count; k++, rows += width)
+        UNROLLED for (int v = 0; v < vectors; v++) sums[v] -= factors[k] * AT(rows + v * LANES);
+    UNROLLED for (int v = 0; v < vectors; v++) AT(target + v * LANES) = sums[v];
+}
+
+// Takes the first `count` rows, each times its factor, from `length` entries of the target.
+INLINE void subtract_rows(double *target, const double *rows, Index width, const double *factors,
+                          Index count, Index length) {
+    for (; length > 3 * LANES; length -= 4 * LANES, target += 4 * LANES, rows += 4 * LANES)
+        subtract_in_step(target, rows, width, factors, count, 4);
+    if (length > 2 * LANES) subtract_in_step(target, rows, width, factors, count, 3);
+    else if (length > LANES) subtract_in_step(target, rows, width, factors, count, 2);
+    else if (length > 0) subtract_in_step(target, rows, width, factors, count, 1);
+}
+
+// Subtracts from the target what the eliminated rows imply for the row that belongs to a column.
+INLINE void reduce_row(const System *system, Index rows, Index column, double *target, Index first,
+                       Index end) {
+    for (Index k = 0; k < rows; k++)
+        system->factors[k] = system->rows[k * system->width + column] * system->inverse_pivots[k];
+    subtract_rows(target, system->rows + first, system->width, system->factors, rows, end - first);
+}
+
+// An unknown whose pivot is not positive adds nothing to those before it, and is left at 0.
+static void eliminate(const System *system) {
+    for (Index i = 0; i < system->count; i++) {
+        double *row = system->rows + i * system->width;
+        reduce_row(system, i, i, row + (i & -LANES), i & -LANES, system->width);
+        system->inverse_pivots[i] = row[i] > 0 ? 1 / row[i] : 0;
+    }
+}
+
+// The solution for one carried column.
+static void substitute_back(const System *system, Index column, double *solution) {
+    for (Index i = system->count - 1; i >= 0; i--) {
+        const double *row = system->rows + i * system->width;
+        double rest = row[column];
+        for (Index j = system->count - 1; j > i; j--) rest -= row[j] * solution[j];
+        solution[i] = rest * system->inverse_pivots[i];
+    }
+}

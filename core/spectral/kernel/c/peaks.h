@@ -1,0 +1,110 @@
+// Where a spectrum is highest. A preference weights the power at each mode, and 0 shuts it out.
+#pragma once
+
+#include "sums.h"
+
+// Peaks this high beside the highest are no side lobes of it, so one spectrum can give several.
+#define COMPANION_HEIGHT 0.35
+// The median of fewer samples says too little about the noise.
+#define FEWEST_FOR_NOISE 128
+
+typedef struct {
+    double omega, log_power;
+} Peak;
+
+INLINE float *no_preference(const Sampling *s) {
+    float *preference = take_modes(s);
+    for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES)
+        FLOATS_AT(preference + mode) = (Floats){0};
+    preference[s->first_mode - 1] = 0;
+    return preference;
+}
+
+static float highest_power(const Sampling *s, const Spectrum *spectrum, const float *preference) {
+    Floats highest = {0};
+    for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES) {
+        Floats power = FLOATS_AT(spectrum->power + mode) * FLOATS_AT(preference + mode);
+        highest = greater_floats(power, highest);
+    }
+    float top = 0;
+    UNROLLED for (int lane = 0; lane < FLOAT_LANES; lane++)
+        top = highest[lane] > top ? highest[lane] : top;
+    return top;
+}
+
+// Takes the spectrum under the rate of decay that gives the highest peak, and returns that power.
+static float take_best_spectrum(Sampling *s, Slot signal, const float *preference, Spectrum *best) {
+    take_spectrum(s, signal, 0, best);
+    float top = highest_power(s, best, preference);
+    if (!s->is_damped) return top;
+    Spectrum trial = new_spectrum(s, false);
+    // In powers of e over the span. A peak loses a fifth of its height at most, between two.
+    for (double rate = -16; rate < 5e6; rate = rate < -4 ? -4 : 4 * larger(rate, 1)) {
+        double decay = rate / (2 * s->half_span);
+        if (decay <= -s->fastest_growth || decay >= s->fastest_decay) continue;
+        take_spectrum(s, signal, decay, &trial);
+        float own = highest_power(s, &trial, preference);
+        if (own <= top) continue;
+        Spectrum worse = *best;
+        *best = trial, trial = worse, top = own;
+    }
+    return top;
+}
+
+// The multiple of its median power that white noise passes about once in a thousand spectra.
+INLINE double noise_ratio(Index count) { return (log(count) + 8) / log(2); }
+
+static bool is_noise(const Sampling *s, const Spectrum *spectrum, float top) {
+    if (s->count < FEWEST_FOR_NOISE) return false;
+    Floats median = (float)(top / noise_ratio(s->count)) - (Floats){0};
+    Index reaching = 0;
+    for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES)
+        reaching += __builtin_popcount(lanes_reaching(FLOATS_AT(spectrum->power + mode), median));
+    return 2 * reaching > s->last_mode - s->first_mode + 1;
+}
+
+// The top of the Gaussian through a mode and its two neighbours.
+static Peak peak_at(const Sampling *s, const Spectrum *spectrum, const float *preference, Index mode) {
+    const float *power = spectrum->power + mode;
+    float low = logf(larger(power[-1] / power[0], 1e-6));
+    float high = logf(larger(power[1] / power[0], 1e-6));
+    double offset = clipped((high - low) / larger(-2 * (low + high), 2e-9), -0.5, 0.5);
+    double omega = wrapped((mode + offset) * s->spacing);
+    return (Peak){s->is_real ? fabs(omega) : omega,
+                  logf(power[0] * preference[mode]) + offset * (high - low) / 4};
+}
+
+// The local maxima that reach a share of the height of the top. Sets `count`, to at least 1.
+static Peak *list_peaks(const Sampling *s, const Spectrum *spectrum, const float *preference,
+                        float top, double share, Index *count) {
+    Peak *peaks = TAKE(s->arena, Peak, (s->last_mode - s->first_mode) / 2 + 2);
+    const float *power = spectrum->power;
+    Floats lowest = (float)(share * share) * top - (Floats){0};
+    *count = 0;
+    for (Index first = s->first_mode; first <= s->last_mode; first += FLOAT_LANES) {
+        Floats own = FLOATS_AT(power + first) * FLOATS_AT(preference + first);
+        unsigned lanes = lanes_reaching(own, lowest);
+        if (!lanes) continue;
+        lanes &= ~lanes_reaching(FLOATS_AT(power + first - 1) * FLOATS_AT(preference + first - 1), own);
+        lanes &= lanes_reaching(own, FLOATS_AT(power + first + 1) * FLOATS_AT(preference + first + 1));
+        for (; lanes; lanes &= lanes - 1)
+            peaks[(*count)++] = peak_at(s, spectrum, preference, first + __builtin_ctz(lanes));
+    }
+    return peaks;
+}
+
+// Brings the highest peaks to the front, each more than `apart` from those before it.
+// Returns how many, up to `most`.
+static Index choose_peaks(Peak *peaks, Index count, Index most, double apart) {
+    Index chosen = 0;
+    for (; chosen < fewer(most, count); chosen++) {
+        Index best = chosen;
+        for (Index n = chosen + 1; n < count; n++)
+            if (peaks[n].log_power > peaks[best].log_power) best = n;
+        Peak highest = peaks[best];
+        peaks[best] = peaks[chosen], peaks[chosen] = highest;
+        for (Index n = count - 1; n > chosen && chosen + 1 < most; n--)
+            if (fabs(wrapped(peaks[n].omega - highest.omega)) <= apart) peaks[n] = peaks[--count];
+    }
+    return chosen;
+}

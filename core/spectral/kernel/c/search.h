@@ -1,0 +1,169 @@
+// Adds lines at the highest peaks of the residual, until there are enough or only noise is left.
+#pragma once
+
+#include "extension.h"
+
+// Where the sampling echoes a line, the highest peak need not be the best fit, so several are tried.
+#define RIVAL_HEIGHT 0.8
+#define MOST_RIVALS 4
+#define FEW_SAMPLES 300
+// A peak outside the band is fitted too, for what it leaks into it. But one that is not clearly
+// the higher may be only an alias of the line that the band was given to choose.
+#define OUTSIDER_HEIGHT 1.5
+#define MOST_OUTSIDERS 20
+// At uneven times the lines not yet found look like noise. They show by the fall of the cost.
+#define UNMASKED_GAIN 0.02
+// The weighted mean square of the times, in half spans, under a common window.
+#define USUAL_SPREAD 0.125
+// That of lines at the smallest gap. A greater one says only that the curvature is itself rounding.
+#define MOST_LEANING 1e4
+
+// The most lines that are ever fitted: with a mean that took a place, and those outside the band.
+INLINE Index capacity_for(Index terms, bool has_band) {
+    return terms + 1 + has_band * (terms + MOST_OUTSIDERS);
+}
+
+// How many times a line's rounding is magnified, where other lines can nearly make up for its moves.
+static double leaning_of(const Sampling *s, const Fit *fit, Index n) {
+    if (fit->lines.pinned[n]) return 1;
+    double alone = POWER(fit->lines.amplitude[n]) * squared(s->half_span) * USUAL_SPREAD;
+    return sqrt(clipped(alone / curvature_along(fit, n), 1, squared(MOST_LEANING)));
+}
+
+// The height below which a peak may be only rounding. The signal is scaled to about 1, which is
+// the size of any trend, and a phase is rounded the more, the further its time is from 0.
+static double rounding_floor(const Sampling *s, const Fit *fit) {
+    const Lines *lines = &fit->lines;
+    double first = s->job->start / s->job->unit, reach = larger(-first, first + 2 * s->half_span);
+    double sum = 4 * s->is_detrended;
+    for (Index n = 0; n < lines->count; n++)
+        sum += strength_of(lines, n) * (4 * leaning_of(s, fit, n) + fabs(lines->omega[n]) * reach);
+    return s->rounding * sum;
+}
+
+// Whether so many lines, by their own leakage, could look like noise in these samples.
+static bool may_hide_lines(const Sampling *s) {
+    if (!s->is_damped && s->is_nearly_full) return false;
+    // A line that fades early is broad, as if it had fewer samples.
+    Index count = s->is_damped ? s->count / 8 : s->count;
+    return count < 4 * s->job->terms * noise_ratio(count);
+}
+
+static void shut_out(const Sampling *s, float *preference, double low, double high) {
+    Index first = (Index)larger(ceil(low / s->spacing), s->first_mode);
+    Index last = (Index)smaller(floor(high / s->spacing), s->last_mode);
+    for (Index mode = first; mode <= last; mode++) preference[mode] = 0;
+}
+
+// Everywhere but at the lines already found, and at what is too slow to tell from a trend.
+static float *preference_beside(const Sampling *s, const Lines *lines, bool with_outsiders) {
+    float *preference = take_modes(s), outside = with_outsiders / squared(OUTSIDER_HEIGHT);
+    for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES) {
+        Floats inside = 1 - (Floats){0};
+        if (s->in_band) inside = FLOATS_AT(s->in_band + mode);
+        FLOATS_AT(preference + mode) = inside + (1 - inside) * outside;
+    }
+    preference[s->first_mode - 1] = 0;
+    FLOATS_AT(preference + s->last_mode + 1) = (Floats){0};
+    if (s->is_detrended) shut_out(s, preference, -0.999999 * s->slowest, 0.999999 * s->slowest);
+    double reach = 0.5 * (s->job->irregular ? s->spacing : s->bin);
+    for (Index n = 0; n < lines->count; n++) {
+        double omega = shown(s, lines->omega[n]);
+        shut_out(s, preference, omega - reach, omega + reach);
+    }
+    return preference;
+}
+
+static void extend_by_best_rival(Sampling *s, Extension how, Fit *fit, const Peak *rivals,
+                                 Index count) {
+    Fit best = fit_like(s, &fit->lines, 1), trial = fit_like(s, &fit->lines, 1);
+    for (Index n = 0; n < count; n++) {
+        if (n && rivals[n].log_power <= rivals[0].log_power + 2 * log(RIVAL_HEIGHT)) break;
+        copy_lines(&trial.lines, &fit->lines, -1);
+        extend(s, how, &trial, rivals + n, 1);
+        if (n == 0 || trial.cost < best.cost) copy_fit(&best, &trial);
+    }
+    copy_fit(fit, &best);
+}
+
+static void extend_at_best(Sampling *s, Extension how, Fit *fit, Peak *peaks, Index count,
+                           Index room) {
+    if (!s->is_nearly_full && (s->count < FEW_SAMPLES || s->has_echoes)) {
+        count = choose_peaks(peaks, count, MOST_RIVALS, 0);
+        extend_by_best_rival(s, how, fit, peaks, is_by_edge(s, peaks[0].omega) ? 1 : count);
+    } else {
+        Index most = s->is_nearly_full && !s->is_damped ? more(1, (room + 1) / 2) : 1;
+        extend(s, how, fit, peaks, choose_peaks(peaks, count, most, (2 + s->job->order) * s->bin));
+    }
+}
+
+// Drops the lines that only stood in for another's error, and have faded since.
+static void drop_ghosts(Sampling *s, Fit *fit) {
+    Lines *lines = &fit->lines, all_lines = *lines;
+    double strongest = 0;
+    for (Index n = 0; n < lines->count; n++) strongest = larger(strongest, strength_of(lines, n));
+    double faintest = smaller(rounding_floor(s, fit), strongest);
+    lines->count = 0;
+    for (Index n = 0; n < all_lines.count; n++)
+        if (!(strength_of(&all_lines, n) < faintest)) add_line(lines, line_of(&all_lines, n));
+    if (lines->count < all_lines.count) fit_amplitudes(s, SIGNAL, fit);
+}
+
+typedef struct {
+    Index inside;
+    double weakest;
+    bool is_weakest_inside_pinned;
+} Census;
+
+static Census census_of(const Sampling *s, const Lines *lines) {
+    Census census = {0, INFINITY, false};
+    double weakest_inside = INFINITY;
+    for (Index n = 0; n < lines->count; n++) {
+        double strength = strength_of(lines, n);
+        census.weakest = smaller(census.weakest, strength);
+        if (!is_in_band(s, lines->omega[n])) continue;
+        census.inside++;
+        if (strength < weakest_inside)
+            weakest_inside = strength, census.is_weakest_inside_pinned = lines->pinned[n];
+    }
+    return census;
+}
+
+// Up to `terms` lines in the band, and any outside it that would disturb them.
+static Fit find_lines(Sampling *s) {
+    const Job *job = s->job;
+    Index capacity = capacity_for(job->terms, job->has_band);
+    Index samples_each = (s->is_real ? 4 : 2) * more(job->order, 1) + s->is_damped;
+    Index most = fewer(more(1, s->count / samples_each), capacity - 1);
+    Fit fit = new_fit(s->arena, capacity, s->is_damped);
+    Fit before_noise = may_hide_lines(s) ? new_fit(s->arena, capacity, s->is_damped) : (Fit){0};
+    for (Index rounds = 2 * job->terms + 4 + MOST_OUTSIDERS * job->has_band; rounds--;) {
+        SCRATCH(s->arena);
+        Lines *lines = &fit.lines;
+        Census census = census_of(s, lines);
+        Index room = fewer(job->terms - census.inside, most - lines->count);
+        // A mean has twice the peak of a cosine of its size, and may have taken the last place.
+        if (room < 0 || (room == 0 && !census.is_weakest_inside_pinned)) break;
+
+        float *preference = preference_beside(s, lines, lines->count - census.inside < MOST_OUTSIDERS);
+        Spectrum spectrum = new_spectrum(s, false);
+        if (lines->count) subtract(s, SIGNAL, lines, RESIDUAL);
+        float top = take_best_spectrum(s, lines->count ? RESIDUAL : SIGNAL, preference, &spectrum);
+        double height = sqrt(top) / SPECTRUM_GAIN;
+        if (!isfinite(height) || !(height > rounding_floor(s, &fit))) break;
+        bool is_only_noise = census.inside && is_noise(s, &spectrum, top);
+        if (room == 0 && (is_only_noise || 2 * height < census.weakest)) break;
+        if (is_only_noise && !may_hide_lines(s)) break;
+        if (is_only_noise && !before_noise.lines.count) copy_fit(&before_noise, &fit);
+
+        Index count;
+        Peak *peaks = list_peaks(s, &spectrum, preference, top, COMPANION_HEIGHT, &count);
+        extend_at_best(s, (Extension){SIGNAL, spectrum.decay, true}, &fit, peaks, count, room);
+        merge_twins(s, &fit);
+        drop_ghosts(s, &fit);
+        if (fit.cost < UNMASKED_GAIN * before_noise.cost) before_noise.lines.count = 0;
+    }
+    if (before_noise.lines.count) fit = before_noise;
+    refine(s, SIGNAL, &fit, FINAL, true);
+    return fit;
+}
