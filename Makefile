@@ -37,6 +37,7 @@ figures: $(VENV)/installed-dev
 	$(BIN)/python tools/overview_figure.py docs/images/overview.png
 
 benchmarks: $(VENV)/installed-benchmarks
+	$(BIN)/python benchmarks/grid.py
 	$(BIN)/python benchmarks/run.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/calibration.py
 	$(BIN)/python benchmarks/automatic.py

@@ -2,31 +2,14 @@
 
 import nafflib
 import numpy as np
-import PyNAFF
-import rebound
+from peers import PEERS, TURN, with_pynaff, with_rebound
 from racing import race, rms
 from scipy.integrate import solve_ivp
 from scipy.special import ellipe, ellipk
 
 from naffdrift.core import naff, run_system, sliding_frequency
 
-TURN = 2 * np.pi
 WINDOWS, LENGTH, SPACING = 128, 2048, 496
-
-
-def with_rebound(z, terms):
-    found = rebound.frequency_analysis(z.view(float), "mft", terms, -np.pi, np.pi)
-    return found[0], found[1] * np.exp(1j * found[2])
-
-
-def with_nafflib(z, terms):
-    amplitudes, cycles = nafflib.harmonics(z.real, -z.imag, num_harmonics=terms, window_order=1)
-    return TURN * np.asarray(cycles), np.asarray(amplitudes)
-
-
-def with_pynaff(z, terms):
-    found = PyNAFF.naff(z, len(z) - 1, terms, getFullSpectrum=True, warnings=False)
-    return TURN * found[:, 1], found[:, 3] + 1j * found[:, 4]
 
 
 def rotation_rate(t):
@@ -68,9 +51,9 @@ def leading_frequencies():
 
     contenders = {
         "ours": ours,
-        "REBOUND": lambda: [with_rebound(w, 1)[0][0] for w in windows],
+        "REBOUND": lambda: [with_rebound(w, 1)()[0][0] for w in windows],
         "nafflib": lambda: [TURN * nafflib.tune(w.real, -w.imag, window_order=1) for w in windows],
-        "PyNAFF": lambda: [with_pynaff(w, 1)[0][0] for w in windows],
+        "PyNAFF": lambda: [with_pynaff(w, 1)()[0][0] for w in windows],
     }
     seconds, found = race(contenders, rounds=15)
     true = rotation_rate(middles)
@@ -88,12 +71,7 @@ def fifty_lines():
         lines = naff(n, z, 50)
         return lines.frequencies, lines.amplitudes
 
-    contenders = {
-        "ours": ours,
-        "REBOUND": lambda: with_rebound(z, 50),
-        "nafflib": lambda: with_nafflib(z, 50),
-        "PyNAFF": lambda: with_pynaff(z, 50),
-    }
+    contenders = {"ours": ours} | {name: lambda p=p: p(z, 50)() for name, p in PEERS.items()}
     seconds, found = race(contenders, rounds=3)
     errors = {name: rms(z - np.exp(1j * np.outer(n, w)) @ a) for name, (w, a) in found.items()}
     return row("50 lines of 32,768 samples of z3", seconds, errors, "rms residual", "2× faster")

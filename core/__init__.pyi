@@ -1,6 +1,7 @@
 from .automatic.assessment import Assessment, assess_fit
 from .batch.fits import fit_batch
 from .batch.frequency_map import FrequencyMap, map_frequencies
+from .batch.many import ManyLines, naff_many
 from .contracts import (
     check_filter,
     check_generator,
@@ -61,6 +62,7 @@ __all__ = [
     "FrequencySamples",
     "IndexFilter",
     "Lines",
+    "ManyLines",
     "NaffdriftError",
     "NaffdriftWarning",
     "OutOfRangeError",
@@ -98,6 +100,7 @@ __all__ = [
     "map_frequencies",
     "missing_extra",
     "naff",
+    "naff_many",
     "read_file",
     "register_plugin",
     "run_system",

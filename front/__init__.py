@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .catalog import Catalog
-    from .core import fit, naff
+    from .core import fit, naff, naff_many
     from .evaluator import Earth
     from .plugins import read_epochs
 
-__all__ = ["Catalog", "Earth", "__version__", "fit", "naff", "read_epochs"]
+__all__ = ["Catalog", "Earth", "__version__", "fit", "naff", "naff_many", "read_epochs"]
 
 __version__ = "0.2.0"
 
@@ -22,6 +22,7 @@ _PART_OF = {
     "Earth": "evaluator",
     "fit": "core",
     "naff": "core",
+    "naff_many": "core",
     "read_epochs": "plugins",
 }
 _PARTS = ("catalog", "core", "evaluator", "plots", "plugins")

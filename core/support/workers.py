@@ -20,6 +20,10 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 @contextmanager
 def local_executor(workers: int | None = None) -> Iterator[Executor]:
     """A process for each core that this one may use, each with one BLAS thread."""
@@ -27,7 +31,7 @@ def local_executor(workers: int | None = None) -> Iterator[Executor]:
     from multiprocessing import Pipe
 
     if workers is None and hasattr(os, "sched_getaffinity"):
-        workers = len(os.sched_getaffinity(0))
+        workers = usable_cores()
     alarm, bell = Pipe(duplex=False)
     pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(alarm,))
     with alarm, bell:

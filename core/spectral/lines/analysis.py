@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model.samples import require_signal, single_signal
+from ...model.samples import Samples, require_signal, single_signal
 from ...model.time.conversion import as_frequency
 from ...model.time.intervals import Interval, as_interval
 from ...support.errors import NaffdriftError, NaffdriftWarning
@@ -91,18 +91,30 @@ def naff(
         lines = as_lines(evidence, bool(job.is_real), "", job.start)
     else:
         samples = single_signal(t, z, sigma)
-        values, errors = samples.signal(), samples.sigma.get("z")
-        require_signal(values, "z")
-        check_degree(detrend, len(values))
         limits = None if band is None else as_band(band, samples.time_unit)
-        evidence = measure_lines(
-            samples.t, values, terms, window_order, limits, detrend, bool(damped), errors
-        )
-        lines = as_lines(evidence, np.isrealobj(values), samples.time_unit, samples.interval[0])
-        _warn_of_aliases(evidence)
+        lines, evidence = lines_of(samples, terms, window_order, limits, detrend, bool(damped))
+        if doubt := alias_warning(evidence):
+            warnings.warn(doubt, NaffdriftWarning, stacklevel=2)
     if evidence.has_trend:
         warnings.warn(TREND_WARNING, NaffdriftWarning, stacklevel=2)
     return lines
+
+
+def lines_of(
+    samples: Samples,
+    terms: int,
+    order: int,
+    band: Interval | None,
+    detrend: int | None,
+    damped: bool,
+) -> tuple[Lines, Evidence]:
+    values, sigma = samples.signal(), samples.sigma.get("z")
+    require_signal(values, "z")
+    check_degree(detrend, len(values))
+    evidence = measure_lines(samples.t, values, terms, order, band, detrend, damped, sigma)
+    return as_lines(
+        evidence, np.isrealobj(values), samples.time_unit, samples.interval[0]
+    ), evidence
 
 
 def check_counts(terms: Any, window_order: Any) -> None:
@@ -127,7 +139,7 @@ def check_degree(detrend: Any, count: int) -> None:
         )
 
 
-def _warn_of_aliases(evidence: Evidence) -> None:
+def alias_warning(evidence: Evidence) -> str | None:
     """Of the strongest line that has an echo in the band which fits about as well."""
     sampling = evidence.fitter.sampling
     offsets, heights = sampling.echoes
@@ -144,13 +156,9 @@ def _warn_of_aliases(evidence: Evidence) -> None:
         if (height > _ALIKE or is_tied) and (
             judged.false_alarm[row] < 0.5 or row == evidence.rows[0]
         ):
-            _warn(
+            return (
                 f"At these times, the line at {omega / sampling.unit:.6g} rad per unit of time has "
                 f"an alias at {echo / sampling.unit:.6g} that fits nearly as well. If you know "
                 "which is true, choose it with `band=`."
             )
-            return
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, NaffdriftWarning, stacklevel=4)
+    return None

@@ -1,0 +1,148 @@
+"""``naff`` with one choice of times and options, for a block of signals at a time."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.samples import single_signal
+from ..model.time.intervals import Interval
+from ..spectral.kernel import library
+from ..spectral.kernel.interface import HAS_GAPS, ROW, Summary
+from ..spectral.lines.analysis import alias_warning, as_band, check_counts, check_degree, lines_of
+from ..spectral.lines.evidence import Evidence
+from ..spectral.lines.measuring import plain_job
+from ..spectral.lines.result import Lines
+from ..spectral.lines.sampling import Sampling
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError
+from ..support.sample_checks import MIN_SAMPLES, as_sigma
+from .blocks import Columns
+
+ERRORS = (
+    "frequency_errors",
+    "amplitude_errors",
+    "phase_errors",
+    "decay_rate_errors",
+    "false_alarm",
+)
+_FIELDS = {"frequencies": "frequency", "amplitudes": "amplitude", "decay_rates": "decay_rate"}
+_SUMMARY = np.dtype(Summary)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    t: Array
+    time_unit: str
+    order: Array | None
+    """The caller's places of the times, unless those were ascending."""
+    terms: int
+    window_order: int
+    band: Interval | None
+    detrend: int | None
+    damped: bool
+    is_compiled: bool
+    """Whether the kernel can read the samples itself, unless a signal has gaps."""
+
+    def __call__(self, blocks: Sequence[Array], with_errors: bool = False) -> Columns:
+        """Of a block of signals, and of their standard errors if they have any."""
+        summaries = np.zeros(len(blocks[0]), _SUMMARY)
+        table = np.zeros((len(summaries), self.terms), ROW)
+        by_python = np.arange(len(summaries))
+        if self.is_compiled and not with_errors:
+            self._by_kernel(self._in_order(blocks[0]), summaries, table)
+            by_python = np.flatnonzero(summaries["status"] == HAS_GAPS)
+        errors = {name: np.full(table.shape, np.nan) for name in ERRORS if with_errors}
+        has_gaps, has_alias = np.zeros((2, len(summaries)), bool)
+        for row in by_python:
+            if measured := self.one([block[row] for block in blocks]):
+                lines, evidence = measured
+                count, used = len(lines), len(evidence.fitter.z)
+                table[row, :count] = evidence.reported
+                summaries[row] = (0, used, count, count, evidence.has_trend, evidence.scale)
+                has_gaps[row] = np.isnan(blocks[0][row, :used]).any()
+                has_alias[row] = bool(alias_warning(evidence))
+                for name, values in errors.items():
+                    values[row, :count] = getattr(lines, name)
+        is_line = np.arange(self.terms) < summaries["reported"][:, None]
+        return errors | {
+            **{name: np.where(is_line, table[field], np.nan) for name, field in _FIELDS.items()},
+            "steady": table["is_steady"],
+            "counts": summaries["reported"],
+            "samples": summaries["samples"],
+            "has_trend": summaries["has_trend"] > 0,
+            "has_gaps": has_gaps,
+            "has_alias": has_alias,
+        }
+
+    def one(self, rows: Sequence[Array]) -> tuple[Lines, Evidence] | None:
+        """None for a signal that ``naff`` would refuse for what its values are."""
+        values, *errors = map(self._in_order, rows)
+        kept = ~np.isnan(values)
+        if np.isinf(values).any() or len(np.unique(self.t[kept])) < MIN_SAMPLES:
+            return None
+        sigma = as_sigma(errors[0], self.t, "z", {"z": values})[kept] if errors else None
+        samples = single_signal(self.t[kept], values[kept], sigma)
+        try:
+            return lines_of(
+                samples, self.terms, self.window_order, self.band, self.detrend, self.damped
+            )
+        except NaffdriftError:
+            return None
+
+    def _in_order(self, values: Array) -> Array:
+        return values if self.order is None else values[..., self.order]
+
+    def _by_kernel(self, block: Array, summaries: Array, table: Array) -> None:
+        t, block = self.t, np.ascontiguousarray(block)
+        step = (t[-1] - t[0]) / (len(t) - 1)
+        job = plain_job(len(t), np.isrealobj(block), self.window_order, self.terms, t[0], step)
+        if self.band is not None:
+            job.has_band, job.low, job.high = True, self.band[0] * step, self.band[1] * step
+        addresses = [ctypes.c_void_p(each.ctypes.data) for each in (block, summaries, table)]
+        with library.answering(job):
+            library.run(job, addresses[0], len(block), *addresses[1:], self.terms)
+
+
+def analysis_for(
+    t: ArrayLike,
+    terms: int,
+    window_order: int,
+    band: Sequence[Any] | None = None,
+    detrend: int | None = None,
+    damped: bool = False,
+    is_weighted: bool = False,
+) -> Analysis:
+    """Refuses here whatever would be wrong for every signal."""
+    check_counts(terms, window_order)
+    try:
+        count = len(t)  # type: ignore[arg-type]
+    except TypeError:
+        raise NaffdriftError(f"The times must be one row of numbers, not {t!r:.60}.") from None
+    places = single_signal(t, np.arange(count))
+    order = places.signal().astype(int)
+    check_degree(detrend, count)
+    limits = None if band is None else as_band(band, places.time_unit)
+    is_compiled = places.is_even and not (damped or is_weighted or detrend is not None)
+    return Analysis(
+        places.t,
+        places.time_unit,
+        None if (np.diff(order) > 0).all() else order,
+        int(terms),
+        int(window_order),
+        limits,
+        detrend,
+        bool(damped),
+        is_compiled,
+    )
+
+
+def check_band(analysis: Analysis, real: bool) -> None:
+    """That it holds a frequency which the times can show, and not too many."""
+    if analysis.band is not None or not analysis.is_compiled:
+        Sampling(analysis.t, real, analysis.window_order, band=analysis.band)

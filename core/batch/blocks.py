@@ -1,0 +1,164 @@
+"""Arrays of many signals, read a block at a time and handed to workers."""
+
+from __future__ import annotations
+
+import math
+import mmap
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..support.arrays import Array
+from ..support.checks import positive_count
+from ..support.errors import NaffdriftError
+from ..support.progress import Progress, no_progress
+from ..support.workers import local_executor, run_tasks, usable_cores
+
+Columns = dict[str, Array]
+"""Results by name, each with a row for every signal."""
+
+# A block is 2 MB at most, and some hundredths of a second of the kernel's work.
+_BLOCK_SAMPLES = 1 << 17
+_BLOCK_WORK = 1 << 21
+# Less work than this, in samples times terms, is done before a thread has started.
+_LEAST_WORK = 1 << 16
+# Signals that Python sums take milliseconds each.
+_SLOW_BLOCK = 16
+# Enough to keep a cluster busy, and to even out blocks of unequal cost.
+_MOST_IN_FLIGHT, _BLOCKS_PER_WORKER = 64, 4
+
+
+def as_signals(given: Any, samples: int, what: str) -> Any:
+    """The array itself if it can be read in slices, so that one on a disk stays there."""
+    if not (hasattr(given, "shape") and isinstance(getattr(given, "dtype", None), np.dtype)):
+        try:
+            is_masked = isinstance(given, list | tuple) and any(map(np.ma.isMaskedArray, given))
+            given = np.ma.asarray(given) if is_masked else np.asarray(given)
+        except ValueError:
+            raise NaffdriftError(
+                f"The rows of {what} must be equally long. Fill up the short ones with NaN."
+            ) from None
+    shape = tuple(given.shape)
+    if given.dtype.kind not in "iufc":
+        raise NaffdriftError(f"{what} must hold numbers, not {given.dtype}.")
+    if shape[-1:] != (samples,):
+        advice = " Move the axis of time there, as `.T` does." if samples in shape else ""
+        raise NaffdriftError(
+            f"There are {samples} times, but {what} has the shape {shape}, whose last axis "
+            f"must be as long.{advice}"
+        )
+    return np.asarray(given) if len(shape) == 1 and not hasattr(given, "mask") else given
+
+
+def read_block(signals: Any, index: tuple[Any, ...]) -> Array:
+    """As rows of doubles, with NaN for what is masked."""
+    part = signals[(*index, slice(None))]
+    mapping, mask = _shared_mapping(part), getattr(part, "mask", None)
+    kind = complex if signals.dtype.kind == "c" else float
+    values = np.array(part, kind, order="C", copy=True if mapping else None)
+    if isinstance(mask, np.ndarray) and mask.any():
+        values = np.where(mask, np.nan, values)
+    if mapping and hasattr(mmap, "MADV_DONTNEED"):
+        # Pages once read would count as this process's memory until the system ran short.
+        mapping.madvise(mmap.MADV_DONTNEED)
+    return values.reshape(-1, signals.shape[-1])
+
+
+def _shared_mapping(array: Any) -> mmap.mmap | None:
+    """None for one that is copied on writing, whose pages may hold the only copy of a change."""
+    while isinstance(array, np.ndarray):
+        if isinstance(array.base, mmap.mmap):
+            return array.base if getattr(array, "mode", "c") != "c" else None
+        array = array.base
+    return None
+
+
+def _block_indices(shape: Sequence[int], rows: int) -> Iterator[tuple[Any, ...]]:
+    """Plain slices, which every kind of array takes, through the signals in their order."""
+    if math.prod(shape) <= rows:
+        yield (slice(None),) * len(shape)
+    elif (inner := math.prod(shape[1:])) <= rows:
+        for start in range(0, shape[0], rows // inner):
+            yield slice(start, start + rows // inner), *(slice(None),) * (len(shape) - 1)
+    else:
+        for place in range(shape[0]):
+            yield from ((place, *rest) for rest in _block_indices(shape[1:], rows))
+
+
+@dataclass(frozen=True)
+class Workforce:
+    executor: Executor | None = None
+    workers: int | None = None
+    progress: Progress = no_progress
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            positive_count(self.workers, "`workers=`")
+        if self.executor is not None and self.workers is not None:
+            raise NaffdriftError("Give `workers=` or an executor, which has workers of its own.")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise NaffdriftError(f"An executor needs a method `submit`: {self.executor!r:.60}.")
+
+    def gather(
+        self,
+        measure: Callable[[Sequence[Array]], Columns],
+        arrays: Sequence[Any],
+        terms: int,
+        is_compiled: bool,
+    ) -> Columns:
+        """Measure like blocks of some arrays of one shape, and give the results that shape."""
+        *shape, samples = arrays[0].shape
+        total, workers = math.prod(shape), self.workers or usable_cores()
+        rows = -(-total // (_BLOCKS_PER_WORKER * workers))
+        rows = (
+            max(rows, _LEAST_WORK // (samples * terms)) if is_compiled else min(rows, _SLOW_BLOCK)
+        )
+        rows = max(1, min(rows, _BLOCK_SAMPLES // samples, _BLOCK_WORK // (samples * terms)))
+
+        def tasks() -> Iterator[tuple[slice, list[Array]]]:
+            start = 0
+            for index in _block_indices(shape, rows):
+                blocks = [read_block(array, index) for array in arrays]
+                yield slice(start, start := start + len(blocks[0])), blocks
+
+        results: Columns = {}
+        in_flight = 2 * workers
+        if self.executor:
+            in_flight = max(
+                in_flight, _MOST_IN_FLIGHT * _BLOCK_SAMPLES // max(_BLOCK_SAMPLES, samples)
+            )
+        is_serial = self.executor is None and (workers == 1 or total <= rows)
+        with (
+            nullcontext() if is_serial else self._pool(workers, is_compiled) as pool,
+            closing(
+                run_tasks(measure, tasks(), pool, in_flight)
+                if pool
+                else ((place, measure(blocks)) for place, blocks in tasks())
+            ) as finished,
+        ):
+            done = 0
+            for place, columns in finished:
+                for name, values in columns.items():
+                    if name not in results:
+                        results[name] = np.empty((total, *values.shape[1:]), values.dtype)
+                    results[name][place] = values
+                done += place.stop - place.start
+                self.progress("lines", done, total)
+        for values in results.values():
+            values.setflags(write=False)
+        return {name: each.reshape((*shape, *each.shape[1:])) for name, each in results.items()}
+
+    def _pool(self, workers: int, is_compiled: bool) -> AbstractContextManager[Executor]:
+        """The kernel lets threads run side by side. Python's sums need processes for that."""
+        from multiprocessing import current_process
+
+        if self.executor:
+            # Dask's client has `submit`, but its futures are not the standard ones.
+            return nullcontext(getattr(self.executor, "get_executor", lambda: self.executor)())
+        if is_compiled or current_process().daemon:
+            return ThreadPoolExecutor(workers)
+        return local_executor(workers)
