@@ -17,6 +17,10 @@
 #define HASTY 0.05
 #define CAREFUL 1e-3
 #define FINAL 1e-4
+// A further step is not even tried if it promises less than this share of that gain, unless the
+// descent is the final one; or a change of the sum that is smaller than its rounding.
+#define NEEDLESS_SHARE 0.01
+#define FINEST_CHANGE 5e-16
 
 #define MOST_STEPS 60
 #define FIRST_DAMPING 1e-9
@@ -28,11 +32,22 @@ INLINE Fit fit_like(const Sampling *s, const Lines *lines, Index extra) {
     return new_fit(s->arena, lines->count + extra, s->is_damped);
 }
 
-// How much of a cost may be rounding.
-static double lost_in_rounding(const Sampling *s, const Fit *fit) {
+static double sum_of_strengths(const Lines *lines) {
     double sum = 0;
-    for (Index n = 0; n < fit->lines.count; n++) sum += strength_of(&fit->lines, n);
-    return 1e-15 * sqrt(s->count) * sum * sum;
+    for (Index n = 0; n < lines->count; n++) sum += strength_of(lines, n);
+    return sum;
+}
+
+// How much of a cost may be rounding.
+INLINE double lost_in_rounding(const Sampling *s, const Fit *fit) {
+    return 1e-15 * sqrt(s->count) * squared(sum_of_strengths(&fit->lines));
+}
+
+// What a step should take off the cost. This is known far more finely than the cost itself.
+static double promised_by(const Fit *fit, const double *step) {
+    double promised = 0;
+    for (Index n = 0; n < fit->parameters; n++) promised += fit->gradient[n] * step[n];
+    return promised;
 }
 
 static bool can_move(const Sampling *s, const Lines *lines) {
@@ -42,14 +57,15 @@ static bool can_move(const Sampling *s, const Lines *lines) {
 }
 
 // Returns the longest move that the step asked for, in widths of a line.
-static double take_step(const Sampling *s, const Lines *lines, const double *step, Lines *moved) {
+static double take_step(const Sampling *s, const Lines *lines, const double *step, double longest,
+                        Lines *moved) {
     Index count = lines->count;
     double move = 0;
     for (Index n = 0; n < count; n++) {
         double longer = larger(fabs(step[n]), s->is_damped ? fabs(step[count + n]) : 0);
         move = larger(move, longer / (s->bin + fabs(lines->decay[n])));
     }
-    double share = move > LONGEST_MOVE ? LONGEST_MOVE / move : 1;
+    double share = move > longest ? longest / move : 1;
     moved->count = 0;
     for (Index n = 0; n < count; n++) {
         Line line = line_of(lines, n);
@@ -65,19 +81,24 @@ static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patie
     SCRATCH(s->arena);
     Fit spare = fit_like(s, &fit->lines, 0), *best = fit, *trial = &spare;
     double *step = TAKE(s->arena, double, fit->parameters);
-    double damping = FIRST_DAMPING, last_move = INFINITY;
+    double damping = FIRST_DAMPING, last_move = INFINITY, longest = LONGEST_MOVE;
     for (int steps = 0; steps < MOST_STEPS; steps++) {
         find_step(s, best, gap, damping, step);
-        double move = take_step(s, &best->lines, step, &trial->lines);
+        double needless = squared(FINEST_CHANGE * sum_of_strengths(&best->lines));
+        double rounding = lost_in_rounding(s, best);
+        if (patience > FINAL && best->cost > rounding) needless += NEEDLESS_SHARE * patience * best->cost;
+        if (steps && fabs(promised_by(best, step)) < needless) break;
+        double move = take_step(s, &best->lines, step, longest, &trial->lines);
         fit_amplitudes(s, signal, trial);
-        double gain = best->cost - trial->cost, rounding = lost_in_rounding(s, best);
+        double gain = best->cost - trial->cost;
         if (!(gain >= -rounding)) {
             if (damping > 10) break;
-            damping = larger(10 * damping, 0.03);
+            damping = larger(10 * damping, 0.03), longest = smaller(longest, move) / 2;
             continue;
         }
         Fit *worse = best;
         best = trial, trial = worse, damping = damping / 5 + 1e-12;
+        longest = smaller(4 * longest, LONGEST_MOVE);
         // Once the cost is lost in rounding, only the steps can tell whether it still falls.
         bool is_settled = best->cost > 1e3 * rounding ? gain < patience * best->cost
                                                       : gain < rounding && move > last_move / 2;
@@ -92,10 +113,9 @@ static void close_in(Sampling *s, Slot signal, Fit *fit, double patience) {
     if (!can_move(s, &fit->lines) || narrowest_gap(s, &fit->lines) > 1.01 * USUAL_GAP * s->bin)
         return;
     SCRATCH(s->arena);
-    double *step = TAKE(s->arena, double, fit->parameters), promised = 0;
+    double *step = TAKE(s->arena, double, fit->parameters);
     find_step(s, fit, SMALLEST_GAP, FIRST_DAMPING, step);
-    for (Index n = 0; n < fit->parameters; n++) promised += fit->gradient[n] * step[n];
-    if (promised < 0.5 * fit->cost) return;
+    if (promised_by(fit, step) < 0.5 * fit->cost) return;
     Fit closer = fit_like(s, &fit->lines, 0);
     copy_fit(&closer, fit);
     // Close lines creep along a narrow valley, and must not be left on the way.

@@ -13,6 +13,8 @@
 #define MOST_OUTSIDERS 20
 // At uneven times the lines not yet found look like noise. They show by the fall of the cost.
 #define UNMASKED_GAIN 0.02
+// Beside the rounding of the sums. That of the phases is mostly noise, and only partly a peak.
+#define PHASE_ROUNDING 0.1
 // The weighted mean square of the times, in half spans, under a common window.
 #define USUAL_SPREAD 0.125
 // That of lines at the smallest gap. A greater one says only that the curvature is itself rounding.
@@ -37,7 +39,7 @@ static double rounding_floor(const Sampling *s, const Fit *fit) {
     double first = s->job->start / s->job->unit, reach = larger(-first, first + 2 * s->half_span);
     double sum = 4 * s->is_detrended;
     for (Index n = 0; n < lines->count; n++)
-        sum += strength_of(lines, n) * (4 * leaning_of(s, fit, n) + fabs(lines->omega[n]) * reach);
+        sum += strength_of(lines, n) * (4 * leaning_of(s, fit, n) + PHASE_ROUNDING * fabs(lines->omega[n]) * reach);
     return s->rounding * sum;
 }
 
