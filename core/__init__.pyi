@@ -2,6 +2,8 @@ from .automatic.assessment import Assessment, assess_fit
 from .batch.fits import fit_batch
 from .batch.frequency_map import FrequencyMap, map_frequencies
 from .batch.many import ManyLines, naff_many
+from .batch.orbit_map import OrbitMap, map_orbits
+from .batch.orbits import Orbits
 from .contracts import (
     check_filter,
     check_generator,
@@ -65,6 +67,8 @@ __all__ = [
     "ManyLines",
     "NaffdriftError",
     "NaffdriftWarning",
+    "OrbitMap",
+    "Orbits",
     "OutOfRangeError",
     "Piece",
     "PluginError",
@@ -98,6 +102,7 @@ __all__ = [
     "list_plugins",
     "load_problem",
     "map_frequencies",
+    "map_orbits",
     "missing_extra",
     "naff",
     "naff_many",

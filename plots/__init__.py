@@ -3,6 +3,7 @@
 from .frequency_map import plot_frequency_map
 from .insolation import plot_insolation, plot_orbit
 from .lines import plot_lines
+from .orbit_map import plot_orbit_map
 from .representation import plot_representation
 
 __all__ = [
@@ -10,5 +11,6 @@ __all__ = [
     "plot_insolation",
     "plot_lines",
     "plot_orbit",
+    "plot_orbit_map",
     "plot_representation",
 ]

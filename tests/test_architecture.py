@@ -36,7 +36,7 @@ FLOORS = {
     "plugins": [
         "tables name_patterns",
         "formats filters generators samplers",
-        "earth",
+        "earth tracking",
         "systems",
         "planetary builtin",
     ],

@@ -15,10 +15,13 @@ from naffdrift import Catalog, Earth, fit, naff, read_epochs
 from naffdrift.core import (
     NaffdriftError,
     NaffdriftWarning,
+    Orbits,
     Recipe,
     Samples,
     TimeUnit,
     as_times,
+    map_orbits,
+    naff_many,
     read_file,
     sliding_frequency,
     varying_frequency,
@@ -210,7 +213,10 @@ def test_a_signal_at_such_times_is_analysed_in_a_unit_that_it_then_remembers(for
     assert (rep.time_unit == "yr") == (form in DATES)
     per_year = SPEED * abs(TimeUnit.find(rep.time_unit).years)
     found = sliding_frequency(t, SIGNAL, window="30yr", windows=1).values
+    many, orbits = naff_many(t, [SIGNAL], 1), map_orbits(Orbits(t, {"z": [SIGNAL]}))
+    found = [*found, *many.frequencies[0], *orbits.frequencies["z"]]
     assert np.abs([*lines.frequencies[:1], *found]) == pytest.approx(per_year)
+    assert many.time_unit == many[0].time_unit == orbits.time_unit == lines.time_unit
 
 
 @pytest.mark.parametrize(

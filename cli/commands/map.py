@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,34 +14,43 @@ from typing import Any
 import click
 import numpy as np
 
-from ...core import NaffdriftError, map_frequencies
+from ...core import FrequencyMap, NaffdriftError, map_frequencies
 from ...core.batch import MAX_POINTS
+from ...core.hooks import is_system, require_file_or_system
+from ...plots import plot_frequency_map, plot_orbit_map
+from ...plots.frequency_map import check_drawable
+from ...plots.style import check_figure_path, save_figure
 from ..command import Command
 from ..options.common import output_options
 from ..options.executors import executor_options, open_executor
-from ..options.files import Output
+from ..options.files import NameOrInput, Output
 from ..options.sources import option_flag, parse_value
+from ..options.tracked_orbits import file_options, map_of_file
+from ..output.orbit_rows import orbit_rows
 from ..output.progress import progress_bar
 from ..output.tables import write_rows
 
 
 @click.command("map", cls=Command)
-@click.argument("system")
+@click.argument("source", metavar="SYSTEM_OR_FILE", type=NameOrInput())
 @click.option(
     "--vary",
     multiple=True,
-    required=True,
     metavar="OPTION=FIRST:LAST:COUNT",
-    help="An axis of the grid; repeatable. OPTION=A,B,C lists the values, and OPTION.2 is the "
-    "second item of an option that is a list.",
+    help="An axis of a system's grid; repeatable. OPTION=A,B,C lists the values, and OPTION.2 is "
+    "the second item of an option that is a list.",
 )
 @option_flag
 @click.option("--variable", help="The variable to analyse, if the system has several.")
 @click.option(
     "--band",
     type=(float, float),
+    multiple=True,
     metavar="LOW HIGH",
-    help="Look for the frequency only here, in radians per unit of time.",
+    help="Look for the frequency only here. Give it twice for the two planes of a file.",
+)
+@click.option(
+    "--cycles", is_flag=True, help="Frequencies in cycles, not radians, per unit of time: tunes."
 )
 @click.option(
     "--window-order",
@@ -49,6 +59,7 @@ from ..output.tables import write_rows
     show_default=True,
     help="p in the weight (1 + cos πx)^p.",
 )
+@file_options
 @executor_options
 @click.option(
     "--checkpoint",
@@ -56,38 +67,89 @@ from ..output.tables import write_rows
     help="Keep finished points in this file, and skip those in it. Default: a file in your cache "
     "folder, until the map is complete.",
 )
-@click.option("--plot", type=Output(), help="Draw a map of one or two axes in this file.")
+@click.option("--plot", type=Output(), help="Draw the map, or the tune footprint, in this file.")
 @output_options
 def command(
-    system: str,
+    source: str,
     vary: Sequence[str],
+    options: Mapping[str, Any],
+    variable: str | None,
+    band: Sequence[tuple[float, float]],
+    cycles: bool,
+    window_order: int,
     workers: int | None,
     dask_address: str | None,
     checkpoint: Path | None,
     plot: Path | None,
     output_format: str | None,
     output: Path | None,
-    **settings: Any,
+    **for_files: Any,
 ) -> None:
-    """Frequency and diffusion over a grid of a system's options.
+    """Frequency and diffusion over a grid of a system's options, or for a file of tracked orbits.
 
     The frequency is the strongest over the first half of each orbit, in radians per unit of time.
-    The diffusion is how far the second half's is from it. An interrupted map resumes when the same
-    command is run again.
+    The diffusion is how far the second half's is from it. A file is npy, npz or NetCDF, with one
+    or two planes. An interrupted map of a system resumes when the same command is run again.
 
     \b
         naffdrift map forced-pendulum --vary action=1.3:1.8:200 --plot map.png
+        naffdrift map tracked.npz --cycles --plot footprint.png
     """
-    axes = dict(map(_axis, vary))
-    if len(axes) < len(vary):
-        raise NaffdriftError("An option is varied twice. Give each --vary another option.")
     if plot:
-        from ...plots import plot_frequency_map
-        from ...plots.frequency_map import check_drawable
-        from ...plots.style import check_figure_path, save_figure
-
-        check_drawable(axes)
         check_figure_path(plot)
+    turn = math.tau if cycles else 1.0
+    bands = [(low * turn, high * turn) for low, high in band]
+    for_files = {name: value for name, value in for_files.items() if value not in (None, ())}
+    if not (vary or is_system(source)):
+        require_file_or_system(source)
+    if is_system(source) or (vary and not os.path.exists(source)):
+        if for_files:
+            flag = next(iter(for_files)).replace("_", "-")
+            raise NaffdriftError(f"--{flag} is for a file of orbits, and {source} is not one.")
+        axes = _axes(vary)
+        if plot:
+            check_drawable(axes)
+        settings = {
+            "options": options,
+            "variable": variable,
+            "band": bands[-1] if bands else None,
+            "window_order": window_order,
+        }
+        with _map_of_system(source, axes, settings, workers, dask_address, checkpoint) as grid:
+            caption = _caption(source, cycles, "")
+            write_rows(*_point_rows(grid, turn), output_format, output, caption)
+            if plot:
+                save_figure(plot_frequency_map(grid), plot)
+        return
+    if vary or options or checkpoint:
+        raise NaffdriftError(f"--vary, --option and --checkpoint are for a system, not {source}.")
+    drawing = {name: for_files.pop(name) for name in ["resonance_order"] if name in for_files}
+    planes = [*for_files.pop("plane", ()), *[variable] * bool(variable)]
+    reading = for_files | {"planes": planes}
+    result = map_of_file(Path(source), reading, bands, window_order, workers, dask_address)
+    name = Path(source).name
+    subject = f"{name}, {result.samples.size:,} orbits in {' and '.join(result.frequencies)}"
+    caption = _caption(subject, cycles, result.time_unit)
+    write_rows(*orbit_rows(result, turn), output_format, output, caption)
+    if plot:
+        save_figure(plot_orbit_map(result, title=f"Frequency map of {name}", **drawing), plot)
+
+
+def _caption(subject: str, cycles: bool, time_unit: str) -> str:
+    unit = f"{'cycles' if cycles else 'rad'} per {time_unit or 'unit of time'}"
+    return f"Frequency map of {subject}; frequency and diffusion in {unit}"
+
+
+@contextmanager
+def _map_of_system(
+    system: str,
+    axes: Mapping[str, Sequence[Any]],
+    settings: Mapping[str, Any],
+    workers: int | None,
+    dask_address: str | None,
+    checkpoint: Path | None,
+) -> Iterator[FrequencyMap]:
+    """The points stay in the cache until the block has written them."""
     cached = None if checkpoint else _cached_checkpoint(system, list(axes), settings)
     with open_executor(workers, dask_address) as executor, progress_bar() as bar:
         started = False
@@ -108,20 +170,30 @@ def command(
             progress=progress,
             **settings,
         )
-    figures = np.column_stack([result.frequency.ravel(), result.diffusion.ravel()]).tolist()
+    yield result
+    if cached:
+        cached.unlink(missing_ok=True)
+
+
+def _point_rows(result: FrequencyMap, turn: float) -> tuple[list[str], Iterator[Sequence[Any]]]:
+    figures = np.column_stack([result.frequency.ravel(), result.diffusion.ravel()]) / turn
     rows = (
         (*point, *(None if math.isnan(figure) else figure for figure in pair))
-        for point, pair in zip(product(*result.axes.values()), figures, strict=True)
+        for point, pair in zip(product(*result.axes.values()), figures.tolist(), strict=True)
     )
     # A system may itself have an option called frequency.
     results = ("frequency", "diffusion")
-    names = [f"option_{name}" if name in results else name for name in axes]
-    caption = f"Frequency map of {system}; frequency and diffusion in rad per unit of time"
-    write_rows([*names, *results], rows, output_format, output, caption)
-    if plot:
-        save_figure(plot_frequency_map(result), plot)
-    if cached:
-        cached.unlink(missing_ok=True)
+    names = [f"option_{name}" if name in results else name for name in result.axes]
+    return [*names, *results], rows
+
+
+def _axes(vary: Sequence[str]) -> dict[str, list[Any]]:
+    axes = dict(map(_axis, vary))
+    if not axes:
+        raise NaffdriftError("A map of a system needs an axis: --vary OPTION=FIRST:LAST:COUNT.")
+    if len(axes) < len(vary):
+        raise NaffdriftError("An option is varied twice. Give each --vary another option.")
+    return axes
 
 
 def _axis(text: str) -> tuple[str, list[Any]]:

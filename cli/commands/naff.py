@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
 
-from ...core import NaffdriftError, naff
-from ...core.hooks import chosen_variables, load_source, span_ends
+from ...core import NaffdriftError, NaffdriftWarning, Samples, naff, naff_many
+from ...core.hooks import chosen_variables, is_system, load_source, span_ends
 from ...core.model import only_signal, require_signal
 from ...core.model.time import as_frequency, spacing_of
 from ...core.spectral.lines import MAX_LINES, with_time_unit
@@ -25,6 +29,7 @@ from ..output.line_rows import line_columns
 from ..output.tables import chosen_format, write_rows
 
 _BAND_MARK = re.compile(r",|:|\.\.")
+_Columns = dict[str, Sequence[Any]]
 
 
 class _NaffCommand(Command):
@@ -58,6 +63,11 @@ class _NaffCommand(Command):
     "--cycles", is_flag=True, help="Frequencies in cycles, not radians, per unit of time."
 )
 @click.option("--variable", help="The variable to analyse, if the file holds several.")
+@click.option(
+    "--all-columns",
+    is_flag=True,
+    help="Analyse every column beside the time, or every variable, each as a signal of its own.",
+)
 @click.option("--from", "start", metavar="EPOCH", help="Leave out the samples before this time.")
 @click.option("--to", "end", metavar="EPOCH", help="Leave out the samples after this time.")
 @click.option(
@@ -94,6 +104,7 @@ def command(
     terms: int,
     cycles: bool,
     variable: str | None,
+    all_columns: bool,
     start: str | None,
     end: str | None,
     window_order: int,
@@ -118,42 +129,41 @@ def command(
         check_figure_path(plot)
     span, turn = (start, end), math.tau if cycles else 1.0
     options = {**source_flags.options, **({"sigma": sigma} if sigma else {})}
+    if all_columns and (plot or variable or "column" in options):
+        raise NaffdriftError("--all-columns does not go with --column, --variable or --plot.")
+    if all_columns and not is_system(source, source_flags.reader):
+        options["column"] = "*"
     problem, step = load_source(source, source_flags.reader, options, span=span)
-    name = chosen_variables(problem, [variable] if variable else [])[0]
-    samples = only_signal(problem.samples.between(*span_ends(span, step, problem.samples)), name)
-    require_signal(samples.signal(), name)
+    samples = problem.samples.between(*span_ends(span, step, problem.samples))
     unit = samples.time_unit
     known = named_frequencies(identify, "--identify", cycles)
-    lines = naff(
-        samples.t,
-        samples.signal(),
-        terms,
-        window_order=window_order,
-        band=None
-        if band is None
-        else [as_frequency(frequency_value(e, cycles), unit, "band") for e in _band_ends(band)],
-        detrend=detrend,
-        damped=damped,
-        sigma=samples.sigma.get(name),
+    search: dict[str, Any] = {"window_order": window_order, "detrend": detrend, "damped": damped}
+    if band is not None:
+        ends = (frequency_value(each, cycles) for each in _band_ends(band))
+        search["band"] = [as_frequency(each, unit, "band") for each in ends]
+    for_people = chosen_format(output_format, output) == "table"
+    as_columns = partial(
+        line_columns, turn=turn, damped=damped, errors=errors, for_people=for_people
     )
-    lines = with_time_unit(lines, unit)
-    title = f"Lines of {name} in {samples.source.name}"
-    if plot:
-        plot_lines(lines, cycles=cycles, title=title, path=plot)
-    columns = line_columns(
-        lines,
-        turn,
-        damped=damped,
-        errors=errors,
-        names=lines.identify(known) if known else None,
-        for_people=chosen_format(output_format, output) == "table",
-    )
+    if all_columns:
+        title = f"Lines of {len(samples.signals):,} signals in {samples.source.name}"
+        columns = _of_all(samples, terms, search, known, as_columns)
+    else:
+        name = chosen_variables(problem, [variable] if variable else [])[0]
+        samples, title = only_signal(samples, name), f"Lines of {name} in {samples.source.name}"
+        require_signal(samples.signal(), name)
+        lines = naff(samples.t, samples.signal(), terms, sigma=samples.sigma.get(name), **search)
+        lines = with_time_unit(lines, unit)
+        if plot:
+            plot_lines(lines, cycles=cycles, title=title, path=plot)
+        columns = as_columns(lines, names=lines.identify(known) if known else None)
     per = {"yr": "year", "": "unit of time"}.get(unit, unit)
     caption = [
         title,
         f"frequency in {'cycles' if cycles else 'rad'} per {per}",
         f"phase at {'J2000' if unit == 'yr' else 't = 0'}",
-        *[f"amplitude at t = {lines.start:g}"] * damped,
+        *["amplitude at each first sample" if all_columns else f"amplitude at t = {samples.t[0]:g}"]
+        * damped,
     ]
     if not (samples.is_even or band):
         highest = np.pi / spacing_of(samples.t).step / turn
@@ -163,6 +173,39 @@ def command(
     write_rows(
         [*columns], zip(*columns.values(), strict=True), output_format, output, "; ".join(caption)
     )
+
+
+def _of_all(
+    samples: Samples,
+    terms: int,
+    search: Mapping[str, Any],
+    known: Mapping[str, Any],
+    as_columns: Callable[..., _Columns],
+) -> _Columns:
+    """With the name of its signal before each line, in the order of the file."""
+    kinds: dict[tuple[bool, bool], list[str]] = {}
+    for name, values in samples.signals.items():
+        kinds.setdefault((np.iscomplexobj(values), name in samples.sigma), []).append(name)
+    columns: dict[str, list[Any]] = {"column": []}
+    for (_, is_weighted), names in kinds.items():
+        sigma = [samples.sigma[name] for name in names] if is_weighted else None
+        signals = [samples.signals[name] for name in names]
+        many = naff_many(samples.t, signals, terms, sigma=sigma, **search)
+        each = (with_time_unit(many[row], samples.time_unit) for row in np.flatnonzero(many.counts))
+        labels = [label for lines in each for label in lines.identify(known)] if known else None
+        columns["column"] += np.repeat(names, many.counts).tolist()
+        for heading, cells in as_columns(many, names=labels).items():
+            columns.setdefault(heading, []).extend(cells)
+    places = {name: place for place, name in enumerate(samples.signals)}
+    if empty := sorted(places.keys() - set(columns["column"]), key=places.__getitem__):
+        message = (
+            f"{len(empty):,} of {len(places):,} signals have no line; the first is {empty[0]!r}."
+        )
+        if len(empty) == len(places):
+            raise NaffdriftError(message)
+        warnings.warn(message, NaffdriftWarning, stacklevel=1)
+    order = np.argsort([places[name] for name in columns["column"]], kind="stable")
+    return {heading: [cells[row] for row in order] for heading, cells in columns.items()}
 
 
 def _band_ends(text: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""The lines of ``naff`` as rows."""
+"""The lines of ``naff``, or of ``naff_many`` one signal after another, as rows."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Lines
+from ...core import Lines, ManyLines
 from ...core.model import period_of
 from ...core.spectral.lines import SIGNIFICANT
 
 
 def line_columns(
-    lines: Lines,
+    lines: Lines | ManyLines,
     turn: float,
     *,
     damped: bool,
@@ -22,14 +22,16 @@ def line_columns(
     for_people: bool,
 ) -> dict[str, Sequence[Any]]:
     """Programs get the four plain columns, and after them only what they ask for."""
+    found = ~np.isnan(lines.frequencies)
+    frequencies, amplitudes = lines.frequencies[found], lines.amplitudes[found]
     columns: dict[str, Any] = {
-        "frequency": lines.frequencies / turn,
-        "period": [period_of(frequency) for frequency in lines.frequencies.tolist()],
-        "amplitude": np.abs(lines.amplitudes),
-        "phase_deg": np.angle(lines.amplitudes, deg=True),
+        "frequency": frequencies / turn,
+        "period": [period_of(frequency) for frequency in frequencies.tolist()],
+        "amplitude": np.abs(amplitudes),
+        "phase_deg": np.angle(amplitudes, deg=True),
     }
     if damped:
-        columns["decay_rate"] = lines.decay_rates
+        columns["decay_rate"] = lines.decay_rates[found]
     if errors or for_people:
         doubts = {
             "frequency_error": lines.frequency_errors / turn,
@@ -39,11 +41,13 @@ def line_columns(
             "false_alarm": lines.false_alarm,
         }
         for name, values in doubts.items():
-            columns[name] = [float(f"{value:.2g}") for value in values] if for_people else values
+            own = values[found]
+            columns[name] = [float(f"{value:.2g}") for value in own] if for_people else own
     if names is not None:
         columns["name"] = names
     if errors or for_people:
-        columns["note"] = [*map(_note, lines.false_alarm, lines.steady | (lines.frequencies == 0))]
+        is_steady = lines.steady[found] | (frequencies == 0)
+        columns["note"] = [*map(_note, lines.false_alarm[found], is_steady)]
     return {name: np.asarray(values).tolist() for name, values in columns.items()}
 
 

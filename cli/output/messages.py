@@ -17,11 +17,13 @@ _KEYWORD = re.compile(r"`([a-z_][a-z0-9_]*)=([^`\n]{0,500})`")
 _OTHER_FLAGS = {
     "column": "--epoch-column",
     "end": "--to",
+    "planes": "--plane",
     "start": "--from",
     "url": "--catalog",
     "variables": "--variable",
 }
 _CALLS = {
+    "`column='*'`": "`naffdrift naff --all-columns`",
     "`Catalog.export`": "`naffdrift catalog export NAME FILE.json`",
     "`Catalog.get`": "`naffdrift eval`",
     "`Catalog.migrate`": "`naffdrift catalog migrate`",

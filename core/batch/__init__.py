@@ -1,4 +1,8 @@
-"""Many independent tasks on any executor: ``fits``, and the orbits of a ``frequency_map``."""
+"""Many independent tasks on any executor.
+
+``fits``, and the points of a ``frequency_map``, are one task each. The signals of ``many`` and the
+orbits of an ``orbit_map`` go in ``blocks``.
+"""
 
 from .frequency_map import MAX_POINTS
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.samples import single_signal
+from ..model.samples import Samples, single_signal
 from ..model.time.intervals import Interval
 from ..spectral.kernel import library
 from ..spectral.kernel.interface import HAS_GAPS, ROW, Summary
@@ -109,6 +109,15 @@ class Analysis:
             library.run(job, addresses[0], len(block), *addresses[1:], self.terms)
 
 
+def places_of(t: ArrayLike) -> Samples:
+    """The checked times, ascending, with each one's place among the caller's as the signal."""
+    try:
+        count = len(t)  # type: ignore[arg-type]
+    except TypeError:
+        raise NaffdriftError(f"The times must be one row of numbers, not {t!r:.60}.") from None
+    return single_signal(t, np.arange(count))
+
+
 def analysis_for(
     t: ArrayLike,
     terms: int,
@@ -120,13 +129,9 @@ def analysis_for(
 ) -> Analysis:
     """Refuses here whatever would be wrong for every signal."""
     check_counts(terms, window_order)
-    try:
-        count = len(t)  # type: ignore[arg-type]
-    except TypeError:
-        raise NaffdriftError(f"The times must be one row of numbers, not {t!r:.60}.") from None
-    places = single_signal(t, np.arange(count))
+    places = places_of(t)
     order = places.signal().astype(int)
-    check_degree(detrend, count)
+    check_degree(detrend, len(order))
     limits = None if band is None else as_band(band, places.time_unit)
     is_compiled = places.is_even and not (damped or is_weighted or detrend is not None)
     return Analysis(

@@ -26,6 +26,8 @@ _BLOCK_SAMPLES = 1 << 17
 _BLOCK_WORK = 1 << 21
 # Less work than this, in samples times terms, is done before a thread has started.
 _LEAST_WORK = 1 << 16
+# The most of a memory map that is touched before its pages are let go.
+_MAPPED_BYTES = 1 << 25
 # Signals that Python sums take milliseconds each.
 _SLOW_BLOCK = 16
 # Enough to keep a cluster busy, and to even out blocks of unequal cost.
@@ -59,12 +61,20 @@ def read_block(signals: Any, index: tuple[Any, ...]) -> Array:
     part = signals[(*index, slice(None))]
     mapping, mask = _shared_mapping(part), getattr(part, "mask", None)
     kind = complex if signals.dtype.kind == "c" else float
-    values = np.array(part, kind, order="C", copy=True if mapping else None)
+    if mapping is not None and hasattr(mmap, "MADV_DONTNEED"):
+        # Pages once read would count as this process's memory until the system ran short. Where
+        # the time is the file's first axis, a block lies on pages all over it.
+        values, strip = (
+            np.empty(part.shape, kind),
+            max(1, _MAPPED_BYTES // max(1, abs(part.strides[-1]))),
+        )
+        for start in range(0, part.shape[-1], strip):
+            values[..., start : start + strip] = part[..., start : start + strip]
+            mapping.madvise(mmap.MADV_DONTNEED)
+    else:
+        values = np.asarray(part, kind, order="C")
     if isinstance(mask, np.ndarray) and mask.any():
         values = np.where(mask, np.nan, values)
-    if mapping and hasattr(mmap, "MADV_DONTNEED"):
-        # Pages once read would count as this process's memory until the system ran short.
-        mapping.madvise(mmap.MADV_DONTNEED)
     return values.reshape(-1, signals.shape[-1])
 
 

@@ -4,6 +4,20 @@ Start at ``specs``, the contract that plugin authors see. ``registry`` finds the
 ``steps`` binds them to a recipe's options, and ``loading`` gets samples from systems and readers.
 """
 
-from .sources import chosen_variables, load_source, merged_options, span_ends
+from .sources import (
+    chosen_variables,
+    is_system,
+    load_source,
+    merged_options,
+    require_file_or_system,
+    span_ends,
+)
 
-__all__ = ["chosen_variables", "load_source", "merged_options", "span_ends"]
+__all__ = [
+    "chosen_variables",
+    "is_system",
+    "load_source",
+    "merged_options",
+    "require_file_or_system",
+    "span_ends",
+]

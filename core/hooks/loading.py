@@ -62,7 +62,8 @@ def read_file(
     reader : str, optional
         The name of the reader to use. Default: the first that knows the format.
     **options
-        The reader's own, such as ``column``, ``time_column`` and ``time_unit``.
+        The reader's own, such as ``column``, ``time_column`` and ``time_unit``. With
+        ``column="*"``, every column beside the time is a signal.
 
     Returns
     -------
@@ -121,13 +122,14 @@ def _first_to_read(
             warnings.warn(f"Trying the other readers. {error}", NaffdriftWarning, stacklevel=4)
             continue
         if problem is not None:
-            reader.check_options(options)
+            reader.check_options(_for_reader(reader, options))
             return problem, reader.name
     tried = ", ".join(reader.name for reader in readers)
     raise NaffdriftError(f"{file} is in no format read by: {tried}.")
 
 
 def call_reader(reader: Extension, file: Path, options: Mapping[str, Any]) -> Problem | None:
+    options = _for_reader(reader, options)
     reader.check_options(options)
     with reader.blamed():
         try:
@@ -135,6 +137,13 @@ def call_reader(reader: Extension, file: Path, options: Mapping[str, Any]) -> Pr
         except OSError as error:
             raise NaffdriftError(f"Cannot read {file}: {error.strerror or error}.") from error
     return None if result is None else _as_problem(result, reader, file.name)
+
+
+def _for_reader(reader: Extension, options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """One that has no choice of columns gives all of them anyway."""
+    if "column" in reader.options or options.get("column") != "*":
+        return options
+    return {name: value for name, value in options.items() if name != "column"}
 
 
 def _as_problem(result: object, extension: Extension, source_name: str) -> Problem:

@@ -88,7 +88,7 @@ def load_problem(
             raise NaffdriftError("Name a system or a file: no recipe names a system.")
         source = recipe.system.name
     problem, step = load_source(source, reader, options or {}, recipe, (start, end))
-    from_system = _is_system(source, reader)
+    from_system = is_system(source, reader)
     origin: dict[str, Any] = {"system": None, "reader": None}
     origin["system" if from_system else "reader"] = step
     names = chosen_variables(problem, variables, recipe)
@@ -132,19 +132,24 @@ def load_source(
 ) -> tuple[Problem, Step]:
     """The samples of a system or file, and the ``system`` or ``reader`` step that gave them."""
     recipe = recipe or Recipe()
-    if _is_system(source, reader):
+    if is_system(source, reader):
         recorded = recipe.system if recipe.system and recipe.system.name == source else None
         options = merged_options(recorded.options if recorded else {}, options)
         return run_system(str(source), **options), Step(str(source), _without_folders(options))
+    require_file_or_system(source)
+    recorded = recipe.reader if recipe.reader and reader in (None, recipe.reader.name) else None
+    options = merged_options(recorded.options if recorded else {}, options)
+    with as_file(Path(source)) as file:
+        return _read_span(file, recorded.name if recorded else reader, options, span)
+
+
+def require_file_or_system(source: str | os.PathLike[str]) -> None:
+    """For a source that is no system: a bare word that is no file either may be a misspelt one."""
     path = Path(source)
     if not path.exists() and source == path.stem != "-":
         systems = [system.name for system in registry().extensions("system")]
         message = f"There is no file {source!r}. {unknown_name('system', path.stem, systems)}"
         raise NaffdriftError(" ".join([message, *registry().problems]))
-    recorded = recipe.reader if recipe.reader and reader in (None, recipe.reader.name) else None
-    options = merged_options(recorded.options if recorded else {}, options)
-    with as_file(path) as file:
-        return _read_span(file, recorded.name if recorded else reader, options, span)
 
 
 def _read_span(
@@ -199,7 +204,7 @@ def chosen_variables(
     return list(dict.fromkeys(variable_name(problem.samples, name) for name in wanted or signals))
 
 
-def _is_system(source: str | os.PathLike[str], reader: str | None) -> bool:
+def is_system(source: str | os.PathLike[str], reader: str | None = None) -> bool:
     """A file with the name of a system is written ./name."""
     return not reader and any(system.name == source for system in registry().extensions("system"))
 

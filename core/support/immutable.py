@@ -58,7 +58,9 @@ class ComparedByValue:
         names = [field.name for field in dataclasses.fields(self)]  # type: ignore[arg-type]
         pairs = ((getattr(self, name), getattr(other, name)) for name in names)
         return all(
-            np.array_equal(mine, theirs) if isinstance(mine, np.ndarray) else mine == theirs
+            np.array_equal(mine, theirs, equal_nan=mine.dtype.kind in "fc")
+            if isinstance(mine, np.ndarray)
+            else mine == theirs
             for mine, theirs in pairs
         )
 

@@ -39,24 +39,19 @@ def read_netcdf(
     sigma: Column | None = None,
 ) -> Samples | None:
     """NetCDF files, classic or NetCDF-4."""
-    signature = first_bytes(path, 4)
-    if signature not in _CLASSIC + _NEWER:
+    dataset = open_dataset(path)
+    if dataset is None:
         return None
-    netcdf = import_extra("netCDF4", "netcdf", "Reading NetCDF")
-    with damage_reported(path, *_DAMAGE):
-        if signature in _CLASSIC:
-            _check_length(path)
-        dataset = netcdf.Dataset(path.resolve())
     with dataset:
-        variables = _variables(dataset)
+        variables = numeric_variables(dataset)
         time = _time_variable(variables, time_column, path.name)
         dimension = _time_dimension(variables, time)
         arrays = [
             StoredArray(
                 name,
                 variable.shape,
-                partial(_load, path, variable),
-                _unit(variable),
+                partial(values_of, path, variable),
+                unit_of(variable),
                 variable.get_dims().index(dimension) if dimension is not None else None,
             )
             for name, variable in variables.items()
@@ -69,6 +64,18 @@ def read_netcdf(
         return table_samples(table, choice, checksum([path]), keep_all=True)
 
 
+def open_dataset(path: Path) -> Any:
+    """None for a file of another format."""
+    signature = first_bytes(path, 4)
+    if signature not in _CLASSIC + _NEWER:
+        return None
+    netcdf = import_extra("netCDF4", "netcdf", "Reading NetCDF")
+    with damage_reported(path, *_DAMAGE):
+        if signature in _CLASSIC:
+            _check_length(path)
+        return netcdf.Dataset(path.resolve())
+
+
 def _check_length(path: Path) -> None:
     """netCDF4 would read the missing end of a classic file as zeros, where SciPy refuses it."""
     from scipy.io import netcdf_file
@@ -78,7 +85,7 @@ def _check_length(path: Path) -> None:
         pass
 
 
-def _variables(dataset: Any) -> dict[str, Any]:
+def numeric_variables(dataset: Any) -> dict[str, Any]:
     """Those of numbers, in any group: by name, or by path where names repeat. Coordinates first."""
     groups, found = [dataset], []
     for group in groups:
@@ -122,25 +129,25 @@ def _time_dimension(variables: Mapping[str, Any], time: str | None) -> Any:
     return next(iter(named or [d for d in dimensions if d.isunlimited()]), None)
 
 
-def _unit(variable: Any) -> str:
+def unit_of(variable: Any) -> str:
     unit = re.sub(r"[()\[\]]", "", str(getattr(variable, "units", ""))).strip()
     return "" if unit.isdigit() else unit
 
 
 def _is_numeric(variable: Any) -> bool:
     is_plain = isinstance(variable.datatype, np.dtype) and variable.dtype.kind in "iuf"
-    return is_plain or _is_complex(variable)
+    return is_plain or is_complex(variable)
 
 
-def _is_complex(variable: Any) -> bool:
+def is_complex(variable: Any) -> bool:
     return getattr(variable.dtype, "names", None) in (("r", "i"), ("real", "imag"))
 
 
-def _load(path: Path, variable: Any) -> NDArray[Any]:
+def values_of(path: Path, variable: Any, index: Any = ...) -> NDArray[Any]:
     """With NaN for whatever the library masks: unwritten, filled, or outside the valid range."""
     with damage_reported(path, *_DAMAGE):
-        values = variable[...]
-    if _is_complex(variable):
+        values = variable[index]
+    if is_complex(variable):
         real, imaginary = variable.dtype.names
         return np.asarray(values[real] + 1j * values[imaginary])
     return np.ma.filled(values if values.dtype.kind == "f" else values.astype(float), np.nan)

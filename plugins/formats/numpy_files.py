@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+import struct
 import tokenize
 import zipfile
 import zlib
@@ -12,6 +14,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
@@ -22,7 +25,17 @@ from ..tables.file_reading import checksum, damage_reported, first_bytes
 from ..tables.time_column import Choice, Column, Polar
 
 _Opener = Callable[[], AbstractContextManager[IO[bytes]]]
-_DAMAGE = (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, tokenize.TokenError)
+_DAMAGE = (
+    ValueError,
+    EOFError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    tokenize.TokenError,
+    struct.error,
+)
+# What precedes each member of a zip archive, ending in the lengths of its name and its extra field.
+_LOCAL_HEADER = struct.Struct("<26xHH")
 
 
 def read_numpy(
@@ -51,13 +64,16 @@ def stored_arrays(path: Path) -> list[StoredArray] | None:
     """The arrays of numbers in an npy or npz file, not yet loaded; None for another format."""
     start = first_bytes(path)
     members: dict[str, _Opener] = {}
+    starts: dict[str, int | None] = {"": 0}
     if start.startswith(npy.MAGIC_PREFIX):
         members[""] = lambda: path.open("rb")
     elif start.startswith(b"PK") and b".npy" in start:
         with damage_reported(path, *_DAMAGE), zipfile.ZipFile(path) as archive:
             for member in archive.namelist():
                 if member.endswith(".npy"):
-                    members[member.removesuffix(".npy")] = partial(_open_member, path, member)
+                    name = member.removesuffix(".npy")
+                    members[name] = partial(_open_member, path, member)
+                    starts[name] = _start_of(path, archive.getinfo(member))
     if not members:
         return None
     # np.savez(file, t, z) names its arrays arr_0 and arr_1, and a lone matrix is a plain table.
@@ -68,19 +84,24 @@ def stored_arrays(path: Path) -> list[StoredArray] | None:
         with damage_reported(path, *_DAMAGE), opener() as stream:
             is_old = npy.read_magic(stream) == (1, 0)
             read_header = npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0
-            shape, _, dtype = read_header(stream)
+            shape, is_fortran, dtype = read_header(stream)
+            header_length = stream.tell()
         load = cache(partial(_load, path, opener))
         if dtype.hasobject:
             pickled.append(name or path.name)
         elif dtype.names:
             arrays += [
-                StoredArray(field, shape, partial(_field, load, field))
+                StoredArray(field, shape, partial(_field, load, field), dtype=dtype[field])
                 for field in dtype.names
                 if dtype[field].kind in "iufcM"
             ]
         elif dtype.kind in "iufcM":
             is_table = unnamed or (len(members) == 1 and len(shape) > 1)
-            arrays.append(StoredArray("" if is_table else name, shape, load))
+            mapped = None
+            if (offset := starts[name]) is not None and math.prod(shape) > 1:
+                mapped = partial(_mapped, path, offset + header_length, dtype, shape, is_fortran)
+            own = "" if is_table else name
+            arrays.append(StoredArray(own, shape, load, dtype=dtype, mapped=mapped))
     if pickled and sum(max(array.shape, default=0) > 1 for array in arrays) < 2:
         raise NaffdriftError(
             f"{path.name} holds pickled Python objects ({', '.join(pickled)}), which are never "
@@ -93,6 +114,23 @@ def stored_arrays(path: Path) -> list[StoredArray] | None:
 def _open_member(path: Path, member: str) -> Iterator[IO[bytes]]:
     with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
         yield stream
+
+
+def _start_of(path: Path, member: zipfile.ZipInfo) -> int | None:
+    """Where the bytes of a member lie in its archive, unless they are compressed."""
+    if member.compress_type != zipfile.ZIP_STORED:
+        return None
+    with path.open("rb") as stream:
+        stream.seek(member.header_offset)
+        name_length, extra_length = _LOCAL_HEADER.unpack(stream.read(_LOCAL_HEADER.size))
+    return int(member.header_offset + _LOCAL_HEADER.size + name_length + extra_length)
+
+
+def _mapped(
+    path: Path, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], is_fortran: bool
+) -> NDArray[Any]:
+    with damage_reported(path, *_DAMAGE):
+        return np.memmap(path, dtype, "r", offset, shape, "F" if is_fortran else "C")
 
 
 def _load(path: Path, opener: _Opener) -> NDArray[Any]:

@@ -28,6 +28,9 @@ class StoredArray:
     unit: str = ""
     time_axis: int | None = None
     """Where the format names its dimensions. Otherwise the time is known by its length."""
+    dtype: np.dtype[Any] | None = None
+    mapped: Callable[[], NDArray[Any]] | None = None
+    """Gives it as a memory map, if it lies in its file as it is."""
 
     @cached_property
     def values(self) -> NDArray[Any]:

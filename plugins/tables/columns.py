@@ -25,7 +25,7 @@ def table_samples(
     table: Table, choice: Choice, checksum: str, *, keep_all: bool = False
 ) -> Samples:
     """The chosen signal. With ``keep_all``, columns that leave a choice each become a variable."""
-    time, first_row = time_index(table, choice, named_only=keep_all), 0
+    time, first_row = time_index(table, choice, named_only=keep_all or choice.takes_all), 0
     if (choice.start, choice.end) != (None, None):
         span = rows_in_span(table, time, choice)
         table, first_row = table.take(span), span.start
@@ -33,6 +33,8 @@ def table_samples(
     signals, units, groups = {}, {}, _signal_columns(table, time, errors, choice, keep_all)
     for group in groups:
         name, unit = split_unit(table.heading(group[0]))
+        if choice.takes_all and (not name or name in signals):
+            name = f"{name}_{group[0] + 1}".removeprefix("_")
         name = name if len(group) == 1 and name else "z"
         signals[name] = _signal(table, group, choice.polar)
         if unit:
@@ -55,6 +57,12 @@ def _signal_columns(
     table: Table, time: int | None, errors: int | None, choice: Choice, keep_all: bool
 ) -> list[list[int]]:
     others = [index for index in range(table.width) if index not in (time, errors)]
+    if choice.takes_all:
+        if choice.polar:
+            raise NaffdriftError("`polar=` needs two columns, and not all of them.")
+        if numeric := [[index] for index in others if _holds_numbers(table, index)]:
+            return numeric
+        raise _must_choose(table, [])
     chosen = _chosen(table, choice.column) or _evident(table, others, choice)
     if time in chosen:
         raise NaffdriftError(
@@ -66,6 +74,11 @@ def _signal_columns(
     if keep_all and table.header and others and not choice.polar:
         return [[index] for index in others]
     raise _must_choose(table, others)
+
+
+def _holds_numbers(table: Table, index: int) -> bool:
+    is_counter = index == 0 and table.header and table.heading(0).casefold() in _ROW_COUNTERS
+    return not (is_counter or table.is_text(index) or table.unchecked(index).dtype.kind == "M")
 
 
 def _rows_with_values(
@@ -135,7 +148,7 @@ def _must_choose(table: Table, others: list[int]) -> NaffdriftError:
         f"{table.name} does not say which columns are the signal. {table.listing()} Choose one for "
         f"a real signal (`column={names[0]!r}`), or two for the real and imaginary parts "
         f"(`column={','.join(names)!r}`), adding `polar='deg'` or rad if they are modulus and "
-        "angle."
+        "angle. `column='*'` takes each as a signal."
     )
 
 

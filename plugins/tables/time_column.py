@@ -33,6 +33,10 @@ class Choice:
     end: str | float | None = None
     sigma: Column | None = None
 
+    @property
+    def takes_all(self) -> bool:
+        return self.column in ("*", ("*",), ["*"])
+
 
 # Monthly means are dated at the start, middle or end of the month, give or take its length.
 _SAME_DAY_OF_MONTH = np.timedelta64(3, "D")
@@ -63,6 +67,8 @@ def time_index(table: Table, choice: Choice, named_only: bool) -> int | None:
         return named[0]
     if table.width == 1:
         return None
+    if choice.takes_all and not table.header:
+        return 0 if _only_rises_or_falls(table, 0) else None
     if named_only and table.header:
         return _unnamed_time(table)
     if table.width == 2 and complex_pair(table, [0, 1]) and table.heading(0).casefold() != "x":

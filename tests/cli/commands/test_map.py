@@ -9,10 +9,69 @@ import numpy as np
 import pytest
 
 from naffdrift.cli.options.executors import open_executor
-from naffdrift.core import run_system
+from naffdrift.core import naff_many, run_system
 from naffdrift.core.batch.fits import fit_batch
+from support.henon import TUNES, track
 
 SMALL = "map forced-pendulum --option samples=512 --vary action=1.3:1.8:6 --format csv"
+TURNS = np.arange(1024)
+
+
+def save_tracking():
+    x0, y0 = np.transpose([(1e-4, 1e-4), (0.1, 0.1), (0.2, 0), (0.4, 0.3), (0.9, 0.9)])
+    x, y = track(x0, y0, len(TURNS))
+    np.savez("tracked.npz", x=x.real, px=-x.imag, y=y.real, py=-y.imag, x0=x0, y0=y0)
+    return x
+
+
+def test_a_map_of_tracked_orbits(cli, tmp_path):
+    pytest.importorskip("matplotlib")
+    save_tracking()
+    result = cli("map tracked.npz --cycles --plot map.png --resonance-order 6 --format json")
+    linear, regular, flat, chaotic, lost = json.loads(result.stdout)
+    assert (
+        " ".join(linear)
+        == "x0 y0 frequency_x frequency_y diffusion_x diffusion_y diffusion samples"
+    )
+    assert (linear["frequency_x"], linear["frequency_y"]) == pytest.approx(TUNES, abs=1e-8)
+    assert regular["diffusion"] < 1e-7 < 1e-5 < chaotic["diffusion"]
+    assert (flat["frequency_y"], flat["diffusion"]) == (None, flat["diffusion_x"])
+    assert (lost["frequency_x"], lost["samples"] < 30) == (None, True)
+    assert "1 of 5 orbits are lost" in result.stderr
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+    line = "map tracked.npz --plane y --band 0.3 0.4 --cycles --workers 1 --format json"
+    second = json.loads(cli(line).stdout)[1]
+    assert " ".join(second) == "x0 y0 frequency diffusion samples"
+    assert second["frequency"] == pytest.approx(regular["frequency_x"] + regular["frequency_y"])
+
+
+def test_cycles_for_a_system(cli):
+    radians, cycles = (
+        np.loadtxt(cli(f"{SMALL} {flags}").stdout.splitlines()[1:], delimiter=",")[:, 1:]
+        for flags in ("--band 1 2", "--cycles --band 0.16 0.32")
+    )
+    assert radians == pytest.approx(2 * np.pi * cycles)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("forced-pendulum", "needs an axis"),
+        ("forced-pendulun", "Did you mean 'forced-pendulum'"),
+        ("forced-pendulum --vary action=1,2 --time-axis 0", "--time-axis is for a file"),
+        ("tracked.npz --vary action=1,2", "are for a system"),
+        ("tracked.npz --plane x --band 0 1 --band 1 2", "once for each"),
+        ("tracked.npz --plane x --plane x", "Give --plane one or two"),
+        ("tracked.npz --output tracked.npz", "also the input"),
+        ("tracked.npz --initial a.csv --output a.csv", "also the input"),
+        ("a.csv", "not an npy, npz or NetCDF"),
+        ("missing.npy", "does not exist"),
+    ],
+)
+def test_mistakes_of_files_and_systems(cli, tmp_path, line, message):
+    save_tracking()
+    (tmp_path / "a.csv").write_text("a\n" + "1\n" * 5)
+    assert message in cli(f"map {line}", fails=True).stderr
 
 
 def test_the_papers_map_is_smooth_outside_a_chaotic_zone_round_its_orbit(cli, tmp_path):
@@ -78,6 +137,12 @@ def test_maps_and_batches_on_a_real_dask_cluster(cli):
         job = ("orbit", problem.samples, [problem.recipes[0].override(terms=3, max_index=1)])
         with open_executor(None, cluster.scheduler_address) as executor:
             ((_, outcome),) = fit_batch([job], executor=executor)
+        z = save_tracking()
+        tracked = cli(f"map tracked.npz --dask {cluster.scheduler_address}").stdout
+        with distributed.Client(cluster, set_as_default=False) as client:
+            for executor in (client, client.get_executor()):
+                assert naff_many(TURNS, z, executor=executor) == naff_many(TURNS, z)
+    assert tracked == cli("map tracked.npz").stdout
     assert remote == cli(SMALL).stdout
     assert len(outcome["z"]) == 3
 

@@ -1,4 +1,5 @@
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -147,3 +148,38 @@ def test_the_whole_of_lr04_and_its_figure(cli, shared_data):
     assert np.abs(periods - 23.7).min() < 0.05
     assert found[0]["false_alarm"] < 1e-6
     assert f"{periods[0]:.5g} kyr" in Path("a.svg").read_text("utf-8")
+
+
+def all_columns(cli, arguments):
+    result = cli(f"naff {arguments} --all-columns --format json")
+    rows = json.loads(result.stdout)
+    return [(row["column"], round(row["frequency"], 6)) for row in rows], rows, result.stderr
+
+
+def test_all_the_columns_of_a_table(cli, tmp_path):
+    lines = [
+        f"{n},{math.cos(0.5 * n)},ok,{math.cos(0.7 * n) if n < 60 else ''},0,{2 + math.cos(n)}"
+        for n in range(100)
+    ]
+    (tmp_path / "bpms.csv").write_text("\n".join(["turn,=a,remark,lost,dead,=a", *lines]))
+    assert "--all-columns" in cli("naff bpms.csv", fails=True).stderr
+    found, rows, warned = all_columns(cli, "bpms.csv --errors --identify f=0.7")
+    assert found == [("=a", 0.5), ("lost", 0.7), ("=a_6", 0), ("=a_6", 1)]
+    assert "1 of 4 signals have no line; the first is 'dead'" in warned
+    (alone,) = json.loads(
+        cli("naff bpms.csv --column lost --errors --identify f=0.7 --format json").stdout
+    )
+    assert rows[1] == pytest.approx({"column": "lost", **alone})
+    assert "\n'=a," in cli("naff bpms.csv --all-columns --format csv").stdout
+    assert "does not go with" in cli("naff bpms.csv --all-columns --column 2", fails=True).stderr
+
+
+def test_all_the_columns_of_arrays_and_the_variables_of_a_system(cli):
+    t = np.arange(100.0)
+    np.save("bare.npy", np.cos(np.outer(t, [0.5, 0.7])))
+    np.save("timed.npy", np.c_[2 * t, np.cos(np.outer(t, [0.5, 0.7]))])
+    np.savez("mixed.npz", t=t, a=np.cos(t), b=np.exp(-2j * t), c=np.cos(3 * t))
+    assert all_columns(cli, "bare.npy")[0] == [("1", 0.5), ("2", 0.7)]
+    assert all_columns(cli, "timed.npy")[0] == [("2", 0.25), ("3", 0.35)]
+    assert all_columns(cli, "mixed.npz")[0] == [("a", 1), ("b", -2), ("c", 3)]
+    assert len(all_columns(cli, "forced-pendulum --option samples=256 --terms 1")[0]) == 1

@@ -27,6 +27,10 @@
 // In widths of a line: a longer step could land on another peak, and a shorter is only rounding.
 #define LONGEST_MOVE 0.5
 #define SHORTEST_MOVE 1e-13
+// In bins too. Polishing starts near the peak, and each step gains more digits than the last.
+#define LONGEST_POLISH 0.1
+#define POLISHED 1e-10
+#define MOST_POLISHINGS 6
 
 INLINE Fit fit_like(const Sampling *s, const Lines *lines, Index extra) {
     return new_fit(s->arena, lines->count + extra, s->is_damped);
@@ -126,6 +130,33 @@ static void close_in(Sampling *s, Slot signal, Fit *fit, double patience) {
 static void refine(Sampling *s, Slot signal, Fit *fit, double patience, bool may_close_in) {
     descend(s, signal, fit, USUAL_GAP, patience);
     if (may_close_in) close_in(s, signal, fit, patience);
+}
+
+// For lines that are far from all others. One that fades or drifts leaves much beside it, so that
+// Gauss and Newton misjudge the curvature and only creep to its peak. The secant does not.
+static void polish(Sampling *s, Slot signal, Fit *fit) {
+    if (s->is_damped) return;
+    SCRATCH(s->arena);
+    Index count = fit->lines.count;
+    Fit trial = fit_like(s, &fit->lines, 0);
+    double *curvature = TAKE(s->arena, double, count), *step = TAKE(s->arena, double, count);
+    for (Index n = 0; n < count; n++) curvature[n] = curvature_along(fit, n);
+    for (int steps = 0; steps < MOST_POLISHINGS; steps++) {
+        for (Index n = 0; n < count; n++) {
+            double omega = fabs(wrapped(fit->lines.omega[n]));
+            bool is_bound = is_by_edge(s, omega) || (s->is_detrended && omega < s->slowest + s->bin);
+            step[n] = is_bound ? 0 : fit->gradient[n] / curvature[n];
+        }
+        if (take_step(s, &fit->lines, step, LONGEST_POLISH, &trial.lines) < POLISHED) return;
+        fit_amplitudes(s, signal, &trial);
+        if (!(trial.cost <= fit->cost + lost_in_rounding(s, fit))) return;
+        for (Index n = 0; n < count; n++) {
+            double moved = trial.lines.omega[n] - fit->lines.omega[n];
+            double secant = (fit->gradient[n] - trial.gradient[n]) / moved;
+            if (fabs(moved) > POLISHED * s->bin && secant > 0) curvature[n] = secant;
+        }
+        copy_fit(fit, &trial);
+    }
 }
 
 // Two lines may come to share one, where the cost cannot tell them to merge.

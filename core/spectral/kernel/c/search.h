@@ -167,5 +167,6 @@ static Fit find_lines(Sampling *s) {
     }
     if (before_noise.lines.count) fit = before_noise;
     refine(s, SIGNAL, &fit, FINAL, true);
+    if (fit.lines.count == 1) polish(s, SIGNAL, &fit);
     return fit;
 }

@@ -113,6 +113,7 @@ static void remake(Sampling *s, const Group *groups, Index count, Remade *remade
         for (Index n = 0; n < next.lines.count; n++) has_first |= isinf(firsts[group[n]]) != 0;
         fit_amplitudes(s, RESIDUAL, &next);
         if (has_first || s->is_damped) refine(s, RESIDUAL, &next, FINAL, false);
+        if (turn == 0) polish(s, RESIDUAL, &next);
         for (Index n = 0; n < next.lines.count; n++) {
             double limit = HIGHEST_SIDE_LINE * firsts[group[n]], size = strength_of(&next.lines, n);
             if (size > limit) next.lines.amplitude[n] = scaled(next.lines.amplitude[n], limit / size);

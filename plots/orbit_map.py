@@ -1,0 +1,188 @@
+"""The map of tracked orbits: their diffusion by initial condition, and the tune footprint."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..core import NaffdriftError
+from ..core.support import Array, positive_count
+from .resonances import Range, Resonance, resonances
+from .style import PALETTE, SEQUENTIAL, new_figure, plain_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from ..core import OrbitMap
+
+__all__ = ["MAX_RESONANCE_ORDER"]
+
+MAX_RESONANCE_ORDER = 20
+_DIFFUSION = "log$_{10}$ diffusion"
+# A few chaotic orbits stray far, and would shrink all the others to a spot.
+_STRAYS = 0.01
+_MARGIN = 0.12
+_MOST_LABELS = 16
+# These number the orbits, and say nothing of where they start.
+_LABELS = ("particle", "particle_id", "orbit", "id", "index")
+
+
+def plot_orbit_map(result: OrbitMap, *, resonance_order: int = 5, title: str = "") -> Figure:
+    """Draw the diffusion by initial condition, and the frequencies with the resonances among them.
+
+    With two planes the second panel is the tune footprint. Where the times count turns, the
+    frequencies are shown as tunes, in cycles per turn.
+
+    Parameters
+    ----------
+    result : OrbitMap
+        The first two initial conditions that vary are the axes; positions come before momenta.
+    resonance_order : int
+        Draw the lines a·νx + b·νy = c whose order, the sum of the sizes of a and b, is up to this.
+    title : str
+        What to write above.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It needs no display, and is unknown to pyplot: keep it with its ``savefig``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import Orbits, map_orbits
+    >>> from naffdrift.plots import plot_orbit_map
+    >>> phases = 2 * np.pi * np.outer(np.linspace(0.24, 0.26, 9), np.arange(200))
+    >>> found = map_orbits(Orbits(np.arange(200), {"x": np.cos(phases)}))
+    >>> [text.get_text() for text in plot_orbit_map(found).axes[1].texts]
+    ['4νx = 1']
+    """
+    if positive_count(resonance_order, "`resonance_order=`") > MAX_RESONANCE_ORDER:
+        raise NaffdriftError(f"`resonance_order=` is at most {MAX_RESONANCE_ORDER}.")
+    in_turns = result.step == 1 and result.time_unit in ("", "turn", "turns")
+    turn = 2 * np.pi if in_turns else 1.0
+    unit = (
+        "cycles per turn"
+        if in_turns
+        else f"rad per {plain_text(result.time_unit) or 'unit of time'}"
+    )
+    names = [f"ν{plain_text(name)}" for name in result.frequencies]
+    frequencies = [
+        _in_one_piece(each.ravel(), result.step) / turn for each in result.frequencies.values()
+    ]
+    # Two halves that agree to the last bit are known no better than that.
+    floor = np.finfo(float).eps * (np.nanmax(np.abs(frequencies)) or 1.0)
+    diffusion = np.log10(np.maximum(result.diffusion.ravel() / turn, floor))
+    starts = _starts(result)
+
+    figure, (by_start, footprint) = new_figure(1, 2, (12.0, 5.2))
+    _draw_by_start(by_start, starts, diffusion)
+    ranges = [_frame(each) for each in frequencies]
+    labels = [f"{name} ({unit})" for name in names]
+    lines = sorted(resonances(ranges, resonance_order, in_turns), key=lambda line: line.order)
+    if len(frequencies) == 1:
+        label, along = next(iter(starts.items()))
+        frequencies, labels = [along, *frequencies], [label, *labels]
+    points = _scatter(footprint, *frequencies, diffusion)
+    footprint.set(xlabel=labels[0], ylabel=labels[1], ylim=ranges[-1])
+    if len(ranges) == 2:
+        footprint.set_xlim(ranges[0])
+    footprint.grid(False)
+    for number, line in enumerate(lines):
+        _draw_resonance(footprint, line, line.label(names) if number < _MOST_LABELS else "")
+    beyond = np.any(
+        [
+            (f < low) | (f > high)
+            for f, (low, high) in zip(frequencies[-len(ranges) :], ranges, strict=True)
+        ],
+        0,
+    ).sum()
+    note = f"; orbits outside the frame: {beyond:,}" if beyond else ""
+    footprint.set_title(f"Resonances up to order {resonance_order}{note}", fontsize="medium")
+    figure.colorbar(points, ax=footprint, label=f"{_DIFFUSION} ({unit})")
+    figure.suptitle(plain_text(title or "Frequency map"))
+    return figure
+
+
+def _in_one_piece(frequencies: Array, step: float | None) -> Array:
+    """Signed frequencies that lie on both sides of the Nyquist frequency, as aliases on one."""
+    known = frequencies[~np.isnan(frequencies)]
+    if not (step and known.size):
+        return frequencies
+    turn = 2 * np.pi / step
+    raised = np.where(frequencies < 0, frequencies + turn, frequencies)
+    return raised if np.nanstd(raised) < np.std(known) / 2 else frequencies
+
+
+def _frame(values: Array) -> Range:
+    known = values[~np.isnan(values)]
+    if not known.size:
+        return -1.0, 1.0
+    low, high = (
+        np.quantile(known, _STRAYS, method="lower"),
+        np.quantile(known, 1 - _STRAYS, method="higher"),
+    )
+    margin = max(_MARGIN * (high - low), 1e-6 * abs(high), 1e-300)
+    return float(low - margin), float(high + margin)
+
+
+def _starts(result: OrbitMap) -> dict[str, Array]:
+    """One or two initial conditions that vary, or else the orbits' numbers."""
+    varying = [name for name, v in result.initial.items() if len(np.unique(v[np.isfinite(v)])) > 1]
+    varying.sort(key=lambda name: (name in _LABELS, name.startswith("p") or name.endswith("_im")))
+    starts = {plain_text(name): result.initial[name].ravel() for name in varying[:2]}
+    if len(starts) == 2 and any(name in _LABELS for name in varying[:2]):
+        starts.popitem()
+    return starts or {"orbit": np.arange(result.samples.size)}
+
+
+def _scatter(axes: Axes, x: Array, y: Array, diffusion: Array) -> Any:
+    """The most chaotic on top, and smaller dots for more orbits."""
+    order = np.argsort(diffusion)
+    size = float(np.clip(60_000 / len(x), 0.5, 20))
+    return axes.scatter(
+        x[order], y[order], size, diffusion[order], cmap=SEQUENTIAL, linewidths=0, rasterized=True
+    )
+
+
+def _draw_by_start(axes: Axes, starts: dict[str, Array], diffusion: Array) -> None:
+    labels, values = list(starts), list(starts.values())
+    is_lost = np.isnan(diffusion)
+    if len(starts) == 2:
+        _scatter(axes, values[0], values[1], diffusion)
+        lost, height = values[1][is_lost], labels[1]
+    else:
+        axes.plot(values[0], diffusion, ".", markersize=3.5, color=PALETTE[0])
+        lost, height = np.full(is_lost.sum(), np.nanmax(diffusion, initial=-16) + 1), _DIFFUSION
+    if is_lost.any():
+        axes.plot(
+            values[0][is_lost], lost, ".", markersize=1.5, color="0.75", zorder=0, rasterized=True
+        )
+        axes.set_title("Grey: lost, or at rest", fontsize="medium")
+    axes.set(xlabel=labels[0], ylabel=height)
+    axes.grid(len(starts) == 1)
+
+
+def _draw_resonance(axes: Axes, line: Resonance, label: str) -> None:
+    if len(line.multipliers) == 1:
+        line = Resonance((0, *line.multipliers), line.whole)
+    (x0, y0), (x1, y1) = line.ends(axes.get_xlim(), axes.get_ylim())
+    style: dict[str, Any] = {"color": PALETTE[1], "alpha": 0.8}
+    axes.plot(
+        [x0, x1], [y0, y1], linewidth=2.4 / line.order + 0.2, scalex=False, scaley=False, **style
+    )
+    if label:
+        axes.text(
+            x0 + 0.03 * (x1 - x0),
+            y0 + 0.03 * (y1 - y0),
+            label,
+            rotation=np.degrees(np.arctan2(y1 - y0, x1 - x0)),
+            rotation_mode="anchor",
+            transform_rotates_text=True,
+            verticalalignment="bottom",
+            fontsize=8,
+            clip_on=True,
+            **style,
+        )

@@ -1,0 +1,1 @@
+"""Files of many orbits, from the user's own tracking. Start at ``reading``."""

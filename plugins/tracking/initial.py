@@ -1,0 +1,90 @@
+"""The initial conditions of tracked orbits, from their own file or from another."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import NaffdriftError
+from ..tables.text.reading import read_table
+from .axes import listing
+from .stored import Coordinate, Stored, open_arrays
+
+Initial = dict[str, NDArray[Any]]
+
+# A matrix with more columns than a phase space and its parameters is something else.
+_MOST_COLUMNS = 12
+
+
+def initial_among(arrays: Mapping[str, Stored], orbits: Coordinate) -> Initial:
+    """Every array with a value for each orbit, or for each place along one axis of their grid."""
+    shape, names = orbits.shape[:-1], orbits.stored.dimensions
+    dimensions = [names[axis] for axis in orbits.orbit_axes] if names else []
+    found = Initial()
+    for name, array in arrays.items():
+        name = re.sub(r"^arr_\d+$", "initial", name) if len(arrays) == 1 else name
+        if array.dtype.kind == "M":
+            continue
+        if dimensions and array.dimensions and set(array.dimensions) <= set(dimensions):
+            order = [array.dimensions.index(d) for d in dimensions if d in array.dimensions]
+            spread = [
+                n if d in array.dimensions else 1 for d, n in zip(dimensions, shape, strict=True)
+            ]
+            found[name] = array.whole().transpose(order).reshape(spread)
+        elif array.shape in (shape, (math.prod(shape),)):
+            found[name] = array.whole().reshape(shape)
+        elif (axis := _axis_of_columns(array.shape, shape)) is not None:
+            columns = np.moveaxis(array.whole(), axis, 0)
+            found |= {f"{name}_{n}": column for n, column in enumerate(columns, 1)}
+        elif not dimensions and (axes := [a for a, n in enumerate(shape) if array.shape == (n,)]):
+            if len(axes) > 1:
+                # Whether a square grid was made with x or with y first cannot be told.
+                return {}
+            found[name] = array.whole().reshape(-1, *[1] * (len(shape) - 1 - axes[0]))
+    return _in_real_parts(found)
+
+
+def _axis_of_columns(own: tuple[int, ...], shape: tuple[int, ...]) -> int | None:
+    for axis, rest in ((-1, own[:-1]), (0, own[1:])):
+        if own and rest == shape and own[axis] <= _MOST_COLUMNS:
+            return axis
+    return None
+
+
+def _in_real_parts(found: Initial) -> Initial:
+    parts = Initial()
+    for name, values in found.items():
+        is_complex = np.iscomplexobj(values)
+        parts |= (
+            {f"{name}_re": values.real, f"{name}_im": values.imag} if is_complex else {name: values}
+        )
+    return parts
+
+
+def read_initial(path: Path, orbits: Coordinate) -> Initial:
+    shape = orbits.shape[:-1]
+    if (arrays := open_arrays(path)) is not None:
+        if found := initial_among(arrays, orbits):
+            return found
+        raise NaffdriftError(
+            f"{path.name} has no array with a value for each of the orbits, whose shape is "
+            f"{shape}. {listing(arrays)}"
+        )
+    table = read_table(path)
+    if len(table) != math.prod(shape):
+        raise NaffdriftError(
+            f"{path.name} has {len(table):,} rows, and there are {math.prod(shape):,} orbits."
+        )
+    columns = [index for index in range(table.width) if not table.is_text(index)]
+    headings = [table.heading(index) for index in columns]
+    names = [
+        heading if heading and headings.count(heading) == 1 else f"initial_{index + 1}"
+        for index, heading in zip(columns, headings, strict=True)
+    ]
+    return {name: table.numbers(i).reshape(shape) for name, i in zip(names, columns, strict=True)}

@@ -1,0 +1,189 @@
+"""``read_orbits``: from a file of tracking to its times, planes and initial conditions."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import MAX_SAMPLES, NaffdriftError, NaffdriftWarning, Orbits, unknown_name
+from ..tables.even_times import sample_times
+from ..tables.headings import is_time_name
+from ..tables.time_axis import signal_times
+from .axes import (
+    known_time_axis,
+    listing,
+    split_coordinates,
+    tracked_names,
+    usual_time_axis,
+    warn_if_swapped,
+)
+from .initial import initial_among, read_initial
+from .planes import chosen_planes
+from .stored import Coordinate, Stored, open_arrays
+
+
+def read_orbits(
+    path: str | os.PathLike[str],
+    *,
+    planes: str | Sequence[str] = (),
+    coordinates: str | None = None,
+    initial: str | os.PathLike[str] | None = None,
+    time_column: str | None = None,
+    time_step: float | None = None,
+    time_axis: int | None = None,
+) -> Orbits:
+    """Open a file of tracked orbits, as ``naffdrift map FILE`` does. They stay on the disk.
+
+    Parameters
+    ----------
+    path : str or path
+        An npy, npz or NetCDF file, with an array for each coordinate or one array for all.
+    planes : str or sequence of str
+        One or two, each as ``"x"`` or ``"x,px"``. Default: x and y, or the only ones, with any
+        momentum that is named like theirs.
+    coordinates : str, optional
+        The names along the axis of coordinates of a lone array. Default, by its length: ``"x,y"``,
+        ``"x,y,z"``, ``"x,px,y,py"`` or ``"x,px,y,py,z,pz"``.
+    initial : str or path, optional
+        A file of arrays, or a table, with the initial conditions. Default: the file's own arrays
+        that have a value for each orbit, or else the first samples.
+    time_column : str, optional
+        The array of times. Default: one that is named like a time; without any, they count turns.
+    time_step : float, optional
+        The step, if the file has no times.
+    time_axis : int, optional
+        Counted from 0. Default: what the file's names and lengths show, or else the last.
+
+    Returns
+    -------
+    Orbits
+        For `naffdrift.core.map_orbits`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.plugins import read_orbits
+    >>> np.save("tracked.npy", np.ones((50, 4, 1000)))
+    >>> orbits = read_orbits("tracked.npy")
+    >>> orbits.shape, list(orbits.planes), len(orbits.t)
+    ((50,), ['x', 'y'], 1000)
+    """
+    path = Path(path)
+    arrays, file = _opened(path), path.name
+    chosen = [_names(plane) for plane in ([planes] if isinstance(planes, str) else planes)]
+    tracked = tracked_names(arrays, [name for plane in chosen for name in plane], file)
+    first = arrays[tracked[0]]
+    clock = _clock(arrays, first, time_column, file)
+    others = {name: array for name, array in arrays.items() if name not in (*tracked, clock)}
+    if time_axis is None:
+        time_axis = known_time_axis(first, arrays[clock] if clock else None, others)
+    axis = usual_time_axis(first.shape) if time_axis is None else _axis(time_axis, first.shape)
+
+    found = {name: _like(arrays[name], first, axis) for name in tracked}
+    is_grid = any(array.shape == found[tracked[0]].shape[:-1] for array in others.values())
+    if len(tracked) == 1 and (coordinates or not is_grid):
+        name = "x" if tracked[0].startswith("arr_") else tracked[0]
+        found = split_coordinates(name, first, axis, coordinates and _names(coordinates), file)
+    elif coordinates:
+        raise NaffdriftError(f"{file} names its coordinates itself. Leave out `coordinates=`.")
+    paired = chosen_planes(found, chosen, file)
+    leading = next(iter(paired.values()))[0]
+    if time_axis is None:
+        warn_if_swapped(leading, file)
+    starts = read_initial(_existing(Path(initial)), leading) if initial else None
+    starts = starts or initial_among(others, leading)
+    if clock is None and time_step is None:
+        _warn_of_unused_times({n: a for n, a in others.items() if n not in starts}, leading, file)
+    t, unit = _times(arrays, clock, time_step, leading.shape[-1], file)
+    try:
+        return Orbits(t, paired, starts, unit)
+    except NaffdriftError as error:
+        raise NaffdriftError(f"{file}: {error}") from None
+
+
+def _existing(path: Path) -> Path:
+    if not path.is_file():
+        reason = "is not a plain file" if path.exists() or str(path) == "-" else "does not exist"
+        raise NaffdriftError(f"{path} {reason}.")
+    return path
+
+
+def _opened(path: Path) -> dict[str, Stored]:
+    arrays = open_arrays(_existing(path))
+    if arrays is None:
+        raise NaffdriftError(
+            f"{path.name} is not an npy, npz or NetCDF file. Save the orbits as a matrix with a "
+            "row for each: np.savez(file, x=x, px=px)."
+        )
+    return arrays
+
+
+def _names(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    if not all(names) or len(set(names)) < len(names):
+        raise NaffdriftError(f"Write different names with commas between them, not {text!r}.")
+    return names
+
+
+def _axis(given: Any, shape: Sequence[int]) -> int:
+    if given not in range(-len(shape), len(shape)):
+        raise NaffdriftError(f"`time_axis=` counts from 0 in the shape {shape}, so not {given!r}.")
+    return int(given) % len(shape)
+
+
+def _like(array: Stored, first: Stored, axis: int) -> Coordinate:
+    """Square arrays may have their named dimensions in different orders."""
+    is_named = first.dimensions and first.dimensions[axis] in array.dimensions
+    return Coordinate(array, array.dimensions.index(first.dimensions[axis]) if is_named else axis)
+
+
+def _clock(
+    arrays: Mapping[str, Stored], tracked: Stored, given: str | None, file: str
+) -> str | None:
+    """The name of the array of times."""
+    if given is not None and given not in arrays:
+        raise NaffdriftError(f"{file}: {unknown_name('array', given, arrays)}")
+    rows = [name for name, array in arrays.items() if len(array.shape) == 1 and array.shape[0] > 1]
+    named = [given] if given else [name for name in rows if is_time_name(name)]
+    fitting = [name for name in named if name in rows and arrays[name].shape[0] in tracked.shape]
+    if named and not fitting:
+        raise NaffdriftError(
+            f"{file}: no axis of the orbits is as long as the times, {named[0]}. {listing(arrays)}"
+        )
+    return next(iter(fitting), None)
+
+
+def _warn_of_unused_times(unused: Mapping[str, Stored], orbits: Coordinate, file: str) -> None:
+    if names := [name for name, array in unused.items() if array.shape == orbits.shape[-1:]]:
+        warnings.warn(
+            f"{file}: the samples are counted as turns. If {names[0]} holds their times, give "
+            f"`time_column={names[0]!r}`.",
+            NaffdriftWarning,
+            stacklevel=3,
+        )
+
+
+def _times(
+    arrays: Mapping[str, Stored], clock: str | None, step: float | None, count: int, file: str
+) -> tuple[NDArray[Any], str]:
+    if count > MAX_SAMPLES:
+        raise NaffdriftError(f"{file}: {count:,} samples an orbit; the limit is {MAX_SAMPLES:,}.")
+    if clock is None:
+        if step is not None and not 0 < step < np.inf:
+            raise NaffdriftError(f"The time step must be positive, not {step}.")
+        return np.arange(count) * float(step or 1), ""
+    if step is not None:
+        raise NaffdriftError(f"{file} has its times in {clock}. Leave out `time_step=`.")
+    values, unit = arrays[clock].whole(), arrays[clock].unit
+    if values.dtype.kind == "M":
+        return values, ""
+    if values.dtype.kind == "c" or not np.isfinite(values).all():
+        raise NaffdriftError(f"{file}: the times, {clock}, must all be real and finite.")
+    t = sample_times(values, file, lambda row: f"index {row} of {clock}")
+    return signal_times(f"{clock} ({unit})" if unit else clock, t, None, None)[:2]

@@ -1,0 +1,167 @@
+"""Each build of the compiled kernel against plain least squares, and the ways into it."""
+
+import pickle
+import signal
+import sys
+
+import numpy as np
+import pytest
+from scipy.optimize import least_squares
+
+from naffdrift.core import NaffdriftError, NaffdriftWarning, naff
+from naffdrift.core.spectral.kernel import building, library
+from naffdrift.core.spectral.lines.direct import DirectFitter
+from support.henon import birkhoff_frequency, track
+
+TURN = 2 * np.pi
+
+
+@pytest.fixture(params=building.BUILDS, ids="{} lanes".format)
+def each_build(request, monkeypatch):
+    if request.param > library.kernel().most_lanes():
+        pytest.skip("this processor lacks those instructions")
+    chosen = library.build_with(request.param)
+    monkeypatch.setattr(library, "kernel", lambda: chosen)
+
+
+def noisy_lines(seed, count, real):
+    rng, t = np.random.default_rng(seed), np.arange(count) - 20.0
+    omega = rng.permutation([0.7, 1.6, 2.5])[: 1 + count // 40] + rng.uniform(-0.1, 0.1)
+    z = np.exp(1j * np.outer(t, omega)) @ (0.5 ** np.arange(len(omega)) * np.exp(1j * omega))
+    z += 1e-3 * (rng.normal(size=count) + 1j * rng.normal(size=count))
+    return t, z.real if real else z, omega
+
+
+def plain_fit(t, z, omega, order):
+    """By SciPy, on the samples themselves."""
+    root = np.cos(np.linspace(-np.pi / 2, np.pi / 2, len(t))) ** order
+
+    def solved(omega):
+        shapes = np.exp(1j * np.outer(t, omega))
+        design = np.hstack([shapes.real, -shapes.imag]) if np.isrealobj(z) else shapes
+        sizes = np.linalg.lstsq(design * root[:, None], z * root)[0]
+        rest = (z - design @ sizes) * root
+        amplitudes = np.dot([1, 1j], sizes.reshape(2, -1)) if np.isrealobj(z) else sizes
+        return amplitudes, np.append(rest.real, rest.imag)
+
+    tight = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15}
+    omega = least_squares(lambda omega: solved(omega)[1], omega, jac="3-point", **tight).x
+    return omega, solved(omega)[0]
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize(
+    ("count", "order"), [(17, 0), (33, 1), (100, 4), (256, 1), (511, 0), (1100, 2), (5000, 1)]
+)
+def test_the_lines_are_those_of_plain_least_squares(each_build, count, order, real):
+    t, z, omega = noisy_lines(count, count, real)
+    found = naff(t, z, len(omega), window_order=order)
+    omega, amplitudes = plain_fit(t, z, omega, order)
+    assert found.frequencies == pytest.approx(omega, abs=1e-7 / count)
+    assert found.amplitudes == pytest.approx(amplitudes, abs=1e-7)
+
+
+@pytest.mark.parametrize("gap", [0.05, 0.9, 1.0, 1.1, 2.0])
+@pytest.mark.parametrize("centre", [1.0, np.pi])
+def test_pairs_at_the_poles_of_the_closed_form_are_exact(each_build, gap, centre):
+    t = np.arange(300)
+    omega = centre + np.array([-0.5, 0.5]) * gap * TURN / 299
+    found = naff(t, np.exp(1j * np.outer(t, omega)) @ [1, 0.6j], 4)
+    assert found.frequencies % TURN == pytest.approx(omega, abs=1e-11)
+    assert found.amplitudes == pytest.approx([1, 0.6j], abs=1e-7)
+
+
+def test_a_fading_line_is_kept_whole(each_build):
+    t = np.arange(700.0)
+    found = naff(t, np.exp((1.3j - 0.01) * t), 6)
+    assert (found.frequencies[0], found.steady[0]) == (pytest.approx(1.3, abs=1e-9), False)
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_the_tune_of_henons_map_is_birkhoffs(each_build, real):
+    z = track(0.25, 0, 8192, (0.2071, 0))[0]
+    found = naff(np.arange(256), z[:256].real if real else z[:256], 20)
+    assert found.frequencies[0] == pytest.approx(birkhoff_frequency(z), abs=1e-11)
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_pythons_sums_give_what_the_closed_form_does(real):
+    t, z, _ = noisy_lines(0, 400, real)
+    closed, summed = naff(t, z + 2, 4), naff(t, z + 2, 4, sigma=1)
+    assert summed.frequencies == pytest.approx(closed.frequencies, abs=1e-10)
+    assert summed.amplitudes == pytest.approx(closed.amplitudes, abs=1e-8)
+
+
+def test_lines_that_lean_on_each_other_leave_no_ghosts():
+    rng, t = np.random.default_rng(0), np.arange(1024.0)
+    signals = (2 + np.cos(rng.uniform(0.5, 1) * TURN * t / 1024 + phase) for phase in range(100))
+    assert sum(len(naff(t, z, 4)) > 2 for z in signals) < 10
+
+
+def test_a_line_just_above_the_rounding_of_long_phases_is_found():
+    t = np.arange(32768.0)
+    found = naff(t, np.exp(1j * t) + 1e-11 * np.exp(2j * t), 4)
+    assert found.frequencies == pytest.approx([1, 2], abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", [np.int32, np.float32, ">f8", np.complex64, np.longdouble])
+def test_the_short_way_for_arrays_gives_what_the_long_way_does(kind):
+    t, z, _ = noisy_lines(1, 300, kind is not np.complex64)
+    z = np.repeat(1000 * z, 2).astype(kind)[::2]
+    short, long = naff(t, z), naff(list(t), list(z))
+    assert short == long
+    assert short.frequency_errors.tolist() == long.frequency_errors.tolist()
+    assert not short.frequencies.flags.writeable
+
+
+def test_the_short_way_passes_on_whatever_needs_a_closer_look():
+    t, z = np.arange(100.0), np.cos(np.arange(100.0))
+    for place in (0, 50, 99):
+        with pytest.warns(NaffdriftWarning, match="are gaps"):
+            assert naff(t, np.where(t == place, np.nan, z)).frequencies == pytest.approx([1])
+        with pytest.raises(NaffdriftError, match="infinite"):
+            naff(t, np.where(t == place, np.inf, z))
+        with pytest.raises(NaffdriftError, match="in the times"):
+            naff(np.where(t == place, np.nan, t), z)
+        moved = t + 0.01 * (t == place)
+        assert naff(moved, np.cos(moved)).frequencies == pytest.approx([1], abs=1e-12)
+
+
+def test_error_bars_outlive_the_callers_array_and_a_pickle():
+    t, z, _ = noisy_lines(2, 300, True)
+    expected, found = naff(t, z).frequency_errors.tolist(), naff(t, z)
+    t[:], z[:] = 0, 0
+    assert pickle.loads(pickle.dumps(found)).frequency_errors.tolist() == expected
+
+
+def test_a_failure_of_pythons_sums_comes_through_the_kernel(monkeypatch):
+    monkeypatch.setattr(DirectFitter, "at", lambda self, tones: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        naff(np.arange(100), np.cos(np.arange(100)), sigma=1)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no timer that sends signals")
+def test_ctrl_c_stops_the_kernel_from_within():
+    t = np.arange(1 << 18)
+    z = np.random.default_rng(0).normal(size=len(t)).cumsum() * np.exp(1j * t)
+
+    def interrupt_the_kernel(number, frame):
+        if frame.f_code.co_name == "serve":
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGALRM, interrupt_the_kernel)
+    signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            naff(t, z, 500)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+
+
+def test_a_library_of_other_source_is_never_loaded(monkeypatch):
+    monkeypatch.setattr(building, "fingerprint", lambda: "changed")
+    monkeypatch.setattr(building, "find_spec", lambda name: None)
+    monkeypatch.setenv("CC", "no-such-compiler")
+    with pytest.raises(NaffdriftError, match=r"Install naffdrift again.*ziglang"):
+        library.build_with.__wrapped__(2)
