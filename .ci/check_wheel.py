@@ -1,11 +1,13 @@
 """Checks that a wheel holds all of the package and nothing else: check_wheel.py SOURCE WHEEL"""
 
+import runpy
 import sys
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
 PARTS = ("core", "plugins", "catalog", "evaluator", "plots", "cli")
+KERNEL = "core/spectral/kernel"
 MAX_SHIPPED_BYTES = 1_000_000
 
 
@@ -20,6 +22,9 @@ def faults(source: Path, wheel: Path) -> Iterator[str]:
         if file.is_file()
     }
     wanted |= {f"naffdrift/{file.name}" for file in (source / "front").iterdir()}
+    building = runpy.run_path(str(source / KERNEL / "building.py"))
+    libraries = (building["library_name"](n, building["fingerprint"]()) for n in building["BUILDS"])
+    wanted |= {f"naffdrift/{KERNEL}/built/{name}" for name in libraries}
     yield from (f"{name} is missing." for name in sorted(wanted - held))
     yield from (f"{name} does not belong." for name in sorted(held - wanted))
     for needed in ("/storage/migrations/versions/", "/catalog/shipped/", "/licenses/LICENSE"):

@@ -85,7 +85,7 @@ def plot_orbit_map(result: OrbitMap, *, resonance_order: int = 5, title: str = "
     if len(frequencies) == 1:
         label, along = next(iter(starts.items()))
         frequencies, labels = [along, *frequencies], [label, *labels]
-    points = _scatter(footprint, *frequencies, diffusion)
+    points = _scatter(footprint, frequencies[0], frequencies[1], diffusion)
     footprint.set(xlabel=labels[0], ylabel=labels[1], ylim=ranges[-1])
     if len(ranges) == 2:
         footprint.set_xlim(ranges[0])

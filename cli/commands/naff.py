@@ -191,7 +191,10 @@ def _of_all(
         sigma = [samples.sigma[name] for name in names] if is_weighted else None
         signals = [samples.signals[name] for name in names]
         many = naff_many(samples.t, signals, terms, sigma=sigma, **search)
-        each = (with_time_unit(many[row], samples.time_unit) for row in np.flatnonzero(many.counts))
+        each = (
+            with_time_unit(many[row], samples.time_unit)
+            for row in np.flatnonzero(many.counts).tolist()
+        )
         labels = [label for lines in each for label in lines.identify(known)] if known else None
         columns["column"] += np.repeat(names, many.counts).tolist()
         for heading, cells in as_columns(many, names=labels).items():

@@ -28,7 +28,7 @@ def executor_options(command: Decorated) -> Decorated:
         "--workers",
         type=click.IntRange(1, 1024),
         metavar="N",
-        help="The number of local processes. Default: one for each core.",
+        help="How many cores to use. Default: all.",
     )(command)
 
 

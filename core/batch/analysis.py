@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -104,9 +103,9 @@ class Analysis:
         job = plain_job(len(t), np.isrealobj(block), self.window_order, self.terms, t[0], step)
         if self.band is not None:
             job.has_band, job.low, job.high = True, self.band[0] * step, self.band[1] * step
-        addresses = [ctypes.c_void_p(each.ctypes.data) for each in (block, summaries, table)]
+        signals, *results = (each.ctypes.data for each in (block, summaries, table))
         with library.answering(job):
-            library.run(job, addresses[0], len(block), *addresses[1:], self.terms)
+            library.run(job, signals, len(block), results[0], results[1], self.terms)
 
 
 def places_of(t: ArrayLike) -> Samples:

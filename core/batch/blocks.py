@@ -168,7 +168,8 @@ class Workforce:
 
         if self.executor:
             # Dask's client has `submit`, but its futures are not the standard ones.
-            return nullcontext(getattr(self.executor, "get_executor", lambda: self.executor)())
+            standard = getattr(self.executor, "get_executor", None)
+            return nullcontext(standard() if standard else self.executor)
         if is_compiled or current_process().daemon:
             return ThreadPoolExecutor(workers)
         return local_executor(workers)

@@ -50,7 +50,7 @@ class Orbits:
 
     t: ArrayLike
     planes: Mapping[str, Any]
-    initial: Mapping[str, ArrayLike] = field(default_factory=dict)
+    initial: Mapping[str, Any] = field(default_factory=dict)
     time_unit: str = ""
 
     def __post_init__(self) -> None:

@@ -118,7 +118,7 @@ def lines_of(
 
 
 def check_counts(terms: Any, window_order: Any) -> None:
-    if not isinstance(terms, (int, Integral)) or not 1 <= terms <= MAX_LINES:
+    if not isinstance(terms, (int, Integral)) or not 1 <= int(terms) <= MAX_LINES:
         raise NaffdriftError(f"terms must be a whole number from 1 to {MAX_LINES}, not {terms!r}.")
     check_order(window_order)
 

@@ -86,6 +86,6 @@ def test_too_many_times_are_refused_before_any_is_read(file, monkeypatch):
     file.createDimension("time", 600_000_000)
     for name in ("time", "x"):
         file.createVariable(name, "f8", ("time",), chunksizes=[1024])
-    monkeypatch.setattr(netcdf, "_load", lambda *_: pytest.fail("it was read"))
+    monkeypatch.setattr(netcdf, "values_of", lambda *_: pytest.fail("it was read"))
     with pytest.raises(NaffdriftError, match="600,000,000"):
         samples(file)

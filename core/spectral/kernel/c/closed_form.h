@@ -50,7 +50,8 @@ typedef struct {
 // `mirror` is the sign with which the mirror images enter, and 0 for a complex signal.
 static Products products_of(Arena *arena, Index count, Pairs apart, Pairs mirrored, int mirror) {
     Index stride = padded(count), slopes = padded(count + 2), width = slopes + stride;
-    Products products = {new_system(arena, count, width), slopes, take_zeros(arena, count * stride)};
+    Products products = {new_system(arena, count, width), slopes,
+                         take_zeros(arena, count * stride)};
     double own = mirror ? 0.5 : 1, other = 0.5 * mirror, *rows = products.system.rows;
     for (Index i = 0, n = 0; i < count; i++) {
         for (Index j = i; j < count; j++, n++) {

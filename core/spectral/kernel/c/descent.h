@@ -90,7 +90,8 @@ static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patie
         find_step(s, best, gap, damping, step);
         double needless = squared(FINEST_CHANGE * sum_of_strengths(&best->lines));
         double rounding = lost_in_rounding(s, best);
-        if (patience > FINAL && best->cost > rounding) needless += NEEDLESS_SHARE * patience * best->cost;
+        if (patience > FINAL && best->cost > rounding)
+            needless += NEEDLESS_SHARE * patience * best->cost;
         if (steps && fabs(promised_by(best, step)) < needless) break;
         double move = take_step(s, &best->lines, step, longest, &trial->lines);
         fit_amplitudes(s, signal, trial);
@@ -144,7 +145,8 @@ static void polish(Sampling *s, Slot signal, Fit *fit) {
     for (int steps = 0; steps < MOST_POLISHINGS; steps++) {
         for (Index n = 0; n < count; n++) {
             double omega = fabs(wrapped(fit->lines.omega[n]));
-            bool is_bound = is_by_edge(s, omega) || (s->is_detrended && omega < s->slowest + s->bin);
+            bool is_bound =
+                is_by_edge(s, omega) || (s->is_detrended && omega < s->slowest + s->bin);
             step[n] = is_bound ? 0 : fit->gradient[n] / curvature[n];
         }
         if (take_step(s, &fit->lines, step, LONGEST_POLISH, &trial.lines) < POLISHED) return;

@@ -18,8 +18,9 @@ INLINE void subtract_in_step(double *target, const double *rows, Index width, co
                              Index count, int vectors) {
     Vector sums[4];
     UNROLLED for (int v = 0; v < vectors; v++) sums[v] = AT(target + v * LANES);
-    for (Index k = 0; k < count; k++, rows += width)
+    for (Index k = 0; k < count; k++, rows += width) {
         UNROLLED for (int v = 0; v < vectors; v++) sums[v] -= factors[k] * AT(rows + v * LANES);
+    }
     UNROLLED for (int v = 0; v < vectors; v++) AT(target + v * LANES) = sums[v];
 }
 

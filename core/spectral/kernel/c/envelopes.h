@@ -14,7 +14,7 @@ typedef struct {
     Arena *arena;
     const View *view;
     Series target;
-    double **polynomials; // Chebyshev's, at the nodes.
+    double **polynomials;  // Chebyshev's, at the nodes.
     const double *to_beat; // By degree: the misfit below which the envelope wins.
 } Contest;
 

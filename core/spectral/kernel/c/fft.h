@@ -135,8 +135,8 @@ static void transform(Fft *fft, float *power, float *re, float *im) {
         }
         transpose(square_re);
         transpose(square_im);
-        UNROLLED for (int n = 0; n < FLOAT_LANES; n++)
-            square[n] = (FftRow){square_re[n], square_im[n]};
+        UNROLLED for (int n = 0; n < FLOAT_LANES; n++) square[n] =
+            (FftRow){square_re[n], square_im[n]};
         transform_few(square, FLOAT_LANES, fft->square_twiddles, 1);
         UNROLLED for (int n = 0; n < FLOAT_LANES; n++) {
             FftRow row = square[reversed_of_16[n] * FLOAT_LANES / 16];

@@ -42,7 +42,8 @@ static Group group_of(const Sampling *s, const Lines *lines, const Index *rows,
     if (s->is_real && smaller(low, PI - high) < link / 2)
         group.meets_mirror = true, group.centre = low < link / 2 ? 0 : PI;
     for (Index n = 0; n < count; n++)
-        group.reach = larger(group.reach, fabs(places[n] - group.centre) + fabs(lines->decay[rows[n]]));
+        group.reach =
+            larger(group.reach, fabs(places[n] - group.centre) + fabs(lines->decay[rows[n]]));
     group.reach += MARGIN * s->bin;
     return group;
 }
@@ -122,7 +123,8 @@ static Parts parts_of(const Sampling *s, const Lines *lines, const Group *group,
         Vector powers = {0};
         EACH_VECTOR(n, parts.envelope) {
             Vector tau = AT(nodes.tau + n), size = all(1);
-            if (line.decay) size = exponentials(-line.decay * tau - s->half_span * fabs(line.decay));
+            if (line.decay)
+                size = exponentials(-line.decay * tau - s->half_span * fabs(line.decay));
             Complexes part = phasors((group->places[row] - group->centre) * tau);
             part = TIMES(Complexes, part, amplitude);
             part.re *= size * (1 + mirror), part.im *= size * (1 - mirror);
@@ -150,16 +152,19 @@ static bool are_lines(const Sampling *s, const Lines *lines, const Group *group,
                         span.stride, 2 * span.reach + 1);
     Parts parts = parts_of(s, lines, group, nodes);
     double cost = power_of(view.left);
-    bool is_crowd = group->count >= CROWD && parts.greatest_power < DOMINANT_SHARE * parts.sum_of_powers;
+    bool is_crowd =
+        group->count >= CROWD && parts.greatest_power < DOMINANT_SHARE * parts.sum_of_powers;
     if (is_crowd && !is_only_noise && cost > NEXT_TO_NOTHING * parts.sum_of_powers) return false;
 
     Index parameters = (3 + s->is_damped) * group->count, each = group->meets_mirror ? 1 : 2;
-    for (Index row = 0; row < group->count; row++) parameters -= 2 * lines->pinned[group->rows[row]];
+    for (Index row = 0; row < group->count; row++)
+        parameters -= 2 * lines->pinned[group->rows[row]];
     Index highest = more(2, parameters / each - 1);
     double *to_beat = TAKE(arena, double, highest + 1);
     for (Index degree = 0; degree <= highest; degree++) {
         to_beat[degree] = cost * (is_only_noise ? 1 : BETTER);
-        for (Index spared = fewer(parameters - each * (degree + 1), MOST_PRICED); spared > 0; spared--)
+        for (Index spared = fewer(parameters - each * (degree + 1), MOST_PRICED); spared > 0;
+             spared--)
             to_beat[degree] *= PRICE;
     }
     Contest contest = {arena, &view, new_series(arena, view.count),

@@ -7,11 +7,12 @@
 static double size_of(const double *values, Index length) {
     Vector largest[2] = {0}, poison[2] = {0};
     Index n = 0;
-    for (; n + 2 * LANES <= length; n += 2 * LANES)
+    for (; n + 2 * LANES <= length; n += 2 * LANES) {
         UNROLLED for (int v = 0; v < 2; v++) {
             largest[v] = greater(magnitudes(AT(values + n + v * LANES)), largest[v]);
             poison[v] += 0 * AT(values + n + v * LANES);
         }
+    }
     double size = greatest_of(greater(largest[0], largest[1])), sum = sum_of(poison[0] + poison[1]);
     for (; n < length; n++) size = larger(size, fabs(values[n])), sum += 0 * values[n];
     return size + sum;
@@ -21,7 +22,8 @@ static double size_of(const double *values, Index length) {
 // NaN from some sample on only shortens a signal.
 static Summary inspect(const Job *job, const double *values) {
     Index parts = 2 - job->is_real, count = job->samples;
-    while (count && (isnan(values[parts * count - 1]) || isnan(values[parts * (count - 1)]))) count--;
+    while (count && (isnan(values[parts * count - 1]) || isnan(values[parts * (count - 1)])))
+        count--;
     double size = size_of(values, parts * count);
     if (isnan(size)) {
         for (Index n = 0; n < parts * count; n++)

@@ -27,7 +27,9 @@ EXPORTED int64_t most_lanes(void) {
 EXPORTED int64_t most_lanes(void) { return 2; }
 #endif
 
-EXPORTED int64_t most_lines(int64_t terms, int64_t has_band) { return capacity_for(terms, has_band); }
+EXPORTED int64_t most_lines(int64_t terms, int64_t has_band) {
+    return capacity_for(terms, has_band);
+}
 
 // How far any time is from its place on an even grid between the first and the last; NaN if any is.
 EXPORTED double unevenness(const double *t, int64_t count) {
@@ -40,9 +42,9 @@ EXPORTED double unevenness(const double *t, int64_t count) {
     return larger(furthest, greatest_of(each)) + 0 * size_of(t, count);
 }
 
-static __attribute__((noinline)) void measure_each(Arena *arena, const Job *job, const double *signals,
-                                                   Index count, Summary *summaries, Row *rows,
-                                                   Index rows_each) {
+static __attribute__((noinline)) void measure_each(Arena *arena, const Job *job,
+                                                   const double *signals, Index count,
+                                                   Summary *summaries, Row *rows, Index rows_each) {
     Sampling s = {0};
     Mark empty = mark_of(arena);
     for (Index n = 0; n < count; n++) {

@@ -35,7 +35,7 @@ INLINE Lines new_lines(Arena *arena, Index capacity) {
 INLINE Fit new_fit(Arena *arena, Index capacity, bool is_damped) {
     Index most = padded(capacity * (1 + is_damped));
     return (Fit){new_lines(arena, capacity), 0, 0, TAKE(arena, double, most),
-                 TAKE(arena, double, most * most)};
+                 TAKE(arena, double, most *most)};
 }
 
 INLINE Line line_of(const Lines *lines, Index n) {

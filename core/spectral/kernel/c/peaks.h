@@ -27,8 +27,8 @@ static float highest_power(const Sampling *s, const Spectrum *spectrum, const fl
         highest = greater_floats(power, highest);
     }
     float top = 0;
-    UNROLLED for (int lane = 0; lane < FLOAT_LANES; lane++)
-        top = highest[lane] > top ? highest[lane] : top;
+    UNROLLED for (int lane = 0; lane < FLOAT_LANES; lane++) top =
+        highest[lane] > top ? highest[lane] : top;
     return top;
 }
 
@@ -64,7 +64,8 @@ static bool is_noise(const Sampling *s, const Spectrum *spectrum, float top) {
 }
 
 // The top of the Gaussian through a mode and its two neighbours.
-static Peak peak_at(const Sampling *s, const Spectrum *spectrum, const float *preference, Index mode) {
+static Peak peak_at(const Sampling *s, const Spectrum *spectrum, const float *preference,
+                    Index mode) {
     const float *power = spectrum->power + mode;
     float low = logf(larger(power[-1] / power[0], 1e-6));
     float high = logf(larger(power[1] / power[0], 1e-6));
@@ -85,8 +86,10 @@ static Peak *list_peaks(const Sampling *s, const Spectrum *spectrum, const float
         Floats own = FLOATS_AT(power + first) * FLOATS_AT(preference + first);
         unsigned lanes = lanes_reaching(own, lowest);
         if (!lanes) continue;
-        lanes &= ~lanes_reaching(FLOATS_AT(power + first - 1) * FLOATS_AT(preference + first - 1), own);
-        lanes &= lanes_reaching(own, FLOATS_AT(power + first + 1) * FLOATS_AT(preference + first + 1));
+        lanes &=
+            ~lanes_reaching(FLOATS_AT(power + first - 1) * FLOATS_AT(preference + first - 1), own);
+        lanes &=
+            lanes_reaching(own, FLOATS_AT(power + first + 1) * FLOATS_AT(preference + first + 1));
         for (; lanes; lanes &= lanes - 1)
             peaks[(*count)++] = peak_at(s, spectrum, preference, first + __builtin_ctz(lanes));
     }

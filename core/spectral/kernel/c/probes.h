@@ -52,7 +52,8 @@ static Nodes gather_nodes(const Sampling *s, Index spans) {
             weight += s->weights[n];
             moment += s->weights[n] * (s->tau ? s->tau[n] : n - s->half_span);
         }
-        if (weight > 0) nodes.weights[nodes.count] = weight, nodes.tau[nodes.count++] = moment / weight;
+        if (weight > 0)
+            nodes.weights[nodes.count] = weight, nodes.tau[nodes.count++] = moment / weight;
     }
     return nodes;
 }
@@ -85,7 +86,8 @@ static void orthonormalise_probes(Arena *arena, View *view, const Complex *overl
 // Of `count` modes, `stride` apart, with the frequency `centre` turned to rest.
 static View view_of(const Sampling *s, const Spectrum *spectrum, Nodes nodes, double centre,
                     Index first_mode, Index stride, Index count) {
-    View view = {nodes, count, new_columns(s->arena, count, nodes.count), new_series(s->arena, count)};
+    View view = {nodes, count, new_columns(s->arena, count, nodes.count),
+                 new_series(s->arena, count)};
     Series turns = new_series(s->arena, count), unweighted = new_series(s->arena, nodes.count);
     EACH_VECTOR(n, unweighted) {
         Vector tau = AT(nodes.tau + n), weights = AT(nodes.weights + n);
@@ -98,7 +100,9 @@ static View view_of(const Sampling *s, const Spectrum *spectrum, Nodes nodes, do
     }
     double origin = s->is_on_grid ? s->half_span : 0;
     EACH_VECTOR(m, turns)
-        set_entries(turns, m, phasors((counting_from(m) * (double)stride + (double)first_mode) * s->spacing * origin));
+        set_entries(turns, m,
+                    phasors((counting_from(m) * (double)stride + (double)first_mode) * s->spacing *
+                            origin));
     Complex *overlaps = TAKE(s->arena, Complex, count);
     for (Index m = 0; m < count; m++) {
         Complex value = at_mode(s, spectrum, first_mode + m * stride), turn = entry(turns, m);
@@ -111,5 +115,6 @@ static View view_of(const Sampling *s, const Spectrum *spectrum, Nodes nodes, do
 
 // What the probes measure of an envelope that is given at the nodes.
 static void measure(const View *view, Series envelope, Series measured) {
-    for (Index m = 0; m < view->count; m++) set_entry(measured, m, overlap(view->probes[m], envelope));
+    for (Index m = 0; m < view->count; m++)
+        set_entry(measured, m, overlap(view->probes[m], envelope));
 }

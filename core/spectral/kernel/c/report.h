@@ -20,8 +20,14 @@ static Row row_of(const Sampling *s, Line line, bool is_steady, double scale) {
     double phase = frequency * (s->job->start + s->half_span * unit);
     Complex back = {cos(phase), -sin(phase)};
     amplitude = TIMES(Complex, amplitude, back);
-    return (Row){frequency, {amplitude.re, amplitude.im}, line.decay / unit, line.omega,
-                 {line.amplitude.re, line.amplitude.im}, line.decay, line.pinned, is_steady};
+    return (Row){frequency,
+                 {amplitude.re, amplitude.im},
+                 line.decay / unit,
+                 line.omega,
+                 {line.amplitude.re, line.amplitude.im},
+                 line.decay,
+                 line.pinned,
+                 is_steady};
 }
 
 // The reported lines come first, and then as many of the others as the rows hold.

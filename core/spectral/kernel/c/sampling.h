@@ -43,7 +43,8 @@ typedef struct {
 static double shown(const Sampling *s, double omega) {
     double slowest = s->is_real ? fabs(wrapped(omega)) : wrapped(omega);
     const Job *job = s->job;
-    if (!job->has_band || s->is_real || (job->low <= slowest && slowest <= job->high)) return slowest;
+    if (!job->has_band || s->is_real || (job->low <= slowest && slowest <= job->high))
+        return slowest;
     double next = slowest - copysign(TURN, slowest);
     return job->low <= next && next <= job->high ? next : slowest;
 }
@@ -97,7 +98,8 @@ static void plan_even(Sampling *s) {
     plan_window(&s->window, s->arena, s->count, s->job->order, padded_length(&s->layout));
     s->weights = s->window.weights;
     plan_fft(&s->fft, s->arena, s->size);
-    for (int slot = 0; slot < SLOTS; slot++) s->signals[slot] = new_even_signal(s->arena, &s->layout);
+    for (int slot = 0; slot < SLOTS; slot++)
+        s->signals[slot] = new_even_signal(s->arena, &s->layout);
 }
 
 static void plan_irregular(Sampling *s, const Irregular *given) {

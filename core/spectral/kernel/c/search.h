@@ -3,7 +3,8 @@
 
 #include "extension.h"
 
-// Where the sampling echoes a line, the highest peak need not be the best fit, so several are tried.
+// Where the sampling echoes a line, the highest peak need not be the best fit, so several are
+// tried.
 #define RIVAL_HEIGHT 0.8
 #define MOST_RIVALS 4
 #define FEW_SAMPLES 300
@@ -25,7 +26,8 @@ INLINE Index capacity_for(Index terms, bool has_band) {
     return terms + 1 + has_band * (terms + MOST_OUTSIDERS);
 }
 
-// How many times a line's rounding is magnified, where other lines can nearly make up for its moves.
+// How many times a line's rounding is magnified, where other lines can nearly make up for its
+// moves.
 static double leaning_of(const Sampling *s, const Fit *fit, Index n) {
     if (fit->lines.pinned[n]) return 1;
     double alone = POWER(fit->lines.amplitude[n]) * squared(s->half_span) * USUAL_SPREAD;
@@ -39,7 +41,8 @@ static double rounding_floor(const Sampling *s, const Fit *fit) {
     double first = s->job->start / s->job->unit, reach = larger(-first, first + 2 * s->half_span);
     double sum = 4 * s->is_detrended;
     for (Index n = 0; n < lines->count; n++)
-        sum += strength_of(lines, n) * (4 * leaning_of(s, fit, n) + PHASE_ROUNDING * fabs(lines->omega[n]) * reach);
+        sum += strength_of(lines, n) *
+               (4 * leaning_of(s, fit, n) + PHASE_ROUNDING * fabs(lines->omega[n]) * reach);
     return s->rounding * sum;
 }
 
@@ -147,7 +150,8 @@ static Fit find_lines(Sampling *s) {
         // A mean has twice the peak of a cosine of its size, and may have taken the last place.
         if (room < 0 || (room == 0 && !census.is_weakest_inside_pinned)) break;
 
-        float *preference = preference_beside(s, lines, lines->count - census.inside < MOST_OUTSIDERS);
+        float *preference =
+            preference_beside(s, lines, lines->count - census.inside < MOST_OUTSIDERS);
         Spectrum spectrum = new_spectrum(s, false);
         if (lines->count) subtract(s, SIGNAL, lines, RESIDUAL);
         float top = take_best_spectrum(s, lines->count ? RESIDUAL : SIGNAL, preference, &spectrum);

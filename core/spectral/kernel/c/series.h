@@ -28,7 +28,9 @@ static Series *new_columns(Arena *arena, Index columns, Index count) {
 INLINE Complex entry(Series a, Index n) { return (Complex){a.re[n], a.im[n]}; }
 INLINE Complexes entries(Series a, Index n) { return (Complexes){AT(a.re + n), AT(a.im + n)}; }
 INLINE void set_entry(Series a, Index n, Complex x) { a.re[n] = x.re, a.im[n] = x.im; }
-INLINE void set_entries(Series a, Index n, Complexes x) { AT(a.re + n) = x.re, AT(a.im + n) = x.im; }
+INLINE void set_entries(Series a, Index n, Complexes x) {
+    AT(a.re + n) = x.re, AT(a.im + n) = x.im;
+}
 
 INLINE void copy_series(Series target, Series a) {
     EACH_VECTOR(n, a) set_entries(target, n, entries(a, n));

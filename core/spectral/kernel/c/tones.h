@@ -60,7 +60,7 @@ static void fold(const Layout *layout, const double *weights, EvenSignal *signal
         const double *values = signal->parts[part];
         Folded *folded = signal->folded[part];
         Vector energy[2] = {0};
-        for (Index pair = 0; pair < layout->pairs; pair++)
+        for (Index pair = 0; pair < layout->pairs; pair++) {
             UNROLLED for (int v = 0; v < 2; v++) {
                 Index i = later_row(layout, pair) + v * LANES;
                 Index j = earlier_row(layout, pair) + v * LANES;
@@ -70,6 +70,7 @@ static void fold(const Layout *layout, const double *weights, EvenSignal *signal
                 folded[pair].sum[v] = later + earlier;
                 folded[pair].difference[v] = later - earlier;
             }
+        }
         signal->energy += sum_of(energy[0] + energy[1]);
     }
     signal->is_folded = true;
@@ -88,11 +89,12 @@ INLINE ToneFactors factors_of(Arena *arena, const Layout *layout, const Lines *l
         Complexes step = phasors(AT(lines->omega + n) * (ROW * LANES));
         AT(tones.step_re + n) = step.re, AT(tones.step_im + n) = step.im;
     }
-    for (Index n = 0; n < lines->count; n++)
+    for (Index n = 0; n < lines->count; n++) {
         UNROLLED for (int v = 0; v < 2; v++) {
             Vector times = counting_from(layout->first_column + v * LANES);
             tones.columns[n][v] = phasors(lines->omega[n] * times);
         }
+    }
     return tones;
 }
 
@@ -118,7 +120,7 @@ INLINE void add_moments(Moments *total, const Layout *layout, const EvenSignal *
         AT(timed.im + pair) = times * AT(rows->im + pair);
     }
     Complexes plain[2] = {0}, by_time[2] = {0};
-    for (Index pair = 0; pair < pairs; pair++)
+    for (Index pair = 0; pair < pairs; pair++) {
         UNROLLED for (int v = 0; v < 2; v++) {
             const Folded *re = signal->folded[0] + first + pair;
             plain[v].re += re->sum[v] * rows->re[pair];
@@ -132,11 +134,13 @@ INLINE void add_moments(Moments *total, const Layout *layout, const EvenSignal *
             by_time[v].re += im->sum[v] * timed.im[pair];
             by_time[v].im += im->difference[v] * timed.re[pair];
         }
+    }
     Complexes value = {0}, moment = {0};
     UNROLLED for (int v = 0; v < 2; v++) {
         Vector times = counting_from(layout->first_column + v * LANES);
         Complexes back = {columns[v].re, -columns[v].im};
-        Complexes whole = {by_time[v].re + times * plain[v].re, by_time[v].im + times * plain[v].im};
+        Complexes whole = {by_time[v].re + times * plain[v].re,
+                           by_time[v].im + times * plain[v].im};
         Complexes a = TIMES(Complexes, plain[v], back), b = TIMES(Complexes, whole, back);
         value.re += a.re, value.im += a.im, moment.re += b.re, moment.im += b.im;
     }
@@ -155,9 +159,11 @@ static void take_moments(Arena *arena, const Layout *layout, const EvenSignal *s
         fill_row_factors(rows, &tones, lines, first, pairs);
         for (Index n = 0; n < lines->count; n++)
             if (layout->is_real)
-                add_moments(moments + n, layout, signal, rows + n, tones.columns[n], first, pairs, true);
+                add_moments(moments + n, layout, signal, rows + n, tones.columns[n], first, pairs,
+                            true);
             else
-                add_moments(moments + n, layout, signal, rows + n, tones.columns[n], first, pairs, false);
+                add_moments(moments + n, layout, signal, rows + n, tones.columns[n], first, pairs,
+                            false);
     }
 }
 
@@ -167,15 +173,16 @@ static void subtract_tones(Arena *arena, const Layout *layout, const EvenSignal 
     SCRATCH(arena);
     ToneFactors tones = factors_of(arena, layout, lines);
     RowFactors *rows = TAKE(arena, RowFactors, lines->count);
-    for (Index n = 0; n < lines->count; n++)
-        UNROLLED for (int v = 0; v < 2; v++)
-            tones.columns[n][v] = TIMES(Complexes, tones.columns[n][v], lines->amplitude[n]);
+    for (Index n = 0; n < lines->count; n++) {
+        UNROLLED for (int v = 0; v < 2; v++) tones.columns[n][v] =
+            TIMES(Complexes, tones.columns[n][v], lines->amplitude[n]);
+    }
     for (Index first = 0; first < layout->pairs; first += BLOCK) {
         Index pairs = fewer(BLOCK, layout->pairs - first);
         fill_row_factors(rows, &tones, lines, first, pairs);
         for (Index pair = 0; pair < pairs; pair++) {
             Vector even[2][2] = {0}, odd[2][2] = {0};
-            for (Index n = 0; n < lines->count; n++)
+            for (Index n = 0; n < lines->count; n++) {
                 UNROLLED for (int v = 0; v < 2; v++) {
                     Complexes column = tones.columns[n][v];
                     even[0][v] += column.re * rows[n].re[pair];
@@ -183,6 +190,7 @@ static void subtract_tones(Arena *arena, const Layout *layout, const EvenSignal 
                     even[1][v] += column.im * rows[n].re[pair];
                     odd[1][v] += column.re * rows[n].im[pair];
                 }
+            }
             UNROLLED for (int part = 0; part < 2; part++) {
                 if (part && layout->is_real) break;
                 const double *values = signal->parts[part];

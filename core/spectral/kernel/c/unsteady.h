@@ -17,7 +17,8 @@
 typedef struct {
     Lines lines;
     Index *group;
-    double *limit; // The size that each must stay below, which is infinite for the first of a group.
+    double
+        *limit; // The size that each must stay below, which is infinite for the first of a group.
 } Remade;
 
 // Whether a group could be anything but lines, and matters.
@@ -116,7 +117,8 @@ static void remake(Sampling *s, const Group *groups, Index count, Remade *remade
         if (turn == 0) polish(s, RESIDUAL, &next);
         for (Index n = 0; n < next.lines.count; n++) {
             double limit = HIGHEST_SIDE_LINE * firsts[group[n]], size = strength_of(&next.lines, n);
-            if (size > limit) next.lines.amplitude[n] = scaled(next.lines.amplitude[n], limit / size);
+            if (size > limit)
+                next.lines.amplitude[n] = scaled(next.lines.amplitude[n], limit / size);
             if (isinf(limit) && !next.lines.pinned[n]) firsts[group[n]] = size;
             remade->limit[remade->lines.count] = limit;
             add_line(&remade->lines, line_of(&next.lines, n));
@@ -127,7 +129,8 @@ static void remake(Sampling *s, const Group *groups, Index count, Remade *remade
 static bool stay_beside(const Sampling *s, const Lines *sides, const double *limits,
                         const Lines *firsts) {
     for (Index n = 0; n < sides->count; n++)
-        if (!(strength_of(sides, n) < limits[n]) || !keeps_clear(firsts, sides->omega[n], s->bin / 2))
+        if (!(strength_of(sides, n) < limits[n]) ||
+            !keeps_clear(firsts, sides->omega[n], s->bin / 2))
             return false;
     return true;
 }
@@ -147,7 +150,8 @@ static void refine_side_lines(Sampling *s, Remade *remade) {
     fit_amplitudes(s, RESIDUAL, &start);
     copy_fit(&moved, &start);
     refine(s, RESIDUAL, &moved, SIDE_PATIENCE, false);
-    const Lines *sides = stay_beside(s, &moved.lines, limits, &firsts) ? &moved.lines : &start.lines;
+    const Lines *sides =
+        stay_beside(s, &moved.lines, limits, &firsts) ? &moved.lines : &start.lines;
     if (!stay_beside(s, sides, limits, &firsts)) return;
     copy_lines(lines, &firsts, -1);
     for (Index n = 0; n < sides->count; n++) add_line(lines, line_of(sides, n));

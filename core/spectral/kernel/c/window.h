@@ -1,7 +1,8 @@
 // The weights (1 + cos pi x)^p of even samples, and the closed form of their transform.
 //
 // W(omega) is the weighted sum of cos(omega tau), and so the product of two tones omega apart. It
-// is a sum of 2p + 1 shifted copies of Dirichlet's kernel, D(h) = sin(N h) / (N sin h), h = omega/2.
+// is a sum of 2p + 1 shifted copies of Dirichlet's kernel, D(h) = sin(N h) / (N sin h), h =
+// omega/2.
 #pragma once
 
 #include "arena.h"
