@@ -87,4 +87,11 @@ def read_initial(path: Path, orbits: Coordinate) -> Initial:
         heading if heading and headings.count(heading) == 1 else f"initial_{index + 1}"
         for index, heading in zip(columns, headings, strict=True)
     ]
+    table.check_rows()
+    for index in columns:
+        if (rows := np.flatnonzero(~np.isfinite(table.unchecked(index)))).size:
+            raise NaffdriftError(
+                f"{path.name}, {table.place(rows[0])}: {table.label(index)} "
+                f"{table.describe_cell(index, rows[0])}."
+            )
     return {name: table.numbers(i).reshape(shape) for name, i in zip(names, columns, strict=True)}

@@ -174,8 +174,9 @@ static void subtract_tones(Arena *arena, const Layout *layout, const EvenSignal 
     ToneFactors tones = factors_of(arena, layout, lines);
     RowFactors *rows = TAKE(arena, RowFactors, lines->count);
     for (Index n = 0; n < lines->count; n++) {
-        UNROLLED for (int v = 0; v < 2; v++) tones.columns[n][v] =
-            TIMES(Complexes, tones.columns[n][v], lines->amplitude[n]);
+        UNROLLED for (int v = 0; v < 2; v++) {
+            tones.columns[n][v] = TIMES(Complexes, tones.columns[n][v], lines->amplitude[n]);
+        }
     }
     for (Index first = 0; first < layout->pairs; first += BLOCK) {
         Index pairs = fewer(BLOCK, layout->pairs - first);
