@@ -93,7 +93,7 @@ def cell(signals, terms, tunes):
             for n in ("many", "single")
         ),
         *(f"{mine:.1e} / {other:.1e}" for mine, other in judged),
-        f"{many.counts.mean():.3g}",
+        f"{many.counts.mean():.3g} / {np.mean([len(omega) for omega, _ in theirs]):.3g}",
     ]
 
 
@@ -102,7 +102,7 @@ def main(families):
     for family in families:
         z = orbits(family)
         tunes = true_tunes(z)
-        print(f"\n{family}: µs a signal; errors as ours / the peer's\n")
+        print(f"\n{family}: µs a signal; errors and lines as ours / the peer's\n")
         print(
             "| Signal | Fastest peer | `naff_many` | `naff` | Tune error | Residual | Lines found |"
         )
