@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace as changed
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -20,13 +21,16 @@ from .analysis.difference import Difference, measure_difference
 from .entry import Entry, FoundTerm, describe
 from .formats.exchange import read_record
 from .formats.exports import export_record
-from .formats.shipped_entries import shipped_files, shipped_record
-from .query.filters import Bounds, Filters, entry_filter, term_filter
+from .formats.shipped_entries import FIRST_SHIPPED, shipped_files, shipped_record
+from .query.filters import Bounds, EntryFilter, Filters, entry_filter, term_filter
 from .record import Record, as_texts, check_label, new_provenance
+from .storage.glance import names_under
 from .storage.location import locate
 
 if TYPE_CHECKING:
     from .storage.stored_entries import StoredEntries
+
+__all__ = ["names_in", "record_of"]
 
 
 class Catalog:
@@ -75,7 +79,7 @@ class Catalog:
         False
         """
         return isinstance(name, str) and (
-            name in shipped_files() or bool(self._stored.present([name]))
+            self._is_shipped(name) or bool(self._stored.present([name]))
         )
 
     def names(self) -> list[str]:
@@ -92,7 +96,7 @@ class Catalog:
         >>> [name for name in Catalog().names() if name.startswith("fu")]
         ['fu-laskar/z3', 'fu-laskar/zeta3']
         """
-        return sorted({*shipped_files(), *self._stored.names()})
+        return sorted({*(shipped_files().keys() - self._hidden()), *self._stored.names()})
 
     def get(self, name: str) -> Representation:
         """Load an entry.
@@ -204,7 +208,7 @@ class Catalog:
         >>> Path("mine.db").exists()
         False
         """
-        self._stored.check_can_add(_free_names(as_texts(names)), replace=replace)
+        self._stored.check_can_add(self._free(as_texts(names)), replace=replace)
 
     def remove(self, *names: str) -> None:
         """Remove entries: all of those named, or none.
@@ -223,7 +227,7 @@ class Catalog:
         >>> "copy" in catalog
         False
         """
-        if _free_names(as_texts(names)):
+        if self._free(as_texts(names)):
             self._require(names)
             self._stored.remove(names)
 
@@ -246,7 +250,7 @@ class Catalog:
         >>> Catalog().entry("fu-laskar/z3").term_count
         40
         """
-        return describe(self._record(name), shipped=name in shipped_files())
+        return describe(self._record(name), shipped=self._is_shipped(name))
 
     def entries(self, **filters: Unpack[Filters]) -> list[Entry]:
         """Find the entries that pass every filter.
@@ -284,7 +288,7 @@ class Catalog:
         """
         from .query.search import search_entries
 
-        return search_entries(self._stored_if(filters), entry_filter(filters))
+        return search_entries(self._stored_if(filters), self._without_hidden(entry_filter(filters)))
 
     def smallest(self, **filters: Unpack[Filters]) -> Entry:
         """Find the entry with the fewest terms among those that pass every filter.
@@ -312,7 +316,9 @@ class Catalog:
         """
         from .query.search import search_smallest
 
-        return search_smallest(self._stored_if(filters), entry_filter(filters))
+        return search_smallest(
+            self._stored_if(filters), self._without_hidden(entry_filter(filters))
+        )
 
     def terms(
         self,
@@ -363,7 +369,7 @@ class Catalog:
         """
         from .query.search import search_terms
 
-        if own := [name for name in as_texts(names) if name not in shipped_files()]:
+        if own := [name for name in as_texts(names) if not self._is_shipped(name)]:
             self._require(own)
         elif names and filters.get("shipped") is None:
             filters["shipped"] = True
@@ -371,7 +377,7 @@ class Catalog:
             filters["time_unit"] = filters.get("time_unit") or self.entry(names[0]).time_unit
         which = entry_filter(filters, names, measures=(period, frequency))
         wanted = term_filter(which.time_unit, combination, involves, period, frequency, amplitude)
-        return search_terms(self._stored_if(filters), which, wanted, limit)
+        return search_terms(self._stored_if(filters), self._without_hidden(which), wanted, limit)
 
     def cycle(self, name: str, combination: str, t: ArrayLike, *, origin: Any = None) -> Cycle:
         """Follow a fundamental, or a combination of them, through time.
@@ -529,6 +535,46 @@ class Catalog:
         """
         return self._stored.migrate()
 
+    def _is_shipped(self, name: str) -> bool:
+        return name in shipped_files() and not self._has_own(name.partition("/")[0])
+
+    def _has_own(self, solution: str) -> bool:
+        """Entries stored under a name before it was shipped keep it, and hide the shipped ones."""
+        if solution in FIRST_SHIPPED:
+            return False
+        try:
+            return bool(self._own_under(solution))
+        except NaffdriftError:
+            return False  # The shipped entries need no database.
+
+    def _own_under(self, prefix: str) -> list[str]:
+        names = names_under(self._location, prefix)
+        if names is None:
+            names = self._stored.names_under(prefix)
+        return [name for name in names if name.startswith(f"{prefix}/")]
+
+    def _hidden(self) -> frozenset[str]:
+        taken = {*filter(self._has_own, {name.partition("/")[0] for name in shipped_files()})}
+        return frozenset(name for name in shipped_files() if name.partition("/")[0] in taken)
+
+    def _without_hidden(self, which: EntryFilter) -> EntryFilter:
+        return which if which.shipped is not None else changed(which, hidden=self._hidden())
+
+    def _free(self, names: Sequence[str]) -> Sequence[str]:
+        for name in names:
+            solution = check_label("An entry's name", name).partition("/")[0]
+            if self._is_shipped(name):
+                raise NaffdriftError(
+                    f"{name!r} is a shipped entry, which is read-only. "
+                    "Give your own entry another name."
+                )
+            is_reserved = "/" in name and any(n.startswith(f"{solution}/") for n in shipped_files())
+            if is_reserved and solution not in FIRST_SHIPPED and not self._has_own(solution):
+                raise NaffdriftError(
+                    f"{solution} is a shipped solution. Give your own another name."
+                )
+        return names
+
     def _stored_if(self, filters: Filters) -> StoredEntries | None:
         return None if filters.get("shipped") else self._stored
 
@@ -543,12 +589,12 @@ class Catalog:
         return StoredEntries(self._location)
 
     def _add(self, records: Sequence[Record], replace: bool) -> None:
-        if _free_names([record.name for record in records]):
+        if self._free([record.name for record in records]):
             self._stored.add(records, replace=replace)
 
     def _record(self, name: str) -> Record:
         as_texts([name])
-        record = shipped_record(name) if name in shipped_files() else self._stored.load(name)
+        record = shipped_record(name) if self._is_shipped(name) else self._stored.load(name)
         if record is None:
             raise self._unknown(name)
         return record
@@ -559,11 +605,17 @@ class Catalog:
         )
 
 
-def _free_names(names: Sequence[str]) -> Sequence[str]:
-    for name in names:
-        if check_label("An entry's name", name) in shipped_files():
-            raise NaffdriftError(
-                f"{name!r} is a shipped entry, which is read-only. "
-                "Give your own entry another name."
-            )
-    return names
+def record_of(catalog: Catalog, name: str) -> Record:
+    """An entry with its tags, in one reading."""
+    return catalog._record(name)
+
+
+def names_in(catalog: Catalog, solution: str) -> list[str]:
+    """What follows ``<solution>/`` in the names of entries."""
+    names = [name for name in shipped_files() if name.startswith(f"{solution}/")]
+    if not names or catalog._has_own(solution):
+        names = catalog._own_under(solution)
+    elif solution in FIRST_SHIPPED and f"{solution}/obliquity" not in names:
+        # These have no spin axis, and a user may have added one.
+        names += catalog._own_under(solution)
+    return [name.removeprefix(f"{solution}/") for name in names]

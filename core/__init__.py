@@ -1,4 +1,4 @@
-"""Frequency analysis with drifting frequencies. It knows no planet, file format or database."""
+"""Frequency analysis with drifting frequencies. It knows no file format or database."""
 
 import lazy_loader
 

@@ -10,11 +10,13 @@ from .contracts import (
     check_plugin,
     check_reader,
     check_sampler,
+    check_solution,
     check_system,
 )
 from .fitting import fit, fit_samples
 from .hooks.loading import read_file, run_system
 from .hooks.registry import list_plugins, register_plugin
+from .hooks.solutions import Body, Solution, SolutionProvider
 from .hooks.sources import load_problem
 from .hooks.specs import (
     BasisGenerator,
@@ -58,6 +60,7 @@ __all__ = [
     "Accuracy",
     "Assessment",
     "BasisGenerator",
+    "Body",
     "Candidates",
     "Drift",
     "FrequencyMap",
@@ -79,6 +82,8 @@ __all__ = [
     "Representation",
     "Sampler",
     "Samples",
+    "Solution",
+    "SolutionProvider",
     "Source",
     "Step",
     "System",
@@ -91,6 +96,7 @@ __all__ = [
     "check_plugin",
     "check_reader",
     "check_sampler",
+    "check_solution",
     "check_system",
     "fit",
     "fit_batch",

@@ -21,6 +21,8 @@ from .hooks.extension import Extension
 from .hooks.loading import call_reader, call_system
 from .hooks.plugin_results import checked_blocks, checked_frequencies, checked_mask
 from .hooks.registry import plugin_name, read_plugin, registry
+from .hooks.solution_calls import call_provider, fault_of, reads_files
+from .hooks.solutions import Solution, SolutionProvider
 from .hooks.specs import BasisGenerator, Candidates, IndexFilter, Problem, Reader, Sampler, System
 from .hooks.steps import with_options
 from .model.drift import Drift, FrequencySamples
@@ -35,6 +37,9 @@ from .support.errors import NaffdriftError, PluginError
 Result = TypeVar("Result")
 
 _FILTERED_ORDER = 3
+_PROBED_EPOCHS = 200
+# Between two forms of the eccentricity, or of the perihelion of date, in one solution.
+_SAME_ORBIT = 1e-3
 _FOREIGN_FILES = {
     "table.csv": b"t,x\n" + b"".join(b"%d,%d\n" % (row, row % 3) for row in range(32)),
     "binary.dat": bytes(range(255, -1, -1)),
@@ -147,17 +152,7 @@ def check_reader(reader: Reader, path: str | os.PathLike[str], /, **options: Any
             raise extension.broke_contract(f"does not take {path}")
         return problem
 
-    with tempfile.TemporaryDirectory() as folder:
-        for name, content in _FOREIGN_FILES.items():
-            foreign = Path(folder, name)
-            foreign.write_bytes(content)
-            refusal = f"must return None for a file of another format, such as {name!r}"
-            try:
-                taken = call_reader(extension, foreign, call.keywords)
-            except NaffdriftError as error:
-                raise extension.broke_contract(f"{refusal}, and not raise") from error
-            if taken:
-                raise extension.broke_contract(refusal)
+    _check_leaves_others(extension, lambda file: call_reader(extension, file, call.keywords))
     return _checked_problem(extension, read)
 
 
@@ -306,6 +301,99 @@ def check_filter(
     if not np.array_equal(mask, np.concatenate([judge(row[None]) for row in indices])):
         raise extension.broke_contract("must judge a row the same in whatever block it comes")
     return indices[mask]
+
+
+def check_solution(provider: SolutionProvider, /, **options: Any) -> Solution:
+    """Check that a solution's variables are sound over its interval, and that it has a citation.
+
+    Parameters
+    ----------
+    provider : SolutionProvider
+        The function that the hook offers.
+    **options
+        Its own, such as the ``path`` of a format.
+
+    Returns
+    -------
+    Solution
+        For assertions on its values.
+
+    Examples
+    --------
+    >>> from naffdrift.core import PluginError, Solution, check_solution
+    >>> def in_degrees():
+    ...     return Solution("earth", (-1e6, 0), {"obliquity": lambda t: 23.4 + 0 * t})
+    >>> try:
+    ...     check_solution(in_degrees)
+    ... except PluginError as error:
+    ...     print(str(error).rpartition("; ")[2])
+    angles are in radians.
+    """
+    extension = Extension("solution", plugin_name(provider), provider.__module__, provider)
+    extension.check_signature()
+    if reads_files(extension):
+        _check_leaves_others(
+            extension, lambda file: call_provider(extension, options | {"path": file})
+        )
+        options |= {"path": Path(options["path"])} if "path" in options else {}
+    solution = call_provider(extension, options)
+    if solution is None or solution.missing:
+        raise extension.broke_contract(
+            f"cannot be checked: {solution.missing.rstrip('.') if solution else 'it left the file'}"
+        )
+    spans = [getattr(each, "interval", solution.interval) for each in solution.variables.values()]
+    if None in spans:
+        raise extension.broke_contract("needs an interval")
+    starts, ends = zip(*spans, strict=True)
+    t = np.linspace(max(starts), min(ends), _PROBED_EPOCHS)
+    found = {name: _checked_variable(extension, solution, name, t) for name in solution.variables}
+    if {"z3", "psi"} <= found.keys():
+        found["z3·exp(iψ)"] = found["z3"] * np.exp(1j * found["psi"])
+    sizes = [np.abs(found[name]) for name in ("z3", "z3_of_date", "eccentricity") if name in found]
+    of_date = [found[name] for name in ("z3·exp(iψ)", "z3_of_date") if name in found]
+    if any(
+        np.abs(form - forms[0]).max() > _SAME_ORBIT for forms in (sizes, of_date) for form in forms
+    ):
+        raise extension.broke_contract("must give the same orbit in all its variables")
+    sources = [getattr(each, "source", solution.source) for each in solution.variables.values()]
+    if not any(source.citation for source in (solution.source, *sources)):
+        raise extension.broke_contract("needs a source with a citation, for its users' papers")
+    return solution
+
+
+def _checked_variable(extension: Extension, solution: Solution, name: str, t: Array) -> Array:
+    def at(times: Array) -> Array:
+        offered = times.copy()
+        with extension.blamed():
+            values = np.asarray(solution.variables[name](offered))
+        if not np.array_equal(offered, times):
+            raise extension.broke_contract("must not change the times")
+        if fault := fault_of(name, times, values):
+            raise extension.broke_contract(fault)
+        return values
+
+    values = at(t)
+    others = at(t[::-1].reshape(2, -1)).ravel()[::-1], at(np.array(t[1])), at(t[:0])
+    if not (
+        np.allclose(others[0], values, 1e-9, 1e-12)
+        and np.isclose(others[1], values[1], 1e-9, 1e-12)
+    ):
+        raise extension.broke_contract(f"must give a time the same {name} among whatever others")
+    return values
+
+
+def _check_leaves_others(extension: Extension, read: Callable[[Path], object]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in _FOREIGN_FILES.items():
+            foreign = Path(folder, name)
+            foreign.write_bytes(content)
+            refusal = f"must return None for a file of another format, such as {name!r}"
+            try:
+                taken = read(foreign)
+            except NaffdriftError as error:
+                raise extension.broke_contract(f"{refusal}, and not raise") from error
+            if taken:
+                raise extension.broke_contract(refusal)
 
 
 def _bound(

@@ -1,7 +1,9 @@
-"""Earth's orbit and insolation from stored representations."""
+"""The orbits and insolation of Earth and other planets, from astronomical solutions."""
 
 from ..core.model.time import years_from_j2000
 from .earth import Earth
 from .insolation.request import Between
+from .planet import Planet
+from .solutions.listing import list_solutions
 
-__all__ = ["Between", "Earth", "years_from_j2000"]
+__all__ = ["Between", "Earth", "Planet", "list_solutions", "years_from_j2000"]

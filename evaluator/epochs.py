@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -14,13 +14,14 @@ from ..core import NaffdriftError
 from ..core.model.time import Interval, Reading, is_inside, years_from_j2000
 from ..core.support import Array
 from .insolation.request import Between
-from .solutions.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)
 class Epochs:
     t: Array
     """Julian years from J2000, and NaN where an epoch is missing."""
+    were_given: bool = True
+    """A fixed orbit needs none, and J2000 then stands in."""
 
     @classmethod
     def read(cls, given: Any, time_unit: str | None) -> Epochs:
@@ -28,7 +29,7 @@ class Epochs:
 
     def within(self, interval: Interval) -> Epochs:
         """With those outside the interval counted as missing."""
-        return Epochs(np.where(is_inside(self.t, interval), self.t, np.nan))
+        return Epochs(np.where(is_inside(self.t, interval), self.t, np.nan), self.were_given)
 
     @cached_property
     def missing(self) -> Array:
@@ -39,12 +40,12 @@ class Epochs:
         """Those that are not missing, in one row."""
         return self.t[~self.missing]
 
-    def evaluate(self, function: Callable[[Array], Array], solution: Solution) -> Array:
+    def evaluate(self, function: Callable[[Array], Array], span: Interval) -> Array:
         """``function(t)``, which may broadcast, with NaN for the missing epochs."""
         if not self.missing.any():
             return function(self.t)
         # The kernels take no NaN, so any valid epoch stands in for the missing ones.
-        valid = self.known[0] if self.known.size else solution.span[0]
+        valid = self.known[0] if self.known.size else min(max(0, span[0]), span[1])
         return np.where(self.missing, np.nan, function(np.where(self.missing, valid, self.t)))
 
     def spread(self, values: Array) -> Array:
@@ -85,4 +86,6 @@ def crossed_by_name(
             return Between(variable(value.start), variable(value.end))
         return placed(value, getattr(value, "dims", ()))
 
-    return Epochs(placed(epochs.t, named[0])), {n: variable(v) for n, v in variables.items()}
+    return replace(epochs, t=placed(epochs.t, named[0])), {
+        n: variable(v) for n, v in variables.items()
+    }

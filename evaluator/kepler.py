@@ -9,8 +9,6 @@ import numpy as np
 from ..core.support import Array
 
 TURN = 2 * np.pi
-TROPICAL_YEAR_DAYS = 365.2422
-"""The year of season lengths and energies, at every epoch, in days of 86,400 s."""
 
 _MOST_NEWTON_STEPS = 50
 
@@ -22,7 +20,7 @@ class Orbit:
     eccentricity: Array
     obliquity: Array
     perihelion: Array
-    """Earth's, seen from the Sun, from the moving equinox. The Sun is nearest opposite to it."""
+    """Seen from the Sun, from the moving equinox. The Sun is nearest opposite to it."""
 
     @property
     def parameters(self) -> tuple[Array, Array, Array]:
@@ -46,8 +44,11 @@ def true_longitude(orbit: Orbit, mean: Array | float) -> Array:
     """The inverse of ``mean_longitude``."""
     at_equinox = np.pi - orbit.perihelion
     e = orbit.eccentricity
-    eccentric = _solve_kepler(e, _mean_anomaly(e, at_equinox) + mean)
-    return _other_anomaly(eccentric, e) - at_equinox
+    return true_anomaly(e, _mean_anomaly(e, at_equinox) + mean) - at_equinox
+
+
+def true_anomaly(e: Array, mean: Array) -> Array:
+    return _other_anomaly(_solve_kepler(e, mean), e)
 
 
 def _mean_anomaly(e: Array, true: Array) -> Array:

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .catalog import Catalog
     from .core import fit, naff, naff_many
-    from .evaluator import Earth
+    from .evaluator import Earth, Planet
     from .plugins import read_epochs
 
-__all__ = ["Catalog", "Earth", "__version__", "fit", "naff", "naff_many", "read_epochs"]
+__all__ = ["Catalog", "Earth", "Planet", "__version__", "fit", "naff", "naff_many", "read_epochs"]
 
 __version__ = "0.2.0"
 
 _PART_OF = {
     "Catalog": "catalog",
     "Earth": "evaluator",
+    "Planet": "evaluator",
     "fit": "core",
     "naff": "core",
     "naff_many": "core",

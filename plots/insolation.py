@@ -1,9 +1,9 @@
-"""Figures of insolation and of Earth's orbital elements."""
+"""Figures of insolation and of a planet's orbital elements."""
 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +12,17 @@ import numpy as np
 from ..core import NaffdriftError, Progress
 from ..core.model.time import describe_time
 from ..core.support import Array, no_progress
-from ..evaluator import Earth
-from ..evaluator.earth import grid_of, series_of
+from ..evaluator import Planet
 from ..evaluator.insolation import VARIABLES, Grid, describe_value, midpoints, unit_sign
+from ..evaluator.planet import grid_of, series_of
+from ..evaluator.solutions import ElementSeries
 from .style import DIVERGING, PALETTE, SEQUENTIAL, new_figure, plain_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["draw_elements", "draw_grid"]
+__all__ = ["draw_elements", "draw_grids"]
 
 MAX_VALUES = 10_000_000
 _MOST_MARKED_POINTS = 40
@@ -30,6 +31,7 @@ _TICK_STEPS = {"lat": 30, "solar_longitude": 90, "mean_longitude": 90, "hour": 6
 _PANELS = {
     "eccentricity": "Eccentricity",
     "inclination_deg": "Inclination (°)",
+    "inclination_to_solar_equator_deg": "Inclination to the\nSun's equator (°)",
     "obliquity_deg": "Obliquity (°)",
     "climatic_precession": "Precession, e sin ϖ",
     "pmip_perihelion_minus_180_deg": "Perihelion − 180°\n(PMIP, °)",
@@ -48,8 +50,8 @@ class _Dimension:
 
 
 def plot_insolation(
-    earth: Earth,
-    epochs: Any,
+    earth: Planet | Sequence[Planet],
+    epochs: Any = None,
     *,
     anomaly_from: Any = None,
     time_unit: str | None = None,
@@ -59,8 +61,8 @@ def plot_insolation(
 
     Parameters
     ----------
-    earth : Earth
-        The solution.
+    earth : Planet, or a sequence of them
+        The solution, or several to draw together.
     epochs, anomaly_from, time_unit, **options
         As for `~naffdrift.evaluator.Earth.insolation_grid`. One or two of them may vary.
 
@@ -77,11 +79,13 @@ def plot_insolation(
     >>> figure.axes[0].get_ylabel()
     'Insolation (W/m²)'
     """
-    return draw_grid(grid_of(earth, epochs, anomaly_from, time_unit, options))
+    return draw_grids(
+        [grid_of(each, epochs, anomaly_from, time_unit, options) for each in _all(earth)]
+    )
 
 
 def plot_orbit(
-    earth: Earth,
+    earth: Planet | Sequence[Planet],
     epochs: Any,
     *,
     convention: str | None = None,
@@ -94,8 +98,8 @@ def plot_orbit(
 
     Parameters
     ----------
-    earth : Earth
-        The solution.
+    earth : Planet, or a sequence of them
+        The solution, or several to draw together.
     epochs, convention
         As for `~naffdrift.evaluator.Earth.elements`.
     season_lengths, etp : bool
@@ -117,12 +121,36 @@ def plot_orbit(
     ('Eccentricity', 'ETP')
     """
     columns = {"convention": convention, "season_lengths": season_lengths, "etp": etp}
-    series = series_of(earth, epochs, anomaly_from, time_unit, **columns)
-    return draw_elements(series.columns(), series.solution.name)
+    return draw_elements(
+        [series_of(each, epochs, anomaly_from, time_unit, **columns) for each in _all(earth)]
+    )
 
 
-def draw_grid(grid: Grid, progress: Progress = no_progress) -> Figure:
-    """One curve, a few curves or a map, as one or two of the grid's dimensions vary."""
+def _all(given: Planet | Sequence[Planet]) -> Sequence[Planet]:
+    planets = given if isinstance(given, Sequence) else [given]
+    if not planets or not all(isinstance(each, Planet) for each in planets):
+        raise NaffdriftError(f"Give a Planet or Earth, or a list of them, not {given!r:.60}.")
+    return planets
+
+
+def draw_grids(grids: Sequence[Grid], progress: Progress = no_progress) -> Figure:
+    """Solutions share a panel where each gives one curve, and else have one each."""
+    _require_drawable(sum(grid.t.size * grid.values_per_epoch for grid in grids), len(grids))
+    is_shared = len(grids) == 1 or all(len(_varying(grid)) == 1 for grid in grids)
+    figure, panels = new_figure(
+        1 if is_shared else len(grids), size=(8, 4.5 if is_shared else 3.5 * len(grids))
+    )
+    for axes, grid in zip(panels * len(grids), grids, strict=False):
+        _draw_grid(axes, grid, progress, is_alone=len(grids) == len(panels))
+    handles, labels = panels[0].get_legend_handles_labels()
+    if labels:
+        figure.legend(
+            handles, labels, loc="outside lower center", ncols=min(len(labels), 3), frameon=False
+        )
+    return figure
+
+
+def _varying(grid: Grid) -> list[_Dimension]:
     dimensions = [_time(grid.t), *(_variable(grid, name) for name in grid.axes)]
     varying = [dimension for dimension in dimensions if dimension.positions.size > 1]
     if len(varying) not in (1, 2):
@@ -131,15 +159,19 @@ def draw_grid(grid: Grid, progress: Progress = no_progress) -> Figure:
             "of epochs at one time of year, or one epoch with "
             "`lat=range(-90, 91, 2), day=range(1, 366, 2)`."
         )
-    _require_drawable(grid.t.size * grid.values_per_epoch)
+    return varying
+
+
+def _draw_grid(axes: Axes, grid: Grid, progress: Progress, is_alone: bool) -> None:
+    """One curve, a few curves or a map, as one or two of the grid's dimensions vary."""
+    varying = _varying(grid)
     values = grid.compute(progress).squeeze()
     for axis, dimension in enumerate(varying):
         values = values.take(np.argsort(dimension.positions), axis)
     quantity = f"{grid.name.replace('_', ' ').capitalize()} ({unit_sign(grid.request.unit)})"
-    figure, (axes,) = new_figure()
     fewest = min(varying[::-1], key=lambda dimension: dimension.positions.size)
     if len(varying) == 1:
-        _curve(axes, varying[0], values)
+        _curve(axes, varying[0], values, None if is_alone else plain_text(grid.solution.name))
         axes.set_ylabel(quantity)
     elif fewest.positions.size <= len(PALETTE):
         across = varying[fewest is varying[0]]
@@ -147,45 +179,65 @@ def draw_grid(grid: Grid, progress: Progress = no_progress) -> Figure:
         for index, curve in zip(np.argsort(fewest.positions), curves, strict=True):
             _curve(axes, across, curve, fewest.describe(index))
         axes.set_ylabel(quantity)
-        figure.legend(loc="outside lower center", ncols=min(len(curves), 3), frameon=False)
     else:
         if varying[0].name == "lat":
             varying, values = varying[::-1], values.T
         _map(axes, varying[0], varying[1], values, quantity, grid.anomaly_from is not None)
-    when = f"; at {dimensions[0].describe(0)}" if grid.t.size == 1 else ""
-    title = f"{grid.description}{when}; {grid.solution.name}"
+    when = (
+        f"; at {_time(grid.t.ravel()).describe(0)}" if grid.t.size == 1 and grid.has_epochs else ""
+    )
+    title = grid.description + when + f"; {grid.solution.name}" * bool(is_alone and grid.variables)
     axes.set_title(plain_text(textwrap.fill(title, 90)), fontsize="medium")
-    return figure
 
 
-def draw_elements(columns: Mapping[str, Array], solution: str) -> Figure:
+def draw_elements(series: Sequence[ElementSeries]) -> Figure:
     """A panel for each of the main columns of ``naffdrift orbit``, against time."""
-    time = _time(columns["t_yr"])
-    if time.positions.size < 2:
+    if min(len(each.t) for each in series) < 2:
         raise NaffdriftError(
             "A figure needs several epochs, as in `epochs=range(801), time_unit='ka'`."
         )
-    _require_drawable(time.positions.size)
-    shown = [name for name in columns if name.removeprefix("anomaly_") in _PANELS]
+    _require_drawable(sum(len(each.t) for each in series), len(series))
+    tables, names = [each.columns() for each in series], [each.solution.name for each in series]
+    scale = np.concatenate([each.t for each in series])
+    shown = [
+        *dict.fromkeys(
+            n for table in tables for n in table if n.removeprefix("anomaly_") in _PANELS
+        )
+    ]
     figure, panels = new_figure(len(shown), size=(8.0, 1.0 + 1.6 * len(shown)), share_x=True)
     for axes, name in zip(panels, shown, strict=True):
-        _curve(axes, time, columns[name][np.argsort(time.positions)])
+        for table, label in zip(tables, names, strict=True):
+            # One that lacks this column still takes its colour.
+            time, values = _time(table["t_yr"], scale), table.get(name, np.nan * table["t_yr"])
+            _curve(axes, time, values[np.argsort(time.positions)], plain_text(label))
         axes.set_ylabel("Δ " * name.startswith("anomaly_") + _PANELS[name.removeprefix("anomaly_")])
         axes.label_outer()
     figure.align_ylabels()
-    panels[0].set_title(plain_text(f"Earth's orbit; {solution}"), fontsize="medium")
+    title = (
+        " and ".join(dict.fromkeys(f"{each.solution.body.name}'s" for each in series)) + " orbit"
+    )
+    if len(series) > 1:
+        figure.legend(
+            handles=panels[0].lines,
+            loc="outside lower center",
+            ncols=min(len(series), 3),
+            frameon=False,
+        )
+    panels[0].set_title(plain_text(title + f"; {names[0]}" * (len(series) == 1)), fontsize="medium")
     return figure
 
 
-def _require_drawable(count: int) -> None:
+def _require_drawable(count: int, solutions: int) -> None:
+    if solutions > len(PALETTE):
+        raise NaffdriftError(f"A figure shows at most {len(PALETTE)} solutions, not {solutions}.")
     if count > MAX_VALUES:
         raise NaffdriftError(
             f"A figure takes at most {MAX_VALUES:,} values, not {count:,}. Use longer steps."
         )
 
 
-def _time(t: Array) -> _Dimension:
-    farthest = np.abs(t).max()
+def _time(t: Array, among: Array | None = None) -> _Dimension:
+    farthest = np.abs(t if among is None else among).max()
     unit, years = ("Myr", 1e6) if farthest > 2e6 else ("kyr", 1e3) if farthest > 2e3 else ("yr", 1)
     return _Dimension(
         "t",
@@ -197,12 +249,14 @@ def _time(t: Array) -> _Dimension:
 
 def _variable(grid: Grid, name: str) -> _Dimension:
     variable = VARIABLES[name]
-    unit = "°N" if name == "lat" else unit_sign(variable.unit)
+    unit = {"lat": "°N", "lon": "°E"}.get(name, unit_sign(variable.unit))
     return _Dimension(
         name,
         variable.label.capitalize() + (f" ({unit})" if unit else ""),
         midpoints(grid.request, name),
-        lambda index: describe_value(name, *(end[index] for end in grid.axes[name])),
+        lambda index: describe_value(
+            name, *(end[index] for end in grid.axes[name]), is_earth=grid.solution.is_earth
+        ),
     )
 
 
@@ -222,7 +276,7 @@ def _map(
     ticks = None
     if is_anomaly:
         # Zero is in the middle of a neutral band, so that a polar night shows no change.
-        reach = np.abs(values).max() or 1
+        reach = np.nanmax(np.abs(values), initial=0) or 1
         ticks = np.asarray(MaxNLocator(_CONTOUR_LEVELS, symmetric=True).tick_values(-reach, reach))
         levels = np.append(ticks, 2 * ticks[-1] - ticks[-2]) - (ticks[1] - ticks[0]) / 2
     colours = DIVERGING if is_anomaly else SEQUENTIAL

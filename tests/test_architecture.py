@@ -37,11 +37,11 @@ FLOORS = {
         "tables name_patterns",
         "formats filters generators samplers",
         "earth tracking",
-        "systems",
+        "systems solutions",
         "planetary builtin",
     ],
     "catalog": ["record", "formats analysis", "entry", "storage", "query", "catalog", "rescue"],
-    "evaluator": ["kepler", "solutions", "insolation", "epochs", "earth"],
+    "evaluator": ["kepler", "calendars", "solutions", "insolation", "epochs", "planet", "earth"],
     "cli": ["output", "options", "command", "commands", "app", "__main__"],
 }
 MOST_FILES_IN_A_FOLDER = 13

@@ -1,8 +1,10 @@
-"""The recipes of the shipped entries `la2004`: the whole table, in three pieces."""
+"""The recipes of the shipped entries `la2004`: three recent pieces, and three older ones."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import Chebyshev
@@ -16,13 +18,14 @@ Interval = tuple[float, float]
 # The 1 kyr step aliases 2.8e-5 rms of short-period signal into z3, which no fit should follow. The
 # others are set to cost insolation about as much as that does.
 TOLERANCES = {"z3": 3.8e-5, "zeta3": 1.8e-5, "obliquity": 1.8e-5, "psi": 1.5e-4}
+RECENT = (-51e6, *INTERVAL_YR, 21e6)
+OLDER = (-101e6, -84e6, -67e6, -51e6)
 _INNER_PLANETS = {"z3": ("g1", "g2", "g3", "g4"), "zeta3": ("s1", "s2", "s3", "s4")}
 _CHAOTIC_RANGE = 0.2
 
 
-def precise_recipes(problem: Problem) -> list[Recipe]:
-    first, last = problem.samples.interval
-    intervals = [(first, INTERVAL_YR[0]), INTERVAL_YR, (INTERVAL_YR[1], last)]
+def precise_recipes(problem: Problem, joints: Sequence[float]) -> list[Recipe]:
+    intervals = list(pairwise(joints))
     orbit = [Recipe(interval=span, samplers=_planets(problem, span)) for span in intervals]
     spin = [
         replace(piece, samplers=(*piece.samplers, _precession(problem.samples, span)))

@@ -9,6 +9,9 @@ from pathlib import Path
 from ..record import Record
 from .document import from_document
 
+# A catalogue may be older than any other shipped solution, and have entries under its name.
+FIRST_SHIPPED = ("fu-laskar", "la2004", "la2004-100")
+
 
 @cache
 def shipped_files() -> dict[str, Path]:

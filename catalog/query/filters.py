@@ -64,6 +64,8 @@ class EntryFilter:
     max_error: float | None
     max_terms: int | None
     shipped: bool | None
+    hidden: frozenset[str] = frozenset()
+    """The shipped entries whose solution's name the user's own have."""
 
     @property
     def time_unit(self) -> str:

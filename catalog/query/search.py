@@ -24,7 +24,9 @@ def search_entries(
                 found += find_entries(connection, which, shipped=False, only_smallest=only_smallest)
     if which.shipped is not False and (not which.names or shipped_files().keys() & which.names):
         with shipped_index() as connection:
-            found += find_entries(connection, which, shipped=True, only_smallest=only_smallest)
+            only_smallest &= not which.hidden
+            shipped = find_entries(connection, which, shipped=True, only_smallest=only_smallest)
+        found += [entry for entry in shipped if entry.name not in which.hidden]
     return sorted(found, key=lambda entry: entry.name)
 
 
@@ -50,7 +52,8 @@ def search_terms(
             if connection:
                 found += find_terms(connection, which, wanted, limit)
     if shipped := search_entries(None, which):
-        with shipped_index(with_terms=[entry.name for entry in shipped]) as connection:
-            found += find_terms(connection, which, wanted, limit)
+        names = tuple(entry.name for entry in shipped)
+        with shipped_index(with_terms=names) as connection:
+            found += find_terms(connection, replace(which, names=names), wanted, limit)
     found.sort(key=lambda term: (-abs(term.amplitude), term.entry, term.piece))
     return found[:limit]

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from sqlalchemy import select
+
 from ...core import NaffdriftError
 from ..record import Record
+from . import schema
 from .database import Database
 from .restoring import entry_ids, entry_names, load_record
 from .saving import delete_entry, save_record
@@ -15,6 +18,12 @@ class StoredEntries(Database):
     def names(self) -> list[str]:
         with self.reading() as connection:
             return entry_names(connection) if connection else []
+
+    def names_under(self, prefix: str) -> list[str]:
+        column = schema.entries.c.name
+        query = select(column).where(column.startswith(f"{prefix}/", autoescape=True))
+        with self.reading() as connection:
+            return list(connection.scalars(query)) if connection else []
 
     def present(self, names: Collection[str]) -> list[str]:
         with self.reading() as connection:

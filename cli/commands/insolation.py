@@ -2,42 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
-from ...core import Progress
+from ...core import NaffdriftError, Progress
 from ...core.support import Array, no_progress
+from ...evaluator.calendars import MONTH_KINDS
 from ...evaluator.insolation import (
     DEFAULT_LATITUDE,
     DEFAULT_SOLAR_CONSTANT,
-    MONTH_LENGTHS,
+    QUANTITIES,
     SEASONS,
     VARIABLES,
     Grid,
     column_names,
     make_request,
     unit_sign,
-    warn_of_dates,
+    warn_of_doubts,
     write_netcdf,
 )
-from ...evaluator.solutions import describe_provenance, open_solution
-from ...plots.insolation import draw_grid
+from ...evaluator.solutions import describe_provenance
+from ...plots.insolation import draw_grids
 from ...plots.style import check_figure_path, save_figure
 from ..command import Command
 from ..options.common import Decorated, output_options
 from ..options.epochs import (
     EpochOptions,
-    chosen_epochs,
     epoch_options,
     parse_time,
     skip_outside_option,
 )
 from ..options.insolation_values import parse_values
-from ..options.solution import solution_options
+from ..options.solution import (
+    HELD_FLAGS,
+    SolutionFlags,
+    calendar_options,
+    epochs_for,
+    labelled,
+    solution_options,
+)
 from ..output.lookups import as_rows, is_netcdf, write_results
 from ..output.progress import progress_bar
 
@@ -51,6 +58,12 @@ def _values(
     return click.option(
         flag, metavar=metavar, multiple=True, default=typed, show_default=bool(default), help=text
     )
+
+
+def _held_options(command: Decorated) -> Decorated:
+    for flag, (metavar, text) in reversed(HELD_FLAGS.items()):
+        command = _values(flag, metavar, text)(command)
+    return command
 
 
 @click.command("insolation", cls=Command)
@@ -73,27 +86,28 @@ def _values(
 )
 @_values("--threshold", "W/M2", "The energy, in MJ/m², of the days whose mean exceeds this.")
 @_values("--hour", "0-24", "The value at this local solar time, in place of the daily mean.")
+@_values("--lon", "DEG", "Degrees east, or 75W. Each epoch is then a date and time in UTC.")
+@calendar_options
 @click.option(
-    "--calendar",
-    type=click.Choice(list(MONTH_LENGTHS)),
-    help="The days in the calendar's year. Default: 365.",
+    "--months",
+    type=click.Choice(MONTH_KINDS),
+    help="Whether a month keeps its days, the default, or its arc of the orbit in 1950.",
 )
 @click.option(
-    "--equinox-day",
-    type=float,
-    metavar="DAY",
-    help="The day of the March equinox. Default: 21 March, which is day 80 of 365 or 81 of 360.",
+    "--quantity",
+    type=click.Choice(list(QUANTITIES)),
+    help="In place of insolation: the day's length in hours, or the Sun's zenith angle in degrees.",
 )
 @click.option("--energy", is_flag=True, help="The integral over time, in MJ/m², not the mean.")
-@_values("--solar-constant", "W/M2", "The flux at the mean distance.", DEFAULT_SOLAR_CONSTANT)
+@_values("--solar-constant", "W/M2", f"The flux at 1 au. Default: {DEFAULT_SOLAR_CONSTANT}.")
+@_held_options
 @solution_options
 @output_options
 def command(
     epochs: EpochOptions,
     skip_outside: bool,
     anomaly_from: str | None,
-    solution: str,
-    catalog_url: str | None,
+    solutions: SolutionFlags,
     provenance: bool,
     plot: Path | None,
     output_format: str | None,
@@ -110,35 +124,50 @@ def command(
     naffdrift insolation --lat 65 --solar-longitude 90 --from 800ka --to 0ka --step 1kyr
     naffdrift insolation --lat 60..70 --season jja --epochs core.csv
     naffdrift insolation --lat -90:90:2 --day 1:365:2 --at 6ka --plot map.png
+    naffdrift insolation --eccentricity 0.3 --obliquity 0:90:15 --season annual
     """
     wanted |= {name: parse_values(name, wanted[name]) for name in VARIABLES}
     request = make_request(**wanted)
     if plot:
         check_figure_path(plot)
-    chosen = chosen_epochs(epochs, "yr")
+    sources = solutions.opened()
+    chosen = epochs_for(epochs, sources, request.held, skip_outside)
+    if request.timing == "date" and not chosen.were_given:
+        raise NaffdriftError("--lon needs dates and times, as in --at 2024-06-21T12:00.")
     reference = parse_time(anomaly_from, epochs.unit, "yr") if anomaly_from else None
-    source = open_solution(solution, catalog_url)
-    if skip_outside:
-        chosen = chosen.within(source.span, "yr")
+    t = chosen.t if chosen.were_given else chosen.t.reshape(())
+    is_partial = skip_outside and len(sources) > 1
+    grids = {
+        label: Grid(source, t, request, reference, chosen.were_given, is_partial)
+        for label, source in sources.items()
+    }
+    grid, *_ = grids.values()
     first_row = [cells[0] for cells in chosen.table.columns] if chosen.table else []
-    warn_of_dates([*epochs.at, epochs.start, *first_row], request)
-    grid = Grid(source, chosen.t, request, reference)
-    if provenance:
-        click.echo(f"{grid.description}.", err=True)
-        click.echo(describe_provenance(source, source.climate_variables), err=True)
+    warn_of_doubts(
+        [*epochs.at, epochs.start, *first_row], request, grid.solution, bool(anomaly_from)
+    )
+    for each in grids.values() if provenance else ():
+        click.echo(f"{each.description}.", err=True)
+        click.echo(describe_provenance(each.solution, each.variables), err=True)
 
-    caption = f"{grid.description}; in {unit_sign(request.unit)}; solution {source.name}"
+    names = ", ".join(source.name for source in sources.values())
+    descriptions = " | ".join(dict.fromkeys(each.description for each in grids.values()))
+    caption = f"{descriptions}; in {unit_sign(request.unit)}"
+    caption += f"; solution {names}" * bool(grid.variables)
 
     def write(progress: Progress) -> None:
         if plot:
-            save_figure(draw_grid(grid, progress), plot)
+            save_figure(draw_grids([*grids.values()], progress), plot)
         if output and is_netcdf(output) and not output_format:
-            write_netcdf(grid, output, progress)
+            named = {labelled(grid.name, label, sources): each for label, each in grids.items()}
+            write_netcdf(named, output, progress)
         elif output or output_format or not plot:
             # A bar would be torn apart by rows on the same terminal.
-            rows = as_rows(_columns(grid, progress if output else no_progress))
+            rows = as_rows(_columns([*grids.values()], progress if output else no_progress))
+            axes = [heading for axis in grid.axes.items() for heading in column_names(*axis)]
+            headings = ["t_yr", *axes, *(labelled(grid.heading, label, sources) for label in grids)]
             write_results(
-                chosen, _headings(grid), rows, output_format, output, caption, grid.values_per_epoch
+                chosen, headings, rows, output_format, output, caption, grid.values_per_epoch
             )
 
     if grid.t.size * grid.values_per_epoch < _FEWEST_VALUES_FOR_A_BAR:
@@ -148,14 +177,12 @@ def command(
             write(progress)
 
 
-def _headings(grid: Grid) -> list[str]:
-    labels = [heading for axis in grid.axes.items() for heading in column_names(*axis)]
-    return ["t_yr", *labels, grid.name + ("_mj_m2" if grid.request.energy else "")]
-
-
-def _columns(grid: Grid, progress: Progress) -> Iterator[list[Array]]:
-    for rows, block in grid.blocks(progress):
-        axes = [(grid.t[rows],), *grid.axes.values()]
+def _columns(grids: Sequence[Grid], progress: Progress) -> Iterator[list[Array]]:
+    first, *others = grids
+    for (rows, block), *more in zip(
+        first.blocks(progress), *(g.blocks() for g in others), strict=True
+    ):
+        axes = [(first.t.reshape(-1)[rows],), *first.axes.values()]
         positions = np.indices(block.shape).reshape(block.ndim, -1)
         labels = [end[at] for ends, at in zip(axes, positions, strict=True) for end in ends]
-        yield [*labels, block.ravel()]
+        yield [*labels, block.ravel(), *(values.ravel() for _, values in more)]

@@ -5,21 +5,38 @@ from __future__ import annotations
 from pathlib import Path
 
 import click
+import numpy as np
 
-from ...evaluator.solutions import CONVENTIONS, ElementSeries, describe_provenance, open_solution
+from ...core import NaffdriftError
+from ...core.support import Array
+from ...evaluator.calendars import make_calendar
+from ...evaluator.insolation import held_values
+from ...evaluator.solutions import CONVENTIONS, ElementSeries, describe_provenance
 from ...plots.insolation import draw_elements
 from ...plots.style import check_figure_path, save_figure
 from ..command import Command
-from ..options.common import output_options
+from ..options.common import Decorated, output_options
 from ..options.epochs import (
     EpochOptions,
-    chosen_epochs,
     epoch_options,
     parse_time,
     skip_outside_option,
 )
-from ..options.solution import solution_options
+from ..options.solution import (
+    HELD_FLAGS,
+    SolutionFlags,
+    calendar_options,
+    epochs_for,
+    labelled,
+    solution_options,
+)
 from ..output.lookups import as_rows, epoch_blocks, write_results
+
+
+def _held_options(command: Decorated) -> Decorated:
+    for flag, (metavar, text) in reversed(HELD_FLAGS.items()):
+        command = click.option(flag, type=float, metavar=metavar, help=text)(command)
+    return command
 
 
 @click.command("orbit", cls=Command)
@@ -32,7 +49,10 @@ from ..output.lookups import as_rows, epoch_blocks, write_results
     "and 282° for berger.",
 )
 @click.option("--season-lengths", is_flag=True, help="Add the days in each of the four seasons.")
+@click.option("--month-lengths", is_flag=True, help="Add the days in each month of fixed angle.")
+@calendar_options
 @click.option("--etp", is_flag=True, help="Add the ETP curve, standardised over these epochs.")
+@_held_options
 @solution_options
 @output_options
 def command(
@@ -40,35 +60,57 @@ def command(
     skip_outside: bool,
     convention: str | None,
     season_lengths: bool,
+    month_lengths: bool,
+    calendar: int | None,
+    equinox_day: float | None,
     etp: bool,
     anomaly_from: str | None,
-    solution: str,
-    catalog_url: str | None,
+    solutions: SolutionFlags,
     provenance: bool,
     plot: Path | None,
     output_format: str | None,
     output: Path | None,
+    **fixed: float | None,
 ) -> None:
-    """Earth's orbital elements, obliquity and precession.
+    """A planet's orbital elements, obliquity and precession.
 
     \b
     naffdrift orbit --at 21ka --at -115kyr
-    naffdrift orbit --at 6ka --convention pmip
+    naffdrift orbit --at 6ka --convention pmip --solution berger1978
+    naffdrift orbit --at 55Ma --solution la2004 --solution la2010a
     """
     if plot:
         check_figure_path(plot)
-    chosen = chosen_epochs(epochs, "yr")
+    if (calendar, equinox_day) != (None, None) and not month_lengths:
+        raise NaffdriftError("--calendar and --equinox-day apply only to --month-lengths.")
+    year = make_calendar(calendar, equinox_day) if month_lengths else None
+    sources, held = solutions.opened(), held_values(**fixed)
+    chosen = epochs_for(epochs, sources, held, skip_outside)
     reference = parse_time(anomaly_from, epochs.unit, "yr") if anomaly_from else None
-    source = open_solution(solution, catalog_url)
-    if skip_outside:
-        chosen = chosen.within(source.span, "yr")
-    series = ElementSeries(source, chosen.t, convention, season_lengths, etp, reference)
-    if provenance:
-        click.echo(describe_provenance(source, series.variables), err=True)
+    held = {name: np.broadcast_to(value, chosen.t.shape) for name, value in held.items()}
+    wanted = chosen.t, convention, season_lengths, etp, reference, year, held
+    is_partial = skip_outside and len(sources) > 1
+    series = {label: ElementSeries(each, *wanted, is_partial) for label, each in sources.items()}
+    for each in series.values() if provenance else ():
+        click.echo(describe_provenance(each.solution, each.variables), err=True)
     if plot:
-        save_figure(draw_elements(series.columns(), source.name), plot)
+        save_figure(draw_elements([*series.values()]), plot)
+
+    def columns(rows: slice) -> dict[str, Array]:
+        """Those of one name stand side by side."""
+        own = {label: each.columns(rows) for label, each in series.items()}
+        names = [name for table in own.values() for name in table if name != "t_yr"]
+        return {"t_yr": chosen.t[rows]} | {
+            labelled(name, label, sources): table[name]
+            for name in names
+            for label, table in own.items()
+            if name in table
+        }
+
     if output or output_format or not plot:
-        blocks = (series.columns(rows).values() for rows in epoch_blocks(chosen.t))
-        caption = f"{series.description}; solution {source.name}; t_yr in years from J2000"
-        headings = list(series.columns(slice(1)))
-        write_results(chosen, headings, as_rows(blocks), output_format, output, caption)
+        blocks = (columns(rows).values() for rows in epoch_blocks(chosen.t))
+        caption = " | ".join(dict.fromkeys(each.description for each in series.values()))
+        if names := [each.solution.name for each in series.values() if each.variables]:
+            caption += f"; solution {', '.join(names)}"
+        caption += "; t_yr in years from J2000" * chosen.were_given
+        write_results(chosen, [*columns(slice(1))], as_rows(blocks), output_format, output, caption)

@@ -21,7 +21,7 @@ _COLUMNS = ("kind", "name", "package", "summary", "options")
 @click.command("plugins", cls=Command)
 @output_options
 def command(output_format: str | None, output: Path | None) -> None:
-    """List the systems, readers, samplers, generators and filters."""
+    """List the systems, readers, samplers, generators, filters and solutions."""
     functions = list_plugins()
     if chosen_format(output_format, output) != "table":
         write_rows(_COLUMNS, ([f[c] for c in _COLUMNS] for f in functions), output_format, output)

@@ -17,7 +17,7 @@ from ...evaluator.insolation import VARIABLES
 from .epochs import even_range
 
 _MOST_IN_A_RANGE = 1_000_000
-_SIGNS_OF_LATITUDE = {"": 1, "N": 1, "S": -1}
+_SIGNS = {"lat": {"": 1, "N": 1, "S": -1}, "lon": {"": 1, "E": 1, "W": -1}}
 
 
 def parse_values(name: str, texts: Sequence[str]) -> Array | Between | None:
@@ -52,11 +52,14 @@ def _points(name: str, text: str) -> Array:
 
 def _number(name: str, text: str) -> Decimal:
     number, letter = split_number(re.sub("[°º]", "", text))
-    signs = _SIGNS_OF_LATITUDE if name == "lat" else {"": 1}
+    signs = _SIGNS.get(name, {"": 1})
     if number is None or not math.isfinite(number) or letter.upper() not in signs:
         raise _misspelt(name, text)
     if letter and number < 0:
-        raise NaffdriftError(f"The latitude {text} has two signs. Write {number} or {-number}S.")
+        raise NaffdriftError(
+            f"The {VARIABLES[name].label} {text} has two signs. "
+            f"Write {number} or {-number}{[*signs][-1]}."
+        )
     return number * signs[letter.upper()]
 
 

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, repeat
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ...core import NaffdriftError, NaffdriftWarning
 from ...core.model.time import Interval, describe_interval, is_inside
@@ -31,9 +33,14 @@ def epoch_blocks(t: Array) -> Iterator[slice]:
 
 
 def as_rows(blocks: Iterable[Iterable[Array]]) -> Iterator[Row]:
-    """Blocks of equally long columns, row by row."""
+    """Blocks of equally long columns, row by row, with None for NaN."""
     for columns in blocks:
-        yield from zip(*(column.tolist() for column in columns), strict=True)
+        yield from zip(*map(_cells, columns), strict=True)
+
+
+def _cells(column: Array) -> list[Any]:
+    is_missing = column != column
+    return (np.where(is_missing, None, column) if is_missing.any() else column).tolist()  # type: ignore[call-overload]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +50,8 @@ class ChosenEpochs:
     has_result: Array
     table: EpochTable | None = None
     """The file that they came from."""
+    were_given: bool = True
+    """A fixed orbit needs none, and then gets no column of time."""
 
     @cached_property
     def t(self) -> Array:
@@ -79,6 +88,8 @@ def write_results(
     """
     if is_netcdf(output) and not output_format:
         raise NaffdriftError("Only `insolation` writes NetCDF. End --output with .csv or .json.")
+    if not epochs.were_given:
+        columns, rows = columns[1:], (row[1:] for row in rows)
     table, blank = epochs.table, (None,) * (len(columns) - 1)
     if table is None and epochs.has_result.all():
         write_rows(columns, rows, output_format, output, caption)

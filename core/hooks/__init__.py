@@ -2,22 +2,9 @@
 
 Start at ``specs``, the contract that plugin authors see. ``registry`` finds their functions,
 ``steps`` binds them to a recipe's options, and ``loading`` gets samples from systems and readers.
+What this wing lends is loaded on first use, since a lookup needs ``solutions`` and not pluggy.
 """
 
-from .sources import (
-    chosen_variables,
-    is_system,
-    load_source,
-    merged_options,
-    require_file_or_system,
-    span_ends,
-)
+import lazy_loader
 
-__all__ = [
-    "chosen_variables",
-    "is_system",
-    "load_source",
-    "merged_options",
-    "require_file_or_system",
-    "span_ends",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -19,6 +19,7 @@ INPUTS = {
     "sampler": ("samples",),
     "generator": ("fundamentals",),
     "filter": ("indices", "fundamentals"),
+    "solution": (),
 }
 """What each kind of function is called with, before its options."""
 

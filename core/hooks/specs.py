@@ -26,6 +26,7 @@ from ..model.drift import Drift, FrequencySamples
 from ..model.recipe import Recipe
 from ..model.samples import Samples
 from ..support.arrays import Array
+from .solutions import SolutionProvider
 
 hookspec = pluggy.HookspecMarker("naffdrift")
 hookimpl = pluggy.HookimplMarker("naffdrift")
@@ -210,3 +211,8 @@ def naffdrift_readers() -> Mapping[str, Reader]:  # type: ignore[empty-body]
     Each is offered a file in turn until one takes it. Those of a hook marked
     ``@hookimpl(trylast=True)``, such as the built-in ones for general formats, come last.
     """
+
+
+@hookspec
+def naffdrift_solutions() -> Mapping[str, SolutionProvider]:  # type: ignore[empty-body]
+    """Astronomical solutions, and formats of their files, by name."""

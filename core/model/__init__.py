@@ -4,6 +4,7 @@
 it is made of pieces (``piece``), whose fundamentals are each a ``drift``.
 """
 
+from .accuracy import measure_accuracy
 from .combinations import check_fundamental_name, format_combination, parse_combination
 from .drift import phase_matrix, phases_at
 from .listings import (
@@ -35,6 +36,7 @@ __all__ = [
     "frequency_table",
     "leading_terms",
     "mean_rates",
+    "measure_accuracy",
     "only_signal",
     "parse_combination",
     "period_of",

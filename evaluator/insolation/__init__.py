@@ -5,24 +5,33 @@ A ``request`` says what is wanted, and ``compute`` hands it to the kernel for on
 A ``grid`` crosses epochs with places and seasons.
 """
 
-from .descriptions import describe_value, unit_sign, warn_of_dates
+from .descriptions import describe_value, unit_sign, warn_of_doubts
 from .grid import Grid, column_names
 from .netcdf import write_netcdf
-from .request import DEFAULT_LATITUDE, DEFAULT_SOLAR_CONSTANT, VARIABLES, make_request, midpoints
-from .time_of_year import MONTH_LENGTHS, SEASONS
+from .request import (
+    DEFAULT_LATITUDE,
+    DEFAULT_SOLAR_CONSTANT,
+    QUANTITIES,
+    VARIABLES,
+    held_values,
+    make_request,
+    midpoints,
+)
+from .time_of_year import SEASONS
 
 __all__ = [
     "DEFAULT_LATITUDE",
     "DEFAULT_SOLAR_CONSTANT",
-    "MONTH_LENGTHS",
+    "QUANTITIES",
     "SEASONS",
     "VARIABLES",
     "Grid",
     "column_names",
     "describe_value",
+    "held_values",
     "make_request",
     "midpoints",
     "unit_sign",
-    "warn_of_dates",
+    "warn_of_doubts",
     "write_netcdf",
 ]

@@ -1,58 +1,85 @@
-"""The insolation that a request asks for, on given orbits, as plain arrays."""
+"""The insolation that a request asks for, in a solution, as plain arrays."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ...core import Body
 from ...core.support import Array
-from ..kepler import TROPICAL_YEAR_DAYS, TURN, Orbit, mean_longitude, nearness, true_longitude
+from ..kepler import TURN, Orbit, mean_longitude, nearness, true_longitude
+from ..solutions.ephemeris import Ephemeris
 from .blocks import blockwise
 from .epochs_by_latitudes import scaled_sunlight
-from .request import VARIABLES, Ends, Request, common_shape, unwrapped
+from .instants import sun_at
+from .request import VARIABLES, Ends, Request, check_for_body, common_shape, unwrapped
 from .seasonal import received
-from .sunlight import Zone, at_hours, daily_mean
+from .sunlight import Zone, at_hours, daily_mean, lit_share, zenith_angle
 from .threshold import above_threshold, brightest_half
 from .time_of_year import MONTHS_OF_SEASON, half_year_around
 
-_MEGASECONDS_PER_DAY = 0.0864
+_MEGASECONDS_PER_HOUR = 0.0036
 _SEASONAL_BLOCK = 1 << 9
 _THRESHOLD_BLOCK = 1 << 11
 
 
-def insolation(request: Request, orbit: Orbit) -> Array:
-    """In ``request.unit``, in the shape to which the orbit and the request broadcast."""
+def insolation(request: Request, solution: Ephemeris, t: Array) -> Array:
+    """In ``request.unit``, in the shape to which the times and the request broadcast."""
     named = {VARIABLES[name].label: ends[0] for name, ends in request.values.items()}
-    common_shape({"epochs": orbit.eccentricity, **named})
+    common_shape({"epochs": t, **named})
+    check_for_body(request, solution)
+    orbit, body = solution.orbit(t, request.held), solution.body
     zone = tuple(np.sin(np.radians(edge)) for edge in request.values["lat"])
-    (solar_constant,) = request.values["solar_constant"]
     if request.is_one_day:
-        per_watt = _MEGASECONDS_PER_DAY if request.energy else 1
-        return _on_one_day(request, orbit, zone, solar_constant * per_watt)
-    total, years = _in_part_of_year(request, orbit, zone)
-    scale = TROPICAL_YEAR_DAYS * _MEGASECONDS_PER_DAY if request.energy else 1 / years
+        return _on_one_day(request, body, orbit, zone, t)
+    months_from = solution.orbit_of_1950() if request.months == "fixed-angle" else orbit
+    total, years = _in_part_of_year(request, orbit, zone, _flux(request, body), months_from)
+    scale = body.year_days * 24 * _MEGASECONDS_PER_HOUR if request.energy else 1 / years
     # A polar night sums to rounding error, of either sign.
-    return np.where(total < 1e-15, 0.0, total) * (solar_constant * scale)
+    return np.where(total < 1e-15, 0.0, total) * (_flux(request, body) * scale)
 
 
-def _on_one_day(request: Request, orbit: Orbit, zone: Zone, scale: Array) -> Array:
-    (longitude,) = _true_longitudes(request, orbit)
+def reference_value(request: Request, solution: Ephemeris, t: float) -> Array:
+    """What an anomaly is taken from: the solution's own orbit then, with nothing held fixed."""
+    free = {name: ends for name, ends in request.values.items() if name not in request.held}
+    return insolation(replace(request, values=free), solution, np.array(t))
+
+
+def _flux(request: Request, body: Body) -> Array:
+    """At the planet's mean distance."""
+    return request.values["solar_constant"][0] / body.distance_au**2
+
+
+def _on_one_day(request: Request, body: Body, orbit: Orbit, zone: Zone, t: Array) -> Array:
+    if request.timing == "date":
+        longitude, at_greenwich = sun_at(t, orbit)
+        hours = [at_greenwich + np.radians(request.values["lon"][0])]
+    else:
+        (longitude,) = _true_longitudes(request, orbit)
+        hours = [(hour - 12) * (TURN / 24) for hour in unwrapped(request, "hour")]
     # Rounded so that sin(π) is 0, and a pole gets nothing at either equinox.
     sin_declination = np.sin(orbit.obliquity) * np.round(np.sin(longitude), 15)
-    hours = [(hour - 12) * (TURN / 24) for hour in unwrapped(request, "hour")]
+    if request.quantity == "day-length":
+        return body.day_hours * lit_share(sin_declination + 0 * sum(hours), *zone)
+    if request.quantity == "zenith-angle":
+        return np.degrees(zenith_angle(sin_declination, zone[0], hours[0]))
     kernel: Callable[..., Array] = at_hours if hours else daily_mean
-    flux = scale * nearness(orbit, longitude)
+    per_watt = body.day_hours * _MEGASECONDS_PER_HOUR if request.energy else 1
+    flux = _flux(request, body) * per_watt * nearness(orbit, longitude)
     return scaled_sunlight(kernel, flux, sin_declination, *zone, *hours)
 
 
-def _in_part_of_year(request: Request, orbit: Orbit, zone: Zone) -> tuple[Array, Array | float]:
+def _in_part_of_year(
+    request: Request, orbit: Orbit, zone: Zone, flux: Array, months_from: Orbit
+) -> tuple[Array, Array | float]:
     """What is received, in solar constants × years, and in how many years."""
     summed = partial(_in_blocks, orbit, zone)
     whole_year = np.array(0.0), np.array(TURN)
     if request.timing == "threshold":
-        level = request.values["threshold"][0] / request.values["solar_constant"][0]
+        level = request.values["threshold"][0] / flux
         return summed(above_threshold, _THRESHOLD_BLOCK, level), 1.0
     if request.season in ("brightest-half", "darkest-half"):
         total = summed(brightest_half, _THRESHOLD_BLOCK)
@@ -66,7 +93,7 @@ def _in_part_of_year(request: Request, orbit: Orbit, zone: Zone) -> tuple[Array,
         june, december = (half_year_around(orbit, TURN * part) for part in (0.25, 0.75))
         start, end = (np.where(in_june, *ends) for ends in zip(june, december, strict=True))
     else:
-        start, end = _true_longitudes(request, orbit)
+        start, end = _true_longitudes(request, months_from)
     caloric = (request.season or "").startswith("caloric")
     years = 0.5 if caloric else (mean_longitude(orbit, end) - mean_longitude(orbit, start)) / TURN
     return summed(received, _SEASONAL_BLOCK, start, end), years

@@ -7,15 +7,18 @@ from typing import Any
 
 from ...core import NaffdriftWarning
 from ...core.model.time import describe_time, first_date
+from ..calendars import MONTH_LENGTHS
+from ..solutions.ephemeris import Ephemeris
 from .request import VARIABLES, Request
-from .time_of_year import MONTH_LENGTHS, SEASONS
+from .time_of_year import SEASONS
 
 _SIGNS = {"deg": "°", "W m-2": " W/m²", "MJ m-2": " MJ/m²", "h": " h", "": ""}
-_NAMED_DAYS: dict[float, str] = {
-    0: "March equinox",
-    90: "June solstice",
-    180: "September equinox",
-    270: "December solstice",
+# On Earth, and elsewhere.
+_NAMED_DAYS: dict[float, tuple[str, str]] = {
+    0: ("March equinox", "northern spring equinox"),
+    90: ("June solstice", "northern summer solstice"),
+    180: ("September equinox", "northern autumn equinox"),
+    270: ("December solstice", "northern winter solstice"),
 }
 
 
@@ -23,22 +26,30 @@ def unit_sign(unit: str) -> str:
     return _SIGNS[unit].strip()
 
 
-def describe_value(name: str, *ends: float) -> str:
+def describe_value(name: str, *ends: float, is_earth: bool = True) -> str:
     """Such as "latitude 65°" or "month 6 to 8"."""
     variable = VARIABLES[name]
     numbers = " to ".join(f"{end:.10g}{_SIGNS[variable.unit]}" for end in ends)
-    day = _NAMED_DAYS.get(ends[0] % 360) if name == "solar_longitude" and len(ends) == 1 else None
-    return f"{variable.label} {numbers}" + (f" (the {day})" if day else "")
+    days = _NAMED_DAYS.get(ends[0] % 360) if name == "solar_longitude" and len(ends) == 1 else None
+    text = f"{variable.label} {numbers}" + (f" (the {days[not is_earth]})" if days else "")
+    return text + " at 1 au" * (name == "solar_constant" and not is_earth)
 
 
-def describe_request(request: Request, anomaly_from: float | None) -> str:
+def describe_request(request: Request, solution: Ephemeris, anomaly_from: float | None) -> str:
     """The quantity, and those of its variables that have one value."""
-    if "hour" in request.values:
-        quantity = f"{'Mean' if len(request.values['hour']) > 1 else 'Instantaneous'} insolation"
+    if request.quantity not in ("insolation", "energy"):
+        quantity = request.quantity.replace("-", " ").capitalize()
+    elif request.is_instant:
+        is_span = len(request.values.get("hour", ())) > 1
+        quantity = f"{'Mean' if is_span else 'Instantaneous'} insolation"
     elif request.energy:
         quantity = "Daily energy" if request.is_one_day else "Energy received"
     else:
         quantity = "Daily mean insolation" if request.is_one_day else "Mean insolation"
+    if not solution.is_earth:
+        quantity += f" on {solution.body.name}"
+    if request.timing == "date":
+        quantity += " at each epoch's date and time, in UTC"
     if request.season:
         quantity += f" over {SEASONS[request.season]}"
     elif request.timing == "threshold":
@@ -46,14 +57,30 @@ def describe_request(request: Request, anomaly_from: float | None) -> str:
     if anomaly_from is not None:
         quantity += f", less that at {describe_time(anomaly_from, 'yr')} from J2000"
     fixed = [
-        describe_value(name, *(end.item() for end in ends))
+        describe_value(name, *(end.item() for end in ends), is_earth=solution.is_earth)
         for name, ends in request.values.items()
         if ends[0].size == 1
     ]
-    return "; ".join([quantity, *fixed, *[str(request.calendar)] * request.uses_calendar])
+    calendar = str(request.calendar) + ", months of fixed angle" * (request.months == "fixed-angle")
+    return "; ".join([quantity, *fixed, *[calendar] * request.uses_calendar])
 
 
-def warn_of_dates(epochs: Any, request: Request) -> None:
+def warn_of_doubts(epochs: Any, request: Request, solution: Ephemeris, is_anomaly: bool) -> None:
+    """Of what a user may take a result for, and it is not."""
+    if not solution.is_earth:
+        return
+    _warn_of_dates(epochs, request)
+    if is_anomaly and request.uses_months and request.months is None:
+        warnings.warn(
+            "Months of fixed length lie at other parts of the orbit at other epochs, so much of "
+            "this anomaly may be that calendar effect. `months='fixed-angle'` compares like with "
+            "like, and `months='fixed-length'` keeps these.",
+            NaffdriftWarning,
+            stacklevel=3,
+        )
+
+
+def _warn_of_dates(epochs: Any, request: Request) -> None:
     """Whoever gives a date and no time of year may take the June solstice's value for its own."""
     date = first_date(epochs) if request.is_default_day else None
     if date is not None:
@@ -61,7 +88,8 @@ def warn_of_dates(epochs: Any, request: Request) -> None:
         day = sum(MONTH_LENGTHS[365][: month.astype(int) % 12]) + (date - month).astype(int) + 1
         warnings.warn(
             f"A date only chooses the year: this is the insolation on the June solstice. For that "
-            f"on {date} itself, give `day={day}`; to keep the solstice, `solar_longitude=90`.",
+            f"on {date} itself, give `day={day}`; to keep the solstice, `solar_longitude=90`; "
+            "and for its very time at some place, `lon=`.",
             NaffdriftWarning,
-            stacklevel=3,
+            stacklevel=4,
         )

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ...core import NaffdriftError, Progress
 from ...core.support import Array, no_progress
-from ..solutions.solution import Solution
-from .compute import insolation
+from ..solutions.ephemeris import Ephemeris, where_known
+from .compute import insolation, reference_value
 from .descriptions import describe_request
-from .request import VARIABLES, Ends, Request
+from .request import QUANTITIES, VARIABLES, Ends, Request, check_for_body
 
 MAX_VALUES_PER_EPOCH = 10_000_000
 MAX_VALUES_IN_MEMORY = 500_000_000
@@ -25,10 +26,13 @@ _BLOCK_EPOCHS = 1 << 16
 class Grid:
     """The times, then each variable that has a row of values, are the dimensions."""
 
-    solution: Solution
+    solution: Ephemeris
     t: Array
     request: Request
     anomaly_from: float | None = None
+    has_epochs: bool = True
+    """False for a fixed orbit that was given none, for which ``t`` is only a stand-in."""
+    skip_outside: bool = False
 
     def __post_init__(self) -> None:
         for name, ends in {"epochs": (self.t,), **self.request.values}.items():
@@ -41,7 +45,15 @@ class Grid:
                 f"That is {self.values_per_epoch:,} values for each epoch; the limit is "
                 f"{MAX_VALUES_PER_EPOCH:,}. Use longer steps."
             )
-        self.solution.require(self.solution.climate_variables, self.t)
+        check_for_body(self.request, self.solution)
+        self.solution.require(self.variables, np.empty(0) if self.skip_outside else self.t)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Those of the solution that go into it."""
+        return self.solution.climate_variables(
+            self.request.held if self.anomaly_from is None else ()
+        )
 
     @property
     def axes(self) -> dict[str, Ends]:
@@ -54,12 +66,16 @@ class Grid:
 
     @property
     def name(self) -> str:
-        stem = "energy" if self.request.energy else "insolation"
+        stem = self.request.quantity.replace("-", "_")
         return stem if self.anomaly_from is None else f"{stem}_anomaly"
 
     @property
+    def heading(self) -> str:
+        return self.name + QUANTITIES[self.request.quantity][1]
+
+    @property
     def description(self) -> str:
-        return describe_request(self.request, self.anomaly_from)
+        return describe_request(self.request, self.solution, self.anomaly_from)
 
     def blocks(self, progress: Progress = no_progress) -> Iterator[tuple[slice, Array]]:
         """Runs of epochs with their values, few enough at a time to keep memory bounded."""
@@ -71,9 +87,16 @@ class Grid:
         crossed = replace(self.request, values=values)
 
         def at(t: Array) -> Array:
-            return insolation(crossed, self.solution.orbit(t.reshape(-1, *(1,) * len(names))))
+            t, lookup = (
+                t.reshape(-1, *(1,) * len(names)),
+                partial(insolation, crossed, self.solution),
+            )
+            span = self.solution.span_of(self.variables)
+            return where_known(t, span, lookup) if self.skip_outside else lookup(t)
 
-        reference = None if self.anomaly_from is None else at(np.array(self.anomaly_from))
+        reference = None
+        if self.anomaly_from is not None:
+            reference = reference_value(crossed, self.solution, self.anomaly_from)
         times = self.t.reshape(-1)
         step = min(_BLOCK_EPOCHS, max(1, _BLOCK_VALUES // self.values_per_epoch))
         for start in range(0, len(times), step):

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,7 +24,14 @@ if TYPE_CHECKING:
 Coordinate = tuple[tuple[str, ...], Array, dict[str, str]]
 
 _CF_UNITS = {"deg": "degree", "": "1", "h": "hr"}
-_LATITUDE = {"units": "degrees_north", "standard_name": "latitude"}
+_PLACES = {
+    "lat": {"units": "degrees_north", "standard_name": "latitude"},
+    "lon": {"units": "degrees_east", "standard_name": "longitude"},
+}
+_STANDARD_NAMES = {
+    "insolation": "toa_incoming_shortwave_flux",
+    "zenith_angle": "solar_zenith_angle",
+}
 # No CF calendar reaches millions of years, so this is a plain number, which nothing decodes.
 _TIME = {"units": "Julian_year", "long_name": "time from J2000, past negative"}
 
@@ -38,10 +47,12 @@ def labelled_array(grid: Grid) -> DataArray:
     )
 
 
-def write_netcdf(grid: Grid, path: Path, progress: Progress = no_progress) -> None:
-    """Block by block, so that the grid never has to fit in memory."""
+def write_netcdf(grids: Mapping[str, Grid], path: Path, progress: Progress = no_progress) -> None:
+    """A variable for each, by name. They differ only in their solutions, and are written block by
+    block, so that none has to fit in memory.
+    """
     netcdf = import_extra("netCDF4", "netcdf", "Writing NetCDF")
-    grid = _monotonic(grid)
+    grid = _monotonic(next(iter(grids.values())))
     coordinates = _coordinates(grid)
     with replacing(path) as draft:
         try:
@@ -53,10 +64,14 @@ def write_netcdf(grid: Grid, path: Path, progress: Progress = no_progress) -> No
                     _variable(file, name, dimensions, attributes)[...] = values
                 _add_bounds(file, grid)
                 others = " ".join(name for name in coordinates if name not in file.dimensions)
-                attributes = _attributes(grid) | ({"coordinates": others} if others else {})
-                result = _variable(file, grid.name, _dimensions(grid), attributes)
-                for rows, block in grid.blocks(progress):
-                    result[rows if grid.t.ndim else ...] = block
+                for name, each in grids.items():
+                    own = replace(grid, solution=each.solution)
+                    attributes = _attributes(own) | ({"coordinates": others} if others else {})
+                    result = _variable(
+                        file, re.sub(r"\W", "_", name), _dimensions(grid), attributes
+                    )
+                    for rows, block in own.blocks(progress):
+                        result[rows if grid.t.ndim else ...] = block
         except RuntimeError as error:  # how the NetCDF library reports a full disk
             raise NaffdriftError(f"Cannot write {path}: {error}. Is the disk full?") from error
 
@@ -93,12 +108,14 @@ def _cell_methods(grid: Grid) -> str:
         "lat: mean (comment: weighted by area)" if name == "lat" else f"{name}: {over_time}"
         for name in _cells(grid)
     ]
-    if request.is_one_day and "hour" not in request.values:
+    if request.quantity == "day-length":
+        methods.append("time: sum (comment: over one day)")
+    elif request.is_one_day and not request.is_instant:
         methods.append(f"time: {over_time} (comment: over one day)")
     elif request.season or request.timing == "threshold":
         days = SEASONS[request.season] if request.season else "the days above the threshold"
         methods.append(f"time: {over_time} (comment: over {days})")
-    return " ".join(methods) or "hour: point"
+    return " ".join(methods) or ("time: point" if request.timing == "date" else "hour: point")
 
 
 def _variable(file: Any, name: str, dimensions: tuple[str, ...], attributes: dict[str, str]) -> Any:
@@ -113,12 +130,12 @@ def _dimensions(grid: Grid) -> tuple[str, ...]:
 
 def _coordinates(grid: Grid) -> dict[str, Coordinate]:
     """A span is labelled by its middle, with its ends beside it."""
-    coordinates = {"t_yr": (("t_yr",) * grid.t.ndim, grid.t, _TIME)}
+    coordinates = {"t_yr": (("t_yr",) * grid.t.ndim, grid.t, _TIME)} if grid.has_epochs else {}
     cells = _cells(grid)
     for name, ends in grid.request.values.items():
         variable, dimensions = VARIABLES[name], (name,) * ends[0].ndim
         unit = {"units": _CF_UNITS.get(variable.unit, variable.unit)}
-        attributes = {"long_name": variable.label} | (_LATITUDE if name == "lat" else unit)
+        attributes = {"long_name": variable.label} | _PLACES.get(name, unit)
         if name in cells:
             attributes["bounds"] = f"{name}_bnds"
         coordinates[name] = dimensions, midpoints(grid.request, name), attributes
@@ -132,13 +149,13 @@ def _coordinates(grid: Grid) -> dict[str, Coordinate]:
 def _attributes(grid: Grid) -> dict[str, str]:
     attributes = {
         "long_name": grid.name.replace("_", " "),
-        "units": grid.request.unit,
+        "units": _CF_UNITS.get(grid.request.unit, grid.request.unit),
         "comment": grid.description,
         "cell_methods": _cell_methods(grid),
-        "source": describe_provenance(grid.solution, grid.solution.climate_variables),
+        "source": describe_provenance(grid.solution, grid.variables),
     }
-    if grid.name == "insolation":
-        attributes["standard_name"] = "toa_incoming_shortwave_flux"
+    if grid.name in _STANDARD_NAMES:
+        attributes["standard_name"] = _STANDARD_NAMES[grid.name]
     return attributes
 
 

@@ -11,7 +11,9 @@ import numpy as np
 
 from ...core import NaffdriftError, unknown_name
 from ...core.support import Array
-from .time_of_year import MONTH_LENGTHS, MONTHS_OF_SEASON, SEASONS, Calendar, march_21
+from ..calendars import MONTH_KINDS, Calendar, make_calendar
+from ..solutions.ephemeris import HELD, Ephemeris, Held
+from .time_of_year import MONTHS_OF_SEASON, SEASONS
 
 DEFAULT_LATITUDE = 65
 DEFAULT_SOLAR_LONGITUDE = 90
@@ -51,21 +53,40 @@ class Variable:
     advice: str
     lowest: float = -math.inf
     highest: float = math.inf
+    takes_spans: bool = True
 
 
 _ANGLE = "Give degrees from the March equinox, such as 90."
 _FLUX = "W m-2"
 VARIABLES = {
+    "eccentricity": Variable("eccentricity", "", "Give one from 0 to 0.9.", 0, 0.9, False),
+    "obliquity": Variable("obliquity", "deg", "Give degrees from 0 to 180.", 0, 180, False),
+    "perihelion_of_date": Variable(
+        "perihelion of date", "deg", "Give degrees: today it is 102.9.", takes_spans=False
+    ),
     "lat": Variable("latitude", "deg", "Give degrees north from -90 to 90, such as 65.", -90, 90),
+    "lon": Variable("longitude", "deg", "Give degrees east, from -360 to 360.", -360, 360, False),
     "solar_longitude": Variable("solar longitude", "deg", _ANGLE),
     "mean_longitude": Variable("mean longitude", "deg", _ANGLE),
     "day": Variable("day", "", "Give a day of the calendar's year; 1 is 1 January.", 0, 366),
     "month": Variable("month", "", "Give a whole number from 1 to 12.", 1, 12),
-    "threshold": Variable("threshold", _FLUX, "Give W/m², not negative, such as 275.", 0),
+    "threshold": Variable(
+        "threshold", _FLUX, "Give W/m², not negative, such as 275.", 0, takes_spans=False
+    ),
     "hour": Variable("hour", "h", "Give the local solar time from 0 to 24; noon is 12.", 0, 24),
-    "solar_constant": Variable("solar constant", _FLUX, "Give W/m², such as 1361.", 1e-9, 1e12),
+    "solar_constant": Variable(
+        "solar constant", _FLUX, "Give W/m², such as 1361.", 1e-9, 1e12, False
+    ),
 }
 TIMES_OF_YEAR = ("solar_longitude", "mean_longitude", "day", "month", "threshold")
+# Each quantity's unit, and how that ends a column's name.
+QUANTITIES = {
+    "insolation": (_FLUX, ""),
+    "energy": ("MJ m-2", "_mj_m2"),
+    "day-length": ("h", "_h"),
+    "zenith-angle": ("deg", "_deg"),
+}
+_OF_THE_SUNS_PLACE = ("day-length", "zenith-angle")
 
 Ends = tuple[Array, ...]
 """One array for points, or two of one shape for the starts and ends of spans."""
@@ -77,26 +98,46 @@ class Request:
     """By the names, and in the units, of ``VARIABLES``. They broadcast against the epochs."""
     season: str | None
     calendar: Calendar
-    energy: bool
+    quantity: str
+    months: str | None = None
+    """One of ``MONTH_KINDS``; None where the user did not choose, and they have fixed lengths."""
     is_default_day: bool = False
     """Whether no time of year was chosen, so that it is the June solstice."""
 
     @property
+    def energy(self) -> bool:
+        return self.quantity == "energy"
+
+    @property
+    def held(self) -> Held:
+        return {name: self.values[name][0] for name in HELD if name in self.values}
+
+    @property
     def timing(self) -> str:
-        """The name of the variable that gives the time of year, or ``"season"``."""
-        return next((name for name in TIMES_OF_YEAR if name in self.values), "season")
+        """The variable that gives the time of year, ``"season"``, or ``"date"`` for the epochs."""
+        other = "date" if "lon" in self.values else "season"
+        return next((name for name in TIMES_OF_YEAR if name in self.values), other)
 
     @property
     def is_one_day(self) -> bool:
-        return self.timing in TIMES_OF_YEAR[:3] and len(self.values[self.timing]) == 1
+        is_point = self.timing in TIMES_OF_YEAR[:3] and len(self.values[self.timing]) == 1
+        return is_point or self.timing == "date"
+
+    @property
+    def is_instant(self) -> bool:
+        return "hour" in self.values or (self.timing == "date" and self.quantity != "day-length")
+
+    @property
+    def uses_months(self) -> bool:
+        return self.timing == "month" or self.season in MONTHS_OF_SEASON
 
     @property
     def uses_calendar(self) -> bool:
-        return self.timing in ("day", "month") or self.season in MONTHS_OF_SEASON
+        return self.timing == "day" or self.uses_months
 
     @property
     def unit(self) -> str:
-        return "MJ m-2" if self.energy else _FLUX
+        return QUANTITIES[self.quantity][0]
 
 
 def make_request(
@@ -105,32 +146,90 @@ def make_request(
     calendar: int | None = None,
     equinox_day: float | None = None,
     energy: bool = False,
+    months: str | None = None,
+    quantity: str | None = None,
     **variables: Any,
 ) -> Request:
-    """From the keywords of ``Earth.insolation``; None stands for a keyword's default."""
+    """From the keywords of ``Planet.insolation``; None stands for a keyword's default."""
     for name in variables.keys() - VARIABLES.keys():
         raise NaffdriftError(unknown_name("option", name, VARIABLES))
     given = {name: value for name, value in variables.items() if value is not None}
     season = _season(season, given)
-    defaults = {"lat": DEFAULT_LATITUDE, "solar_constant": DEFAULT_SOLAR_CONSTANT}
-    is_default_day = season is None and given.keys().isdisjoint(TIMES_OF_YEAR)
+    quantity = _quantity(quantity, bool(energy) or "threshold" in given, "solar_constant" in given)
+    defaults: dict[str, Any] = {"lat": DEFAULT_LATITUDE}
+    if quantity not in _OF_THE_SUNS_PLACE:
+        defaults["solar_constant"] = DEFAULT_SOLAR_CONSTANT
+    if quantity == "zenith-angle" and "lon" not in given:
+        defaults["hour"] = 12
+    is_default_day = season is None and given.keys().isdisjoint((*TIMES_OF_YEAR, "lon"))
     if is_default_day:
         defaults["solar_longitude"] = DEFAULT_SOLAR_LONGITUDE
     given = defaults | given
-    year = _calendar(calendar, equinox_day)
+    year = make_calendar(calendar, equinox_day)
     values = {name: _ends(name, given[name], year) for name in VARIABLES if name in given}
-    request = Request(values, season, year, bool(energy) or "threshold" in values, is_default_day)
+    request = Request(values, season, year, quantity, _month_kind(months), is_default_day)
     if (calendar, equinox_day) != (None, None) and not request.uses_calendar:
         raise NaffdriftError(
             "A calendar and its equinox day apply only to a day, a month or a season of months. "
             "Give one of those, or leave the calendar out."
         )
-    if "hour" in values and (not request.is_one_day or len(values["lat"]) > 1 or energy):
+    _check_combination(request)
+    return request
+
+
+def _check_combination(request: Request) -> None:
+    values = request.values
+    if request.months and not request.uses_months:
+        raise NaffdriftError("`months=` applies only to a month, or a season of months.")
+    if "lon" in values and (request.timing != "date" or request.season or "hour" in values):
+        raise NaffdriftError(
+            "With `lon=`, each epoch gives the day and the time of day. Leave out the time of "
+            "year and the hour; or else `lon=`, since `hour=` is the local solar time anywhere."
+        )
+    is_point = request.is_one_day and len(values["lat"]) == 1
+    if request.quantity in _OF_THE_SUNS_PLACE:
+        hours = len(values.get("hour", ()))
+        if not is_point or hours > (request.quantity == "zenith-angle"):
+            raise NaffdriftError(
+                f"The {request.quantity.replace('-', ' ')} is for one latitude on one day. Leave "
+                "out any band, stretch of the year or span of hours; a day's length takes no hour."
+            )
+    elif request.is_instant and (not is_point or request.energy):
         raise NaffdriftError(
             "An hour gives W/m² at one latitude on one day. Leave out the hour, or else the "
             "band, the stretch of the year or the energy."
         )
-    return request
+
+
+def check_for_body(request: Request, solution: Ephemeris) -> None:
+    if request.uses_calendar:
+        solution.require_earth("Days and months of a calendar, unlike `solar_longitude=`, exist")
+    if request.timing == "date":
+        solution.require_earth("A date and `lon=` place the Sun")
+
+
+def held_values(**given: Any) -> Held:
+    """Those of an orbit's three parameters that are not None, checked."""
+    year = make_calendar(None, None)
+    return {name: _ends(name, given[name], year)[0] for name in HELD if given.get(name) is not None}
+
+
+def _quantity(given: str | None, is_energy: bool, has_solar_constant: bool) -> str:
+    quantity = str(given or "insolation").lower().replace("_", "-")
+    if quantity not in QUANTITIES:
+        raise NaffdriftError(unknown_name("quantity", quantity, QUANTITIES))
+    if quantity in _OF_THE_SUNS_PLACE and (is_energy or has_solar_constant):
+        raise NaffdriftError(
+            f"A {quantity.replace('-', ' ')} takes no energy, threshold or solar constant."
+        )
+    return "energy" if is_energy else quantity
+
+
+def _month_kind(given: str | None) -> str | None:
+    kind = given and str(given).lower().replace("_", "-")
+    if kind is not None and kind not in MONTH_KINDS:
+        raise NaffdriftError(unknown_name("kind of months", kind, MONTH_KINDS))
+    return kind
 
 
 def unwrapped(request: Request, name: str) -> Ends:
@@ -149,7 +248,7 @@ def midpoints(request: Request, name: str) -> Array:
 
 def _period(name: str, calendar: Calendar) -> float | None:
     """After how much a variable comes round again, if it does."""
-    if name.endswith("longitude"):
+    if name in ("solar_longitude", "mean_longitude"):
         return 360
     return {"day": calendar.days, "month": 12, "hour": 24}.get(name)
 
@@ -168,16 +267,6 @@ def _season(season: str | None, given: Mapping[str, Any]) -> str | None:
     return season
 
 
-def _calendar(days: int | None, equinox_day: float | None) -> Calendar:
-    days = 365 if days is None else days
-    if days not in tuple(MONTH_LENGTHS):
-        raise NaffdriftError(f"A calendar has 360 or 365 days. Give one of those, not {days!r}.")
-    day = _numbers(VARIABLES["day"], march_21(days) if equinox_day is None else equinox_day)
-    if day.ndim:
-        raise NaffdriftError("Give one day for the March equinox, such as 80.")
-    return Calendar(int(days), float(day))
-
-
 def _ends(name: str, given: Any, calendar: Calendar) -> Ends:
     variable = VARIABLES[name]
     parts = (given.start, given.end) if isinstance(given, Between) else (given,)
@@ -189,7 +278,7 @@ def _ends(name: str, given: Any, calendar: Calendar) -> Ends:
             _refuse(variable, values, values > calendar.days + 1)
     if len(ends) == 1:
         return ends
-    if variable.unit == _FLUX:
+    if not variable.takes_spans:
         raise NaffdriftError(f"The {variable.label} cannot be a span. {variable.advice}")
     common_shape({f"{variable.label} starts": ends[0], "their ends": ends[1]})
     start, end = np.broadcast_arrays(*ends)

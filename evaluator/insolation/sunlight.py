@@ -57,3 +57,18 @@ def _geometry(sin_declination: Array, sin_lat: Array) -> tuple[Array, Array, Arr
     p = sin_lat * sin_declination
     q = np.sqrt(np.maximum((1 - sin_lat**2) - sin_declination**2, 0))
     return p, q, np.arctan2(q, -p)
+
+
+def lit_share(sin_declination: Array, sin_lat: Array) -> Array:
+    """Of the day. At a pole on an equinox the Sun is on the horizon, which counts as half."""
+    p, q, sunset = _geometry(sin_declination, sin_lat)
+    return np.where((p == 0) & (q == 0), 0.5, sunset / np.pi)
+
+
+def zenith_angle(sin_declination: Array, sin_lat: Array, hour_angle: Array) -> Array:
+    """From the Sun's three components in the local sky, which keeps a small angle exact."""
+    cos_lat, cos_declination = np.sqrt(1 - sin_lat**2), np.sqrt(1 - sin_declination**2)
+    along = cos_declination * np.cos(hour_angle)
+    north = cos_lat * sin_declination - sin_lat * along
+    up = sin_lat * sin_declination + cos_lat * along
+    return np.arctan2(np.hypot(north, cos_declination * np.sin(hour_angle)), up)

@@ -1,17 +1,28 @@
 """Where a planet's elements come from, and what follows from them alone.
 
-Start at ``solution``, the interface that every source of elements implements.
+Start at ``ephemeris``, through which every solution is evaluated, and ``opening``, which finds one.
 """
 
+from .comparison import compare
 from .elements import CONVENTIONS, ElementSeries
+from .ephemeris import DEFAULT_SOLUTION, HELD, Ephemeris
+from .listing import list_solutions
 from .opening import open_solution
 from .provenance import describe_provenance
-from .solution import DEFAULT_SOLUTION
+from .spin import with_spin
+from .storing import chosen_span, store
 
 __all__ = [
     "CONVENTIONS",
     "DEFAULT_SOLUTION",
+    "HELD",
     "ElementSeries",
+    "Ephemeris",
+    "chosen_span",
+    "compare",
     "describe_provenance",
+    "list_solutions",
     "open_solution",
+    "store",
+    "with_spin",
 ]

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ...core import NaffdriftError, unknown_name
-from ...core.model.time import describe_time
+from ...core import Body, NaffdriftError, unknown_name
+from ...core.model.time import Interval, describe_time, is_inside
 from ...core.support import Array
-from ..kepler import TROPICAL_YEAR_DAYS, TURN, Orbit, mean_longitude
-from .solution import Solution
+from ..calendars import Calendar
+from ..kepler import TURN, Orbit, mean_longitude
+from .ephemeris import Ephemeris, Held
 
 Columns = dict[str, Array]
 
@@ -28,103 +29,151 @@ _NORTHERN_SEASONS = ("spring", "summer", "autumn", "winter")
 class ElementSeries:
     """The columns of ``naffdrift orbit`` at a row of epochs, computed a block at a time."""
 
-    solution: Solution
+    solution: Ephemeris
     t: Array
     convention: str | None = None
     season_lengths: bool = False
     etp: bool = False
     anomaly_from: float | None = None
+    month_lengths: Calendar | None = None
+    held: Held = field(default_factory=dict)
+    """Each is as long as the epochs."""
+    skip_outside: bool = False
 
     def __post_init__(self) -> None:
         if self.etp and self.anomaly_from is not None:
             raise NaffdriftError("The ETP curve has no anomaly. Drop `etp=` or `anomaly_from=`.")
-        self.solution.require(self.variables, self.t)
+        if self.convention is not None:
+            if self.convention not in CONVENTIONS:
+                raise NaffdriftError(unknown_name("convention", str(self.convention), CONVENTIONS))
+            self.solution.require_earth("The conventions of climate models apply")
+        if self.month_lengths:
+            self.solution.require_earth("There are months")
+        self.solution.require(self.variables, self.t[:0] if self.skip_outside else self.t)
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return _variables(self.solution, self.convention)
+        """Those from which the columns are computed."""
+        climate = self.solution.climate_variables(self.held)
+        if self.convention or self.held:
+            return climate
+        more = climate if self.season_lengths or self.month_lengths or self.etp else ()
+        return tuple(dict.fromkeys([*self.solution.available(), *more]))
 
     @property
     def description(self) -> str:
-        subject = "Earth's orbit"
+        subject = f"{self.solution.body.name}'s orbit"
+        if self.held:
+            subject += f", with its {' and '.join(self.held).replace('_', ' ')} fixed"
         if self.anomaly_from is not None:
             subject += f", less that at {describe_time(self.anomaly_from, 'yr')} from J2000"
-        frame = f"the convention {self.convention}" if self.convention else "the ecliptic of J2000"
-        return f"{subject}, in {frame}; angles in degrees"
+        if self.convention:
+            subject += f", in the convention {self.convention}"
+        elif {"z3", "zeta3"} & {*self.variables} and not self.held:
+            subject += f", in {self.solution.solution.frame}"
+        return f"{subject}; angles in degrees"
 
     def columns(self, rows: slice = slice(None)) -> Columns:
-        columns = self._at(self.t[rows])
+        t, held = self.t[rows], {name: values[rows] for name, values in self.held.items()}
+        inside = self._is_inside[rows]
+        columns = self._at(np.where(inside, t, self._span[0]), held)
         if self.anomaly_from is not None:
-            columns = _anomalies(columns, self._at(np.array([self.anomaly_from])))
-        return {"t_yr": self.t[rows], **columns, **({"etp": self._etp[rows]} if self.etp else {})}
+            columns = _anomalies(columns, self._at(np.array([self.anomaly_from]), {}))
+        if self.skip_outside:
+            columns = {name: np.where(inside, values, np.nan) for name, values in columns.items()}
+        return {"t_yr": t, **columns, **({"etp": self._etp[rows]} if self.etp else {})}
+
+    @cached_property
+    def _span(self) -> Interval:
+        return self.solution.span_of(self.variables)
+
+    @cached_property
+    def _is_inside(self) -> Array:
+        return is_inside(self.t, self._span)
 
     @cached_property
     def _etp(self) -> Array:
-        return etp(self.solution.orbit(self.t))
+        inside, curve = self._is_inside, np.full(len(self.t), np.nan)
+        held = {name: values[inside] for name, values in self.held.items()}
+        curve[inside] = etp(self.solution.orbit(self.t[inside], held))
+        return curve
 
-    def _at(self, t: Array) -> Columns:
-        columns = _element_columns(self.solution, t, self.convention)
-        return columns | (season_columns(self.solution.orbit(t)) if self.season_lengths else {})
+    def _at(self, t: Array, held: Held) -> Columns:
+        solution = self.solution
+        if not (self.convention or self.held or self.season_lengths or self.month_lengths):
+            return _element_columns(solution, t)
+        orbit = solution.orbit(t, held)
+        is_climatic = self.convention or self.held
+        columns = (
+            _climatic_columns(orbit, self.convention)
+            if is_climatic
+            else _element_columns(solution, t)
+        )
+        if self.season_lengths:
+            columns |= season_columns(orbit, solution.body)
+        if self.month_lengths:
+            columns |= self.month_lengths.month_lengths(orbit, solution.orbit_of_1950())
+        return columns
 
 
-def _variables(solution: Solution, convention: str | None) -> tuple[str, ...]:
-    """The variables from which the columns are computed."""
-    if convention is not None:
-        if convention not in CONVENTIONS:
-            raise NaffdriftError(unknown_name("convention", str(convention), CONVENTIONS))
-        return solution.climate_variables
-    return solution.available()
+def _climatic_columns(orbit: Orbit, convention: str | None) -> Columns:
+    columns = {"eccentricity": orbit.eccentricity, "obliquity_deg": np.degrees(orbit.obliquity)}
+    if convention is None:
+        return columns | _precession_columns(orbit.eccentricity, orbit.perihelion)
+    name, offset = CONVENTIONS[convention]
+    return columns | {name: _direction(orbit.perihelion + offset)}
 
 
-def _element_columns(solution: Solution, t: Array, convention: str | None) -> Columns:
-    """All that the solution can give, or the three parameters of a climate model's convention."""
-    variables = _variables(solution, convention)
-    if convention is not None:
-        orbit = solution.orbit(t)
-        name, offset = CONVENTIONS[convention]
-        return {
-            "eccentricity": orbit.eccentricity,
-            "obliquity_deg": np.degrees(orbit.obliquity),
-            name: _direction(orbit.perihelion + offset),
-        }
+def _precession_columns(eccentricity: Array, perihelion: Array) -> Columns:
+    return {
+        "perihelion_of_date_deg": _direction(perihelion),
+        "climatic_precession": eccentricity * np.sin(perihelion),
+    }
+
+
+def _element_columns(solution: Ephemeris, t: Array) -> Columns:
+    """All that the solution can give."""
+    variables = solution.available()
     columns: Columns = {}
     z, zeta = (solution.values(v, t) if v in variables else None for v in ("z3", "zeta3"))
-    of_date = solution.z3_of_date(t) if {*solution.climate_variables[1:]} <= {*variables} else None
+    of_date = solution.z3_of_date(t) if solution.has(solution.of_date) else None
     if z is not None:
         columns |= {"k": z.real, "h": z.imag}
     if zeta is not None:
         columns |= {"q": zeta.real, "p": zeta.imag}
     if z is not None:
         columns |= {"eccentricity": np.abs(z), "perihelion_deg": _direction(np.angle(z))}
-    elif of_date is not None:
-        columns["eccentricity"] = np.abs(of_date)
+    elif solution.has([solution.of_eccentricity]):
+        columns["eccentricity"] = solution.eccentricity(t)
     if zeta is not None:
         columns["inclination_deg"] = np.degrees(2 * np.arcsin(np.minimum(np.abs(zeta), 1)))
         columns["node_deg"] = _direction(np.angle(zeta))
-    if "obliquity" in variables:
-        columns["obliquity_deg"] = np.degrees(solution.values("obliquity", t))
+    for name in ("inclination_to_solar_equator", "obliquity"):
+        if name in variables:
+            columns[f"{name}_deg"] = np.degrees(solution.values(name, t))
     if of_date is not None:
-        columns["perihelion_of_date_deg"] = _direction(np.angle(of_date))
-        columns["climatic_precession"] = of_date.imag
+        columns |= _precession_columns(np.abs(of_date), np.angle(of_date))
     return columns
 
 
-def season_columns(orbit: Orbit) -> Columns:
+def season_columns(orbit: Orbit, body: Body) -> Columns:
     """The days from each equinox or solstice to the next."""
     starts = [mean_longitude(orbit, TURN * quarter / 4) for quarter in range(5)]
-    lengths = np.diff(starts, axis=0) * (TROPICAL_YEAR_DAYS / TURN)
+    lengths = np.diff(starts, axis=0) * (body.year_days / TURN)
     return {f"northern_{n}_days": days for n, days in zip(_NORTHERN_SEASONS, lengths, strict=True)}
 
 
 def etp(orbit: Orbit) -> Array:
     """Eccentricity + obliquity − climatic precession, each standardised over these epochs."""
     parts = orbit.eccentricity, orbit.obliquity, -orbit.eccentricity * np.sin(orbit.perihelion)
-    if not orbit.eccentricity.size or not all(np.ptp(part) for part in parts):
+    # A parameter that is held fixed adds nothing.
+    varying = [part for part in parts if part.size and np.ptp(part)]
+    if not varying:
         raise NaffdriftError(
             "The ETP curve is standardised over its epochs, so it needs at least two that differ. "
             "Give a range, such as `epochs=range(801), time_unit='ka'`."
         )
-    return np.sum([(part - part.mean()) / part.std(ddof=1) for part in parts], axis=0)
+    return np.sum([(part - part.mean()) / part.std(ddof=1) for part in varying], axis=0)
 
 
 def _anomalies(columns: Columns, reference: Columns) -> Columns:

@@ -6,29 +6,54 @@ import os
 from pathlib import Path
 
 from ...catalog import Catalog
-from ...core import NaffdriftError, unknown_name
-from .imcce_table import TableSolution
-from .solution import Solution
-from .stored import IS_REAL, StoredSolution
+from ...core import NaffdriftError, Solution, hooks, unknown_name
+from .ephemeris import Ephemeris
+from .stored import stored_solution
+
+Where = Catalog | str | os.PathLike[str] | None
 
 
-def open_solution(
-    solution: str | os.PathLike[str], catalog: Catalog | str | os.PathLike[str] | None
-) -> Solution:
-    """A name in the catalogue, or else a file. A file with a solution's name is written ./name."""
-    if not isinstance(solution, str):
-        return TableSolution(Path(solution).expanduser())
+def open_solution(solution: str | os.PathLike[str] | Solution, catalog: Where) -> Ephemeris:
+    """In the catalogue, or else a file, or else a plugin's. A file is always found as ./name."""
+    if isinstance(solution, Solution):
+        found = Ephemeris(solution.source.name or "your solution", solution)
+    elif not isinstance(solution, str | os.PathLike):
+        raise NaffdriftError(f"A solution is a name, a path or a Solution, not {solution!r:.60}.")
+    else:
+        found = _looked_up(solution, catalog)
+    if found.solution.missing:
+        raise NaffdriftError(found.solution.missing)
+    return found
+
+
+def as_catalog(catalog: Where) -> Catalog:
+    return catalog if isinstance(catalog, Catalog) else Catalog(catalog)
+
+
+def _looked_up(solution: str | os.PathLike[str], catalog: Where) -> Ephemeris:
     path = Path(os.path.expanduser(solution))
-    if solution != path.stem and os.path.isfile(path):
-        return TableSolution(path)
-    entries = catalog if isinstance(catalog, Catalog) else Catalog(catalog)
-    if any(f"{solution}/{variable}" in entries for variable in IS_REAL):
-        return StoredSolution(solution, entries)
-    if os.path.isfile(path):
-        return TableSolution(path)
-    parts = (name.rpartition("/") for name in entries.names())
-    known = dict.fromkeys(prefix for prefix, _, variable in parts if variable in IS_REAL)
+    is_file = os.path.exists(path) and not os.path.isdir(path)
+    if not isinstance(solution, str) or (solution != path.stem and is_file):
+        return _from_file(path)
+    entries = as_catalog(catalog)
+    if stored := stored_solution(solution, entries):
+        return Ephemeris(solution, stored)
+    if is_file:
+        return _from_file(path)
+    if solution in hooks.solution_names():
+        return Ephemeris(solution, hooks.named_solution(solution))
+    known = dict.fromkeys([*stored_names(entries), *hooks.solution_names()])
     raise NaffdriftError(
-        f"{unknown_name('solution', solution, filter(None, known))} "
-        "Or give the path of an IMCCE table, a file such as INSOLN.LA2004.BTL.ASC."
+        f"{unknown_name('solution', solution, known)} Or give the path of a solution's file, such "
+        "as INSOLN.LA2004.BTL.ASC."
     )
+
+
+def stored_names(catalog: Catalog) -> list[str]:
+    parts = (name.rpartition("/") for name in catalog.names())
+    return list(dict.fromkeys(name for name, _, last in parts if name and last in hooks.IS_REAL))
+
+
+def _from_file(path: Path) -> Ephemeris:
+    solution = hooks.solution_in(path)
+    return Ephemeris(solution.source.name or path.name, solution)

@@ -1,70 +1,91 @@
-"""A solution whose variables are entries of the catalogue."""
+"""A solution whose variables are the catalogue's entries ``<name>/<variable>``.
+
+All else that it knows of itself is in their tags, which an exchange file keeps too.
+"""
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple
 
 from ...catalog import Catalog
-from ...core import NaffdriftError, Representation
-from ...core.model.time import Interval
-from ...core.support import Array
-from .solution import DEFAULT_SOLUTION, Solution, source_facts
-
-IS_REAL = {"z3": False, "zeta3": False, "obliquity": True, "psi": True}
+from ...catalog.catalog import names_in, record_of
+from ...core import Body, NaffdriftError, Representation, Solution
+from ...core.hooks import BODIES, IS_REAL, J2000_ECLIPTIC, as_body
 
 
-class StoredSolution(Solution):
-    """The entries ``<name>/z3``, ``/zeta3``, ``/obliquity`` and ``/psi``, read when first used."""
+class _Entries(Mapping[str, Representation]):
+    """Read when first used, since a lookup seldom needs them all."""
 
-    climate_variables = ("obliquity", "psi", "z3")
+    def __init__(self, name: str, catalog: Catalog, variables: Sequence[str]) -> None:
+        self._name, self._catalog, self._variables = name, catalog, variables
+        self._read: dict[str, tuple[Representation, tuple[str, ...]]] = {}
 
-    def __init__(self, name: str, catalog: Catalog) -> None:
-        self.name = name
-        self._catalog = catalog
-        self._entries: dict[str, Representation] = {}
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._variables)
 
-    def available(self) -> tuple[str, ...]:
-        return tuple(name for name in IS_REAL if f"{self.name}/{name}" in self._catalog)
+    def __len__(self) -> int:
+        return len(self._variables)
 
-    def interval(self, variable: str) -> Interval:
-        return self._entry(variable).interval
+    def __contains__(self, variable: object) -> bool:
+        return variable in self._variables
 
-    def facts(self, variable: str) -> dict[str, Any]:
-        entry = self._entry(variable)
-        errors = {"rms_error": entry.accuracy.rms, "largest_error": entry.accuracy.largest}
-        return source_facts(entry.source, entry.interval) | errors | {"error_unit": entry.unit}
+    def __getitem__(self, variable: str) -> Representation:
+        entry, name = self.with_tags(variable)[0], f"{self._name}/{variable}"
+        if entry.time_unit != "yr":
+            raise NaffdriftError(
+                f"Entry {name} does not count time from J2000, so it takes no epochs. "
+                "Fit it again with `time_unit=` yr, kyr, Myr or ka, or use `Catalog.get`."
+            )
+        if entry.real != IS_REAL[variable]:
+            kind = "real" if IS_REAL[variable] else "complex"
+            raise NaffdriftError(f"Entry {name} must be a {kind} signal to serve as {variable}.")
+        return entry
 
-    def z3_of_date(self, t: Array) -> Array:
-        return self.values("z3", t) * np.exp(1j * self.values("psi", t))
+    def with_tags(self, variable: str) -> tuple[Representation, tuple[str, ...]]:
+        if variable not in self._variables:
+            raise KeyError(variable)
+        if variable not in self._read:
+            record = record_of(self._catalog, f"{self._name}/{variable}")
+            self._read[variable] = record.representation, record.provenance.tags
+        return self._read[variable]
 
-    def _evaluate(self, variable: str, t: Array) -> Array:
-        entry = self._entry(variable)
-        return np.radians(entry(t)) if entry.unit.lower().startswith(("deg", "°")) else entry(t)
 
-    def _entry(self, variable: str) -> Representation:
-        if variable not in self._entries:
-            name = f"{self.name}/{variable}"
-            if name not in self._catalog:
-                raise self._lacks(variable)
-            entry = self._catalog.get(name)
-            if entry.time_unit != "yr":
-                raise NaffdriftError(
-                    f"Entry {name} does not count time from J2000, so it takes no epochs. "
-                    "Fit it again with `time_unit=` yr, kyr, Myr or ka, or use `Catalog.get`."
-                )
-            if entry.real != IS_REAL[variable]:
-                kind = "real" if IS_REAL[variable] else "complex"
-                raise NaffdriftError(
-                    f"Entry {name} must be a {kind} signal to serve as {variable}."
-                )
-            self._entries[variable] = entry
-        return self._entries[variable]
-
-    def _lacks(self, variable: str) -> NaffdriftError:
-        return NaffdriftError(
-            f"The solution {self.name} has no {variable}, only {' and '.join(self.available())}. "
-            "Insolation and precession need z3, obliquity and psi. Use "
-            f"`solution={DEFAULT_SOLUTION!r}`, or the path of an IMCCE table."
+def stored_solution(name: str, catalog: Catalog) -> Solution | None:
+    found = names_in(catalog, name)
+    variables = [variable for variable in IS_REAL if variable in found]
+    if not variables:
+        return None
+    entries = _Entries(name, catalog, variables)
+    tags = entries.with_tags(variables[0])[1]
+    facts = {key: value for key, _, value in (tag.partition("=") for tag in tags)}
+    if "body" not in facts and "z3_of_date" in variables:
+        if {"z3", "psi"} <= {*variables}:
+            entries = _Entries(name, catalog, [v for v in variables if v != "z3_of_date"])
+        else:
+            # It was fitted to a table that could as well be Mars's.
+            raise NaffdriftError(
+                f"The entries of {name} do not say whose orbit they are. Store them again with "
+                "the tag body=earth or body=mars."
+            )
+    try:
+        valid = tuple(map(float, facts["valid_yr"].split(".."))) if "valid_yr" in facts else None
+        body, *sizes = facts.get("body", "earth").rsplit(",", 3)
+        return Solution(
+            Body(body, *map(float, sizes)) if sizes else body,
+            None,
+            entries,
+            valid=valid,  # type: ignore[arg-type]
+            frame=facts.get("frame", J2000_ECLIPTIC),
         )
+    except (NaffdriftError, ValueError, TypeError) as error:
+        raise NaffdriftError(f"The tags of {name}, {', '.join(tags)}, are unfit: {error}") from None
+
+
+def tags_of(solution: Solution) -> list[str]:
+    body = as_body(solution.body)
+    is_known = BODIES.get(body.name.lower()) == body
+    tags = [f"body={body.name.lower() if is_known else ','.join(map(str, astuple(body)))}"]
+    if solution.valid:
+        tags.append("valid_yr={:.15g}..{:.15g}".format(*solution.valid))
+    return tags + [f"frame={solution.frame}"] * (solution.frame != J2000_ECLIPTIC)

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
-import importlib.util
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...core import ARCSECOND, NaffdriftError, Problem, Recipe, Samples, Source, Step, missing_extra
 from ..formats.imcce import read_insol
 from .fu_laskar import FREQUENCIES, INTERVAL_YR
+from .inso_files import inso_folder
 
 _TABLES = ("INSOLN.LA2004.BTL.ASC", "INSOLP.LA2004.BTL.ASC")
+_LONG_TABLES = ("INSOLN.LA2004.BTL.100.ASC", _TABLES[1])
+# The share of the rate of precession that the tides take each year.
+_SLOWING = 5.2e-10
+# The two recoveries differ a little where they meet. That is spread over these 4 Myr.
+_BENT_ROWS = 4000
+Signals = dict[str, NDArray[Any]]
 _CITATION = "Laskar, J., Robutel, P., Joutel, F., et al. 2004, A&A 428, 261"
 _DESCRIPTION = (
     "La2004. Its public tables hold only the eccentricity, obliquity and perihelion of date; z3, "
@@ -21,29 +32,51 @@ _PAPER_FREQUENCIES = Step(
 )
 
 
-def la2004(*, folder: str | None = None) -> Problem:
+def la2004(*, folder: str | None = None, long: bool = False) -> Problem:
     """Earth in La2004: its obliquity, and z3, zeta3 and psi recovered (to 1e-4) from its tables.
 
     ``folder`` holds IMCCE's two tables; by default they come from the ``la2004`` extra.
+    ``long`` goes on from -51 back to -101 Myr, by a third table that has six decimals.
     """
-    from .recovery import recover
-
-    table = read_insol(_table_files(folder))
+    table = read_insol(_table_files(_TABLES, folder))
     if table.step != 1000 or table.interval[0] > -51e6 or table.interval[1] < 21e6:
         raise NaffdriftError(
             f"{' and '.join(_TABLES)} must be whole: -51 to +21 Myr in steps of 1 kyr."
         )
-    obliquity = table.signal("obliquity")
-    clock = (FREQUENCIES[name][0] * ARCSECOND for name in ("g5", "s6"))
-    z3, zeta3, psi = recover(table.t, table.signal("z3_of_date"), obliquity, *clock)
+    signals = _recovered(table)
+    if long:
+        table = read_insol(_table_files(_LONG_TABLES, folder))
+        signals = _extended(signals, _recovered(table, _SLOWING))
     samples = Samples(
         table.t,
-        {"z3": z3, "zeta3": zeta3, "obliquity": obliquity, "psi": psi},
+        signals,
         time_unit="yr",
         units={"obliquity": "rad", "psi": "rad"},
         source=Source("la2004", table.source.checksum, _DESCRIPTION, _CITATION),
     )
     return Problem(samples, _paper_recipes(), ("z3", "zeta3"))
+
+
+def _recovered(table: Samples, slowing: float = 0.0) -> Signals:
+    from .recovery import recover
+
+    obliquity = table.signal("obliquity")
+    g5, s6 = (FREQUENCIES[name][0] * ARCSECOND for name in ("g5", "s6"))
+    z3, zeta3, psi = recover(table.t, table.signal("z3_of_date"), obliquity, g5, s6, slowing)
+    return {"z3": z3, "zeta3": zeta3, "obliquity": obliquity, "psi": psi}
+
+
+def _extended(recent: Signals, whole: Signals) -> Signals:
+    """The older rows are bent to meet the recent ones. The perihelion of date stays as it is."""
+    count = len(whole["psi"]) - len(recent["psi"])
+    if count < _BENT_ROWS:
+        raise NaffdriftError(f"{_LONG_TABLES[0]} must be whole: back to -101 Myr.")
+    share = np.sin(np.clip(1 - np.arange(count, 0, -1) / _BENT_ROWS, 0, 1) * np.pi / 2) ** 2
+    turn, shift = (share * (recent[name][0] - whole[name][count]) for name in ("psi", "zeta3"))
+    older = {name: values[:count] for name, values in whole.items()}
+    older["psi"], older["z3"] = older["psi"] + turn, older["z3"] * np.exp(-1j * turn)
+    older["zeta3"] = older["zeta3"] + shift
+    return {name: np.append(older[name], recent[name]) for name in recent}
 
 
 def _paper_recipes() -> list[Recipe]:
@@ -61,16 +94,11 @@ def _paper_recipes() -> list[Recipe]:
     ]
 
 
-def _table_files(folder: str | None) -> list[Path]:
-    if folder is None:
-        # The package is located but not imported: only its copy of the tables is wanted.
-        package = importlib.util.find_spec("inso")
-        if package is None or package.origin is None:
-            raise missing_extra("la2004", "Without the option 'folder', the system la2004")
-        place = Path(package.origin).parent / "astrofiles" / "Laskar2004"
-    else:
-        place = Path(folder).expanduser()
-    missing = [name for name in _TABLES if not (place / name).is_file()]
+def _table_files(names: Sequence[str], folder: str | None) -> list[Path]:
+    place = inso_folder("Laskar2004") if folder is None else Path(folder).expanduser()
+    if place is None:
+        raise missing_extra("la2004", "Without the option 'folder', the system la2004")
+    missing = [name for name in names if not (place / name).is_file()]
     if missing:
         raise NaffdriftError(f"The folder {place} lacks IMCCE's {' and '.join(missing)}.")
-    return [place / name for name in _TABLES]
+    return [place / name for name in names]

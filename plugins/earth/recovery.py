@@ -38,18 +38,20 @@ _LAGS, _TRAINING, _REACH = 100, 3000, 400
 
 
 def recover(
-    t: Series, z_of_date: Series, obliquity: Series, g5: float, s6: float
+    t: Series, z_of_date: Series, obliquity: Series, g5: float, s6: float, slowing: float = 0.0
 ) -> tuple[Series, Series, Series]:
     """z3, ζ3 and ψ from e·exp(iϖ*) and ε, at times in years from J2000.
 
     The tides change α slowly, by an unknown amount. The giant planets serve as a clock instead:
-    ψ is right when their lines g5 and s6, given in radians per year, keep their phases.
+    ψ is right when their lines g5 and s6, given in radians per year, keep their phases. Over
+    more than 50 Myr those would be lost without a first guess: ``slowing``, α's share lost a year.
     """
     tilting = make_interp_spline(t, obliquity, k=7)(t, nu=1) - _TIDAL_TILT
     solar = (1 - np.abs(z_of_date) ** 2) ** -1.5
     torque = _PRECESSION_CONSTANT * (1 + _SOLAR_SHARE * (solar - 1)) * np.cos(obliquity)
     zeta, twist = np.zeros(len(t), complex), np.zeros(len(t))
-    swinging, wobble, tides = np.zeros((3, len(t)))
+    swinging, wobble = np.zeros((2, len(t)))
+    tides = -slowing * torque.mean() * t**2 / 2
     for done in range(_ROUNDS):
         for _ in range(3):
             # With the fast wobble of ψ taken out, no frequency of the product is negative.

@@ -41,6 +41,10 @@ def read_imcce(path: Path, *, with_sibling: bool = False, any_name: bool = False
     return Problem(read_insol(paths), default_variables=("eccentricity",))
 
 
+def is_insol_name(path: Path) -> bool:
+    return bool(_INSOL.match(path.name))
+
+
 def siblings(path: Path) -> list[Path]:
     """The table for the other side of J2000, if there is one in the same folder."""
     match = _INSOL.match(path.name)

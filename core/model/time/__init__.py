@@ -12,7 +12,7 @@ from .conversion import (
     typed_times,
     years_from_j2000,
 )
-from .dates import first_date
+from .dates import as_utc, first_date
 from .forms import is_bare, is_mixed_list, stated_unit
 from .intervals import (
     Interval,
@@ -32,6 +32,7 @@ __all__ = [
     "Reading",
     "as_frequency",
     "as_length",
+    "as_utc",
     "astronomical_unit",
     "describe_axis",
     "describe_interval",

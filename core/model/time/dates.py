@@ -94,3 +94,8 @@ def first_date(given: Any) -> np.datetime64 | None:
         if values.ndim and values.dtype.kind in "UO"
         else None
     )
+
+
+def as_utc(given: Any) -> Any:
+    """An astropy ``Time`` as the dates that a clock shows, where the minute to TT matters."""
+    return given.utc.datetime64 if is_astropy_time(given) else given

@@ -1,0 +1,25 @@
+"""The names under a prefix in an SQLite catalogue, without waiting for SQLAlchemy to load."""
+
+from __future__ import annotations
+
+import os
+from contextlib import closing
+
+from .location import Location
+
+
+def names_under(location: Location, prefix: str) -> list[str] | None:
+    """None where only a proper connection can tell, or can say what is wrong."""
+    if location.file is None or location.options:
+        return None
+    if not os.path.lexists(location.file):
+        return []
+    import sqlite3
+
+    query = "SELECT name FROM entries WHERE name >= ? AND name < ?"
+    try:
+        with closing(sqlite3.connect(f"{location.file.as_uri()}?mode=ro", uri=True)) as database:
+            # "0" is the character after "/".
+            return [name for (name,) in database.execute(query, (f"{prefix}/", f"{prefix}0"))]
+    except (sqlite3.Error, ValueError):
+        return None

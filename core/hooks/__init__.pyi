@@ -1,0 +1,27 @@
+from .solution_calls import fault_of, named_solution, solution_in, solution_names
+from .solutions import BODIES, IS_REAL, J2000_ECLIPTIC, as_body
+from .sources import (
+    chosen_variables,
+    is_system,
+    load_source,
+    merged_options,
+    require_file_or_system,
+    span_ends,
+)
+
+__all__ = [
+    "BODIES",
+    "IS_REAL",
+    "J2000_ECLIPTIC",
+    "as_body",
+    "chosen_variables",
+    "fault_of",
+    "is_system",
+    "load_source",
+    "merged_options",
+    "named_solution",
+    "require_file_or_system",
+    "solution_in",
+    "solution_names",
+    "span_ends",
+]

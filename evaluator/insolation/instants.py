@@ -1,0 +1,31 @@
+"""Where the Sun stands at a moment of our own era, in Earth's sky."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core import NaffdriftError
+from ...core.support import Array
+from ..kepler import TURN, Orbit, true_anomaly
+
+# The Sun's mean longitude from the equinox of date, in degrees, by powers of the Julian centuries
+# from J2000 (Meeus, Astronomical Algorithms), less the aberration.
+_MEAN_LONGITUDE = (0.0003032, 36000.76983, 280.46646 - 0.00569)
+_DAYS_PER_YEAR = 365.25
+# Further off, the slowing of Earth's rotation would put the Sun out by over a tenth of a degree.
+_YEARS = 1500
+
+
+def sun_at(t: Array, orbit: Orbit) -> tuple[Array, Array]:
+    """Its true longitude, and its hour angle at Greenwich. ``t`` counts years of UTC."""
+    if (np.abs(t) > _YEARS).any():
+        raise NaffdriftError(
+            f"A date places the Sun only from {2000 - _YEARS} to {2000 + _YEARS} CE. For other "
+            "epochs, give `day=` and `hour=` in place of `lon=`."
+        )
+    mean = np.radians(np.polyval(_MEAN_LONGITUDE, t / 100))
+    nearest = orbit.perihelion + np.pi
+    longitude = nearest + true_anomaly(orbit.eccentricity, mean - nearest)
+    right_ascension = np.arctan2(np.cos(orbit.obliquity) * np.sin(longitude), np.cos(longitude))
+    # J2000 is a noon at Greenwich, where the mean Sun then stands highest.
+    return longitude, (TURN * (t * _DAYS_PER_YEAR % 1) + mean - right_ascension) % TURN

@@ -1,0 +1,194 @@
+"""A solution by its name, with every check that a lookup in it goes through."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core import Body, NaffdriftError, NaffdriftWarning, PluginError, Representation, Solution
+from ...core.hooks import IS_REAL, as_body, fault_of
+from ...core.model.time import Interval, describe_time, is_inside, require_inside
+from ...core.support import Array
+from ..calendars import ORBIT_OF_1950, REFERENCE_YEAR
+from ..kepler import Orbit
+
+DEFAULT_SOLUTION = "la2004"
+# What to suggest for Earth, in this order, where a solution ends too soon.
+_WIDER = {DEFAULT_SOLUTION: ((-101e6, 21e6), ""), "la2010a": ((-249.999e6, 0), ", in eccentricity")}
+
+Held = Mapping[str, Array]
+"""Those of eccentricity, obliquity and perihelion_of_date that the user has fixed, in degrees."""
+HELD = ("eccentricity", "obliquity", "perihelion_of_date")
+
+
+@dataclass(frozen=True, eq=False)
+class Ephemeris:
+    """Named variables as functions of Julian years from J2000; angles are in radians."""
+
+    name: str
+    solution: Solution
+
+    @property
+    def body(self) -> Body:
+        return as_body(self.solution.body)
+
+    @property
+    def is_earth(self) -> bool:
+        return self.body.name.lower() == "earth"
+
+    def require_earth(self, what: str) -> None:
+        if not self.is_earth:
+            raise NaffdriftError(f"{what} only on Earth, and {self.name} is of {self.body.name}.")
+
+    def available(self) -> tuple[str, ...]:
+        return tuple(name for name in IS_REAL if name in self.solution.variables)
+
+    @property
+    def of_date(self) -> tuple[str, ...]:
+        """The variables that would give the perihelion of date."""
+        return ("z3_of_date",) if "z3_of_date" in self.solution.variables else ("psi", "z3")
+
+    @property
+    def of_eccentricity(self) -> str:
+        known = self.solution.variables
+        return next((name for name in ("z3", "z3_of_date") if name in known), "eccentricity")
+
+    def climate_variables(self, held: Iterable[str] = ()) -> tuple[str, ...]:
+        """Those that ``orbit`` needs."""
+        free = {*HELD} - {*held}
+        shape = (self.of_eccentricity,) * ("eccentricity" in free)
+        return ("obliquity",) * ("obliquity" in free) + (
+            self.of_date if "perihelion_of_date" in free else shape
+        )
+
+    def has(self, variables: Iterable[str]) -> bool:
+        return all(name in self.solution.variables for name in variables)
+
+    def function(self, variable: str) -> Callable[[Array], Array]:
+        if variable not in self.solution.variables:
+            raise NaffdriftError(self._lacks(variable))
+        return self.solution.variables[variable]
+
+    def interval(self, variable: str) -> Interval:
+        function = self.function(variable)
+        interval = function.interval if isinstance(function, Representation) else None
+        if not (interval := interval or self.solution.interval):
+            raise PluginError(f"The solution {self.name} needs an interval.")
+        return interval
+
+    @property
+    def span(self) -> Interval:
+        """Where all its variables are known."""
+        return self.span_of(self.available())
+
+    def span_of(self, variables: Iterable[str]) -> Interval:
+        starts, ends = zip((-1e300, 1e300), *map(self.interval, variables), strict=True)
+        return max(starts), min(ends)
+
+    def facts(self, variable: str) -> dict[str, Any]:
+        """The source, interval and measured error of a variable, as text and numbers."""
+        function, source, errors = self.function(variable), self.solution.source, {}
+        if isinstance(function, Representation):
+            source, accuracy = function.source, function.accuracy
+            errors = {"rms_error": accuracy.rms, "largest_error": accuracy.largest}
+            errors |= {"error_unit": function.unit}  # type: ignore[dict-item]
+        return {
+            "source": source.name,
+            "description": source.description,
+            "citation": source.citation,
+            "checksum": source.checksum,
+            "interval_yr": self.interval(variable),
+            **errors,
+        }
+
+    def require(self, variables: Iterable[str], t: Array) -> None:
+        """Refuse now, for all the times, what a later block of them would be refused."""
+        for variable in variables:
+            interval = self.interval(variable)
+            if not is_inside(t, interval).all():
+                require_inside(t, interval, "yr", self.name, self._advice(t))
+
+    def warn_of_distrust(self, t: Array) -> None:
+        valid, t = self.solution.valid or (-np.inf, np.inf), t.ravel()
+        beyond = t[(t < valid[0]) | (t > valid[1])]
+        if beyond.size and (beyond := beyond[is_inside(beyond, self.span)]).size:
+            limit = describe_time(valid[int(beyond[0] > valid[1])], "yr")
+            warnings.warn(
+                f"{self.name} is trusted only as far as {limit}, where other solutions part from "
+                f"it. Beyond that, as for {beyond.size:,} of these epochs, it is one possible "
+                "history among several.",
+                NaffdriftWarning,
+                stacklevel=4,
+            )
+
+    def values(self, variable: str, t: Array) -> Array:
+        self.require([variable], t)
+        function = self.function(variable)
+        try:
+            values = np.asarray(function(t))
+        except (NaffdriftError, MemoryError):
+            raise
+        except Exception as error:
+            raise PluginError(
+                f"The solution {self.name} failed: {type(error).__name__}: {error}"
+            ) from error
+        if isinstance(function, Representation) and function.unit.lower().startswith(("deg", "°")):
+            values = np.asarray(np.radians(values))
+        if fault := fault_of(variable, t, values):
+            raise NaffdriftError(f"{self.name} {fault}.")
+        return values
+
+    def z3_of_date(self, t: Array) -> Array:
+        """e·exp(i·perihelion of date)"""
+        if self.of_date == ("z3_of_date",):
+            return self.values("z3_of_date", t)
+        return np.exp(1j * self.values("psi", t)) * self.values("z3", t)
+
+    def eccentricity(self, t: Array) -> Array:
+        return np.abs(self.values(self.of_eccentricity, t))
+
+    def orbit(self, t: Array, held: Held | None = None) -> Orbit:
+        held = held or {}
+        tilt = np.radians(held["obliquity"]) if "obliquity" in held else self.values("obliquity", t)
+        if "perihelion_of_date" in held:
+            perihelion = np.radians(held["perihelion_of_date"])
+            e = held["eccentricity"] if "eccentricity" in held else self.eccentricity(t)
+        else:
+            z = self.z3_of_date(t)
+            e, perihelion = held.get("eccentricity", np.abs(z)), np.angle(z)
+        return Orbit(*np.broadcast_arrays(e, tilt, perihelion, t)[:3])
+
+    def orbit_of_1950(self) -> Orbit:
+        needed, then = self.climate_variables(), np.array(REFERENCE_YEAR)
+        is_known = self.has(needed) and is_inside(then, self.span_of(needed))
+        return self.orbit(then) if is_known else ORBIT_OF_1950
+
+    def _lacks(self, variable: str) -> str:
+        has = f"The solution {self.name} has no {variable}, only {' and '.join(self.available())}."
+        if not self.is_earth:
+            return has
+        if variable in ("z3", "zeta3") and self.of_date == ("z3_of_date",):
+            reason = "It gives the perihelion from the moving equinox, and no fixed frame."
+        else:
+            reason = "Insolation and precession need the obliquity and the perihelion of date."
+        if self.has(("z3", "zeta3")):
+            return f"{has} {reason} Its spin axis can be integrated: `with_spin`."
+        return f"{has} {reason} `solution={DEFAULT_SOLUTION!r}` has them all."
+
+    def _advice(self, t: Array) -> str:
+        """What to do about epochs out of range."""
+        skip = "`skip_outside=True` gives the others their values, and leaves these empty."
+        for name, (interval, how) in _WIDER.items() if self.is_earth else ():
+            if is_inside(t, interval).all():
+                return f"`solution={name!r}` covers them{how}. Or {skip}"
+        return skip
+
+
+def where_known(t: Array, span: Interval, function: Callable[[Array], Array]) -> Array:
+    """``function(t)``, which may broadcast, with NaN outside the span."""
+    inside = is_inside(t, span)
+    return np.where(inside, function(np.where(inside, t, span[0])), np.nan)

@@ -1,0 +1,89 @@
+"""Any smooth function of time as a representation: Chebyshev series on pieces, with no search.
+
+Its terms have no physical meaning. It serves where a variable must be stored or exported, and its
+frequencies are not wanted or are too chaotic to name.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ...core import Accuracy, Drift, Piece, Representation, Source
+from ...core.model import measure_accuracy
+from ...core.model.time import Interval
+from ...core.support import Array
+
+Function = Callable[[Array], Array]
+
+_HIGHEST_DEGREE = 200
+_NODES = 1024
+# A piece that misses the tolerance is halved, but not below the length where it would follow a
+# table's rounding, or the cusp of an eccentricity near 0.
+_LONGEST_YR, _SHORTEST_YR = 1e6, 2e5
+# The error is measured at the rows of the usual tables, and halfway between them.
+_CHECKED_STEP_YR = 500.0
+_FEWEST_CHECKS = 1000
+
+
+def as_formula(
+    function: Function,
+    interval: Interval,
+    tolerance: float,
+    variable: str,
+    unit: str,
+    source: Source,
+) -> Representation:
+    """Within about that rms error, and without a jump where pieces meet."""
+    joints = np.linspace(*interval, 1 + math.ceil((interval[1] - interval[0]) / _LONGEST_YR))
+    pieces = [
+        piece for ends in pairwise(joints.tolist()) for piece in _pieces(function, ends, tolerance)
+    ]
+    count = max(_FEWEST_CHECKS, round((interval[1] - interval[0]) / _CHECKED_STEP_YR))
+    t = np.linspace(*interval, count + 1)
+    values = function(t)
+    draft = Representation(
+        tuple(pieces), Accuracy(0, 0, 0, 0), np.isrealobj(values), variable, unit, "yr", source
+    )
+    return replace(draft, accuracy=measure_accuracy(t, values, draft(t)))
+
+
+@cache
+def _analysis() -> tuple[Array, Array]:
+    """The nodes, and the matrix from values there to a series."""
+    nodes = chebyshev.chebpts1(_NODES)
+    matrix = chebyshev.chebvander(nodes, _NODES - 1).T * (2 / _NODES)
+    matrix[0] /= 2
+    return nodes, matrix
+
+
+def _pieces(function: Function, ends: Interval, tolerance: float) -> Iterator[Piece]:
+    nodes, matrix = _analysis()
+    middle, half = (ends[0] + ends[1]) / 2, (ends[1] - ends[0]) / 2
+    series = matrix @ function(middle + half * nodes)
+    # After each term, the rms of those that follow it.
+    left = np.sqrt(np.cumsum(np.abs(series[:0:-1]) ** 2)[::-1] / 2)
+    if left[_HIGHEST_DEGREE] > tolerance and half > _SHORTEST_YR:
+        yield from _pieces(function, (ends[0], middle), tolerance)
+        yield from _pieces(function, (middle, ends[1]), tolerance)
+        return
+    degree = min(max(2, int((left > tolerance).sum())), _HIGHEST_DEGREE)
+    series = series[: degree + 1].astype(complex)
+    # The two highest terms take up what is missing at the ends, and spread it thinly.
+    signs = np.array([(-1.0) ** np.arange(degree + 1), np.ones(degree + 1)])
+    series[-2:] += np.linalg.solve(signs[:, -2:], function(np.array(ends)) - signs @ series)
+    yield Piece(
+        (Drift("none", ends, (0.0,)),),
+        np.zeros((degree + 1, 1), int),
+        np.arange(degree + 1),
+        # More digits would only lengthen the files.
+        series.round(4 - math.floor(math.log10(tolerance))),
+        np.array([float(f"{value:.2g}") for value in left[: degree + 1]]),
+        "tolerance" if left[degree] <= tolerance else "terms",
+    )
