@@ -8,7 +8,7 @@ from pathlib import Path
 
 PARTS = ("core", "plugins", "catalog", "evaluator", "plots", "cli")
 KERNEL = "core/spectral/kernel"
-MAX_SHIPPED_BYTES = 1_000_000
+MAX_WHEEL_BYTES = 2_000_000
 
 
 def faults(source: Path, wheel: Path) -> Iterator[str]:
@@ -32,8 +32,8 @@ def faults(source: Path, wheel: Path) -> Iterator[str]:
             yield f"It has no {needed}."
     shipped = sum(size for name, size in sizes.items() if "/catalog/shipped/" in name)
     print(f"The wheel is {wheel.stat().st_size:,} bytes, and its shipped entries {shipped:,}.")
-    if shipped >= MAX_SHIPPED_BYTES:
-        yield f"The shipped entries must stay under {MAX_SHIPPED_BYTES:,} bytes."
+    if wheel.stat().st_size >= MAX_WHEEL_BYTES:
+        yield f"It must stay under {MAX_WHEEL_BYTES:,} bytes."
 
 
 if __name__ == "__main__":

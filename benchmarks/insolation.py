@@ -95,5 +95,15 @@ def cold_start():
     }
 
 
+def spin_axis():
+    def cold(flags):
+        command = f"-m naffdrift.cli insolation --at 50Ma {flags}".split()
+        return lambda: subprocess.run([sys.executable, *command], capture_output=True, check=True)
+
+    seconds, _ = race({"ours": cold("--tidal-dissipation 1"), "theirs": cold("")}, rounds=5)
+    work = "The spin axis over 50 Myr, from a cold process"
+    return {"work": work, "against": "a cold lookup", "target": "10× the time at most", **seconds}
+
+
 def run():
-    return [grid(), cold_start()]
+    return [grid(), cold_start(), spin_axis()]

@@ -115,7 +115,7 @@ class Catalog:
         --------
         >>> from naffdrift import Catalog
         >>> Catalog().get("la2004/z3").interval
-        (-51000000.0, 21000000.0)
+        (-101000000.0, 21000000.0)
         """
         return self._record(name).representation
 
@@ -606,8 +606,8 @@ class Catalog:
 
 
 def record_of(catalog: Catalog, name: str) -> Record:
-    """An entry with its tags, in one reading."""
-    return catalog._record(name)
+    """An entry with its tags, to be evaluated. A shipped one is read without its long recipe."""
+    return shipped_record(name, False) if catalog._is_shipped(name) else catalog._record(name)
 
 
 def names_in(catalog: Catalog, solution: str) -> list[str]:

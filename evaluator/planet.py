@@ -160,7 +160,7 @@ class Planet:
         --------
         >>> from naffdrift import Earth
         >>> Earth().with_spin(tidal_dissipation=0).insolation("5Ma").round()
-        <Quantity 505. W / m2>
+        <Quantity 493. W / m2>
         """
         planet = copy.copy(self)
         planet._solution = with_spin(
@@ -203,11 +203,12 @@ class Planet:
         >>> Earth().with_spin(1.2).store("strong-tides", "mine.db", start="2Ma", end="0Ma")[-1]
         'strong-tides/psi'
         >>> Earth("strong-tides", "mine.db").insolation("1Ma").round()
-        <Quantity 531. W / m2>
+        <Quantity 532. W / m2>
         """
         solution = self._unheld("stored")
         span = chosen_span(solution, one_epoch(start, None), one_epoch(end, None))
-        return store(solution, name, self._catalog if catalog is None else catalog, span, replace)
+        where = self._catalog if catalog is None else catalog
+        return list(store(solution, name, where, span, replace))
 
     def compare(self, other: Planet | str | os.PathLike[str]) -> QTable:
         """Find from what age two solutions part, as ``naffdrift solutions --compare`` does.

@@ -18,7 +18,7 @@ PUBLIC = {
     if (inspect.isfunction(value) or inspect.isclass(value))
     # A protocol's class says how it is called, and the number of terms needs no example.
     and not name.endswith("__len__")
-    and not (name.endswith("__call__") and value.__module__.endswith("specs"))
+    and not (name.endswith("__call__") and value.__module__.endswith(("specs", "solutions")))
 }
 each_name = pytest.mark.parametrize("value", PUBLIC, ids=PUBLIC.values())
 

@@ -327,6 +327,8 @@ OTHER_FLAGS = [
     "insolation --at J2000 --anomaly-from {}",
     "naff tone.csv --from {} --to -200yr",
     "naff tone.csv --from -200yr --to {}",
+    "solutions --store s --replace --solution fu-laskar --obliquity-drift --from {} --to 1kyr",
+    "solutions --store s --replace --solution fu-laskar --obliquity-drift --from -1kyr --to {}",
     "catalog list --no-shipped --at {}",
     "catalog list --no-shipped --from {0} --to {0}",
     "catalog terms --no-shipped --at {}",

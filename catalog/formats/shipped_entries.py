@@ -21,6 +21,7 @@ def shipped_files() -> dict[str, Path]:
 
 
 @cache
-def shipped_record(name: str) -> Record:
+def shipped_record(name: str, with_recipe: bool = True) -> Record:
     # A cold start cannot afford the checks of an import; the tests run them on these files.
-    return from_document({**json.loads(shipped_files()[name].read_bytes()), "name": name})
+    document = {**json.loads(shipped_files()[name].read_bytes()), "name": name}
+    return from_document(document if with_recipe else document | {"recipe": None})

@@ -34,6 +34,7 @@ from ..output.tables import chosen_format, write_rows
 @click.option("--store", "name", metavar="NAME", help="Store the --solution under this name.")
 @click.option("--from", "start", metavar="EPOCH", help="Store it only from here.")
 @click.option("--to", "end", metavar="EPOCH", help="Store it only up to here.")
+@click.option("--time-unit", metavar="UNIT", help="The unit of bare numbers, such as ka or Myr.")
 @click.option("--replace", is_flag=True, help="Replace what is stored under that name.")
 @solution_choice
 @output_options
@@ -42,6 +43,7 @@ def command(
     name: str | None,
     start: str | None,
     end: str | None,
+    time_unit: str | None,
     replace: bool,
     solutions: SolutionFlags,
     output_format: str | None,
@@ -64,10 +66,14 @@ def command(
         )
     elif name is not None:
         source = solutions.only()
-        ends = (None if each is None else parse_time(each, None, "yr") for each in (start, end))
-        names = store(source, name, solutions.catalog_url, chosen_span(source, *ends), replace)
+        ends = (
+            None if each is None else parse_time(each, time_unit, "yr") for each in (start, end)
+        )
+        stored = store(source, name, solutions.catalog_url, chosen_span(source, *ends), replace)
+        rows = ([n, *rep.interval, len(rep), rep.accuracy.rms] for n, rep in stored.items())
         caption = f"Stored {source.name}. Use it with --solution {name}"
-        write_rows(["entry"], ([each] for each in names), output_format, output, caption)
+        columns = ["name", "t_start", "t_end", "term_count", "rms_error"]
+        write_rows(columns, rows, output_format, output, caption)
     elif solutions.names or solutions.has_spin:
         raise NaffdriftError("--solution and the flags of the spin go with --store or --compare.")
     else:

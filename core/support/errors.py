@@ -58,10 +58,10 @@ class OutOfRangeError(NaffdriftError):
     >>> from naffdrift import Earth
     >>> from naffdrift.core import OutOfRangeError
     >>> try:
-    ...     Earth().z3(["1Ma", "60Ma"])
+    ...     Earth().z3(["1Ma", "160Ma"])
     ... except OutOfRangeError as error:
     ...     print(error.interval, error.outside)
-    (-51000000.0, 21000000.0) [False  True]
+    (-101000000.0, 21000000.0) [False  True]
     """
 
     def __init__(self, message: str, interval: tuple[float, float], outside: NDArray[Any]) -> None:

@@ -176,7 +176,7 @@ class Ephemeris:
         else:
             reason = "Insolation and precession need the obliquity and the perihelion of date."
         if self.has(("z3", "zeta3")):
-            return f"{has} {reason} Its spin axis can be integrated: `with_spin`."
+            reason += " Its spin axis can be integrated, by `with_spin`."
         return f"{has} {reason} `solution={DEFAULT_SOLUTION!r}` has them all."
 
     def _advice(self, t: Array) -> str:

@@ -6,7 +6,8 @@ import math
 import warnings
 from typing import Any
 
-from ...core import NaffdriftError, NaffdriftWarning, hooks
+from ...core import NaffdriftError, NaffdriftWarning
+from ...core.hooks import named_solution, solution_names
 from .ephemeris import Ephemeris
 from .opening import Where, as_catalog, stored_names
 from .provenance import describe_error, provenance
@@ -35,9 +36,9 @@ def list_solutions(catalog: Where = None) -> list[dict[str, Any]]:
     'mars-la2004'
     """
     entries, rows = as_catalog(catalog), []
-    for name in dict.fromkeys([*hooks.solution_names(), *stored_names(entries)]):
+    for name in dict.fromkeys([*solution_names(), *stored_names(entries)]):
         try:
-            solution = stored_solution(name, entries) or hooks.named_solution(name)
+            solution = stored_solution(name, entries) or named_solution(name)
             rows.append(_row(Ephemeris(name, solution)))
         except NaffdriftError as error:
             warnings.warn(f"{name} is left out. {error}", NaffdriftWarning, stacklevel=2)

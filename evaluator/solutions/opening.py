@@ -6,7 +6,8 @@ import os
 from pathlib import Path
 
 from ...catalog import Catalog
-from ...core import NaffdriftError, Solution, hooks, unknown_name
+from ...core import NaffdriftError, Solution, unknown_name
+from ...core.hooks import IS_REAL, named_solution, solution_in, solution_names
 from .ephemeris import Ephemeris
 from .stored import stored_solution
 
@@ -40,9 +41,9 @@ def _looked_up(solution: str | os.PathLike[str], catalog: Where) -> Ephemeris:
         return Ephemeris(solution, stored)
     if is_file:
         return _from_file(path)
-    if solution in hooks.solution_names():
-        return Ephemeris(solution, hooks.named_solution(solution))
-    known = dict.fromkeys([*stored_names(entries), *hooks.solution_names()])
+    if solution in solution_names():
+        return Ephemeris(solution, named_solution(solution))
+    known = dict.fromkeys([*stored_names(entries), *solution_names()])
     raise NaffdriftError(
         f"{unknown_name('solution', solution, known)} Or give the path of a solution's file, such "
         "as INSOLN.LA2004.BTL.ASC."
@@ -51,9 +52,9 @@ def _looked_up(solution: str | os.PathLike[str], catalog: Where) -> Ephemeris:
 
 def stored_names(catalog: Catalog) -> list[str]:
     parts = (name.rpartition("/") for name in catalog.names())
-    return list(dict.fromkeys(name for name, _, last in parts if name and last in hooks.IS_REAL))
+    return list(dict.fromkeys(name for name, _, last in parts if name and last in IS_REAL))
 
 
 def _from_file(path: Path) -> Ephemeris:
-    solution = hooks.solution_in(path)
+    solution = solution_in(path)
     return Ephemeris(solution.source.name or path.name, solution)

@@ -29,7 +29,7 @@ _SPIN_DOWN, _MOON_SLOWING, _TIPPING = -2.7059945e-10, -1.4516496e-10, math.radia
 _OBLIQUITY_NOW, _PERIHELION_OF_DATE_NOW = math.radians(23.439291111), math.radians(102.91794)
 # Beyond these the tides' effects are no longer linear in time, and the steps become many.
 MOST_DISSIPATION, MOST_ELLIPTICITY = 5.0, 5.0
-# Steps of 500 years keep the obliquity within 1e-4 degrees over 100 Myr. They are taken a block at
+# Steps of 500 years keep the obliquity to 1e-4 degrees rms over 100 Myr. They are taken a block at
 # a time from J2000, so that a value never depends on which others were asked for.
 _BLOCK_YR, _STEPS = 1e6, 2000
 _CITATION = "Zeebe, R. E. & Lourens, L. J. 2022, Paleoceanogr. Paleoclimatol. 37, e2021PA004349"

@@ -5,7 +5,8 @@ from __future__ import annotations
 import dataclasses
 from functools import partial
 
-from ...core import NaffdriftError, Representation, hooks
+from ...core import NaffdriftError, Representation
+from ...core.hooks import IS_REAL, solution_names
 from ...core.model.time import Interval, describe_interval
 from .ephemeris import Ephemeris
 from .formulas import as_formula
@@ -22,7 +23,7 @@ def formula_of(ephemeris: Ephemeris, variable: str, span: Interval) -> Represent
     function = ephemeris.function(variable)
     if isinstance(function, Representation):
         return dataclasses.replace(function, variable=variable)
-    unit = "rad" if hooks.IS_REAL[variable] and variable != "eccentricity" else ""
+    unit = "rad" if IS_REAL[variable] and variable != "eccentricity" else ""
     tolerance, values = TOLERANCES.get(variable, _ANGLES), partial(ephemeris.values, variable)
     return as_formula(values, span, tolerance, variable, unit, ephemeris.solution.source)
 
@@ -44,16 +45,15 @@ def chosen_span(ephemeris: Ephemeris, start: float | None, end: float | None) ->
 
 def store(
     ephemeris: Ephemeris, name: str, catalog: Where, span: Interval, replace: bool
-) -> list[str]:
-    """Returns the names of the entries."""
+) -> dict[str, Representation]:
     entries = as_catalog(catalog)
-    if name in hooks.solution_names():
+    if name in solution_names():
         raise NaffdriftError(f"There is a solution {name} already. Give yours another name.")
     names = {variable: f"{name}/{variable}" for variable in ephemeris.available()}
-    others = [f"{name}/{variable}" for variable in hooks.IS_REAL if variable not in names]
+    others = [f"{name}/{variable}" for variable in IS_REAL if variable not in names]
     if stale := [other for other in others if other in entries]:
         raise NaffdriftError(f"{stale[0]} would become part of this solution. Remove it first.")
     entries.check_can_add(names.values(), replace=replace)
     formulas = {own: formula_of(ephemeris, variable, span) for variable, own in names.items()}
     entries.add_all(formulas, replace=replace, tags=tags_of(ephemeris.solution))
-    return list(formulas)
+    return formulas

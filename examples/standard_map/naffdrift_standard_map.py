@@ -1,4 +1,7 @@
-"""Chirikov's standard map with a slowly changing kick: a system, sampler, generator and filter."""
+"""Chirikov's standard map with a slowly changing kick: a system, sampler, generator and filter.
+
+It also offers an astronomical solution, to show that hook.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naffdrift.core import (
+    ARCSECOND,
     MAX_SAMPLES,
     BasisGenerator,
     Candidates,
@@ -19,6 +23,8 @@ from naffdrift.core import (
     Recipe,
     Sampler,
     Samples,
+    Solution,
+    SolutionProvider,
     Source,
     Step,
     System,
@@ -95,6 +101,21 @@ def odd_harmonics(
     """Odd multiples of one fundamental: an orbit that is symmetric about 0 has no others."""
     multiples = indices @ index_of(of, [fundamental.name for fundamental in fundamentals])
     return np.asarray(multiples % 2 == 1)
+
+
+def metronome() -> Solution:
+    """The 405 kyr cycle of Earth's eccentricity alone, which outlasts the chaos."""
+
+    def eccentricity(t: NDArray[Any]) -> NDArray[Any]:
+        return np.asarray(0.027558 - 0.010739 * np.cos((2434 + 3.2 * t) * ARCSECOND))
+
+    source = Source("metronome", citation="Laskar, J., et al. 2004, A&A 428, 261")
+    return Solution("earth", (-250e6, 0), {"eccentricity": eccentricity}, source)
+
+
+@hookimpl
+def naffdrift_solutions() -> dict[str, SolutionProvider]:
+    return {"metronome": metronome}
 
 
 @hookimpl

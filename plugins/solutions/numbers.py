@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError
-from ..tables.file_reading import read_text
+from ..tables.file_reading import NotTextError, read_text
 from ..tables.text.reading import read_table
 
 _FIRST_ROW = re.compile(r"^[ \t]*[-+]?\.?\d[-+.\dDEe \t]*$", re.MULTILINE)
@@ -24,9 +23,7 @@ def text_of(path: Path) -> str:
     """Empty for a file that is not text, and so belongs to another format."""
     try:
         return read_text(path)
-    except NaffdriftError as error:
-        if "is not text" not in str(error):
-            raise
+    except NotTextError:
         return ""
 
 

@@ -37,6 +37,10 @@ _MARKS = {
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
+class NotTextError(NaffdriftError):
+    """So that a reader which only tries a file can leave it to another."""
+
+
 def checksum(paths: Iterable[Path]) -> str:
     """SHA-256 of the files' bytes, one file after the other."""
     digest = hashlib.sha256()
@@ -70,7 +74,7 @@ def decoded(data: bytes, path: Path, encoding: str | None) -> str:
     encoding = encoding or _marked_encoding(data)
     is_binary = len(_CONTROL.findall(data[:1024])) > 2 or data.startswith(b"PK\x03\x04")
     if encoding is None and is_binary:
-        raise NaffdriftError(
+        raise NotTextError(
             f"{path.name} is not text, nor in another format that is read. "
             "Save it as CSV, or unpack it if it is an archive."
         )
@@ -80,7 +84,7 @@ def decoded(data: bytes, path: Path, encoding: str | None) -> str:
         if not isinstance(error, UnicodeError):
             raise NaffdriftError(f"Unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
         if encoding:
-            raise NaffdriftError(f"{path.name} is not valid {encoding}: {error}.") from None
+            raise NotTextError(f"{path.name} is not valid {encoding}: {error}.") from None
         # Numbers are the same in every code page, so a wrong guess can only misspell a name.
         text = data.decode("cp1252", errors="replace")
         warnings.warn(

@@ -35,6 +35,7 @@ RUNS = {
     "insolation": ("--epochs ages.csv --solution in.csv --catalog c.db", "ages.csv in.csv c.db"),
     "plot": ("a --catalog c.db", "c.db"),
     "plugins": ("", ""),
+    "solutions": ("--compare la2004 in.csv --catalog c.db", "in.csv c.db"),
     "catalog list": ("--catalog c.db", "c.db"),
     "catalog show": ("a --catalog c.db", "c.db"),
     "catalog terms": ("a --catalog c.db", "c.db"),

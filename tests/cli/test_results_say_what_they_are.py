@@ -39,10 +39,10 @@ def test_a_date_alone_names_the_flag_for_its_own_value(cli):
 
 @pytest.mark.parametrize("command", ["orbit", "insolation"])
 def test_ages_past_the_end_get_advice_that_can_be_followed(cli, command):
-    Path("ages.csv").write_text("age_Ma\n1\n67\n")
+    Path("ages.csv").write_text("age_Ma\n1\n167\n")
     message = cli(f"{command} --epochs ages.csv", fails=True).stderr
     assert "--skip-outside" in message
-    assert "INSOLN.LA2004.BTL.100.ASC" in message
+    assert "--solution la2010a" in message
     line = f"{command} --epochs ages.csv --skip-outside"
     assert "1 of" in cli(line).stderr
     assert [bool(cell) for cell in [*text_columns(cli, line).values()][-1]] == [True, False]
@@ -50,8 +50,8 @@ def test_ages_past_the_end_get_advice_that_can_be_followed(cli, command):
 
 def test_python_leaves_the_same_rows_empty():
     with pytest.raises(NaffdriftError, match="skip_outside=True"):
-        Earth().insolation(["1Ma", "67Ma"])
-    found = Earth(skip_outside=True).insolation(["1Ma", "67Ma"])
+        Earth().insolation(["1Ma", "167Ma"])
+    found = Earth(skip_outside=True).insolation(["1Ma", "167Ma"])
     np.testing.assert_array_equal(found.value, [Earth().insolation("1Ma").value, np.nan])
 
 

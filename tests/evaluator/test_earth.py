@@ -75,7 +75,7 @@ def test_results_carry_units_and_provenance(earth):
     assert "360-day calendar, March equinox on day 81" in value.info.description
     entry = Catalog().get("la2004/z3")
     for facts in (earth.provenance(), table.meta, value.info.meta):
-        assert facts["z3"]["interval_yr"] == (-51e6, 21e6)
+        assert facts["z3"]["interval_yr"] == (-101e6, 21e6)
         assert facts["z3"]["rms_error"] == entry.accuracy.rms
         assert "Laskar" in facts["z3"]["citation"]
 
@@ -124,8 +124,8 @@ def test_etp_adds_standard_scores_and_rises_with_northern_summers(earth):
 
 
 def test_a_range_error_names_the_interval_and_marks_the_epochs(earth):
-    with pytest.raises(OutOfRangeError, match=r"la2004, -51 Myr to \+21 Myr") as caught:
-        earth.insolation(["1Ma", "66Ma"])
+    with pytest.raises(OutOfRangeError, match=r"la2004, -101 Myr to \+21 Myr") as caught:
+        earth.insolation(["1Ma", "166Ma"])
     assert caught.value.outside.tolist() == [False, True]
 
 
@@ -164,7 +164,7 @@ def test_unknown_solutions_and_what_a_table_lacks(private_home):
     with pytest.raises(NaffdriftError, match=r"Did you mean 'la2004'.*fu-laskar.*INSOLN"):
         Earth("La2004")
     assert not list(private_home.iterdir())
-    with pytest.raises(NaffdriftError, match="moving equinox, and no z3"):
+    with pytest.raises(NaffdriftError, match=r"no z3.*moving equinox"):
         Earth(FUTURE).z3("0ka")
 
 

@@ -6,7 +6,7 @@ from naffdrift.evaluator import Earth
 from naffdrift.evaluator.insolation.grid import Grid
 from naffdrift.evaluator.insolation.request import make_request
 from naffdrift.evaluator.solutions.opening import open_solution
-from naffdrift.plots.insolation import draw_grid
+from naffdrift.plots.insolation import draw_grids
 
 YEARS = -1000.0 * np.arange(100)
 LATS = np.arange(-90, 91, 10)
@@ -14,7 +14,7 @@ LATS = np.arange(-90, 91, 10)
 
 def drawn(t, anomaly_from=None, **options):
     solution = open_solution("la2004", None)
-    return draw_grid(Grid(solution, t, make_request(**options), anomaly_from)).axes
+    return draw_grids([Grid(solution, t, make_request(**options), anomaly_from)]).axes
 
 
 def test_each_curve_shows_what_its_label_says():

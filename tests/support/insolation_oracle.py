@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from naffdrift.evaluator.insolation.compute import insolation
-from naffdrift.evaluator.insolation.request import make_request
-from naffdrift.evaluator.kepler import Orbit
+from naffdrift.evaluator import Earth
 
 
 def ours(elements, **options):
     """Our value for (e, obliquity, perihelion of date), in units of the solar constant."""
-    orbit = Orbit(*map(np.asarray, elements))
-    return insolation(make_request(**{"solar_constant": 1} | options), orbit)
+    e, obliquity, perihelion = elements
+    orbit = Earth.fixed(e, np.degrees(obliquity), np.degrees(perihelion))
+    return orbit.insolation(**{"solar_constant": 1} | options).value
 
 
 def random_elements(seed):

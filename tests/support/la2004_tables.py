@@ -13,7 +13,7 @@ FUTURE = FOLDER / "Laskar2004" / "INSOLP.LA2004.BTL.ASC"
 
 def read_rows(path):
     """Columns: kyr, eccentricity, obliquity, perihelion of date."""
-    return np.loadtxt(path.read_text().replace("D", "E").splitlines())
+    return np.loadtxt(Path(path).read_text().replace("D", "E").splitlines())
 
 
 @cache

@@ -41,6 +41,14 @@ COMMANDS = """
     insolation --at 0ka --solar-longitude 0:90:90 --hour 9:12:3 --solar-constant 1361:1362:1
     insolation --at 0ka --mean-longitude 0..90 --mean-longitude 90..180 --anomaly-from 1ka
     insolation --at 0ka --day 1:2:1
+    insolation --at 0ka --solution la2004 --solution berger1978
+    insolation --eccentricity 0:0.1:0.1 --obliquity 0:1:1 --perihelion-of-date 0:1:1
+    insolation --at 2024-01-01 --lon 0:1:1 --quantity zenith-angle
+    insolation --at 0ka --quantity day-length
+    orbit --obliquity 24 --month-lengths
+    solutions
+    solutions --compare la2004 berger1978
+    solutions --store copy --solution berger1978 --catalog c.db
     insolation --at 0ka --threshold 200:300:100
     catalog list --catalog c.db
     catalog show tone --catalog c.db

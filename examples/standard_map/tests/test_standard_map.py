@@ -5,6 +5,7 @@ import naffdrift_standard_map as plugin
 import numpy as np
 import pytest
 
+from naffdrift import Earth, naff
 from naffdrift.core import (
     Drift,
     NaffdriftError,
@@ -13,6 +14,7 @@ from naffdrift.core import (
     check_generator,
     check_plugin,
     check_sampler,
+    check_solution,
     check_system,
     fit_samples,
     run_system,
@@ -60,3 +62,11 @@ def test_the_recipe_reaches_its_tolerance():
     t = np.arange(200, 3801)
     assert np.abs(rep(t) - samples.signal()[t]).max() < 1e-5
     assert rep.terms[0].name == "nu"
+
+
+def test_the_metronome_is_the_strongest_cycle_of_la2004():
+    ours = check_solution(plugin.metronome).variables["eccentricity"]
+    t = np.arange(-30e6, 0, 5e3)
+    cycle, true = naff(t, ours(t), 2), naff(t, abs(Earth().z3(t, time_unit="yr")), 2)
+    assert abs(cycle.amplitudes) == pytest.approx(abs(true.amplitudes), abs=1e-3)
+    assert np.corrcoef(cycle(t), true(t))[0, 1] > 0.95

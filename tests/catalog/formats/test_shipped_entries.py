@@ -49,7 +49,7 @@ def test_they_are_read_only(file_url):
 
 def test_one_query_sees_them_beside_a_users_own(catalog):
     catalog.import_file(shipped_files()["fu-laskar/z3"], name="copy")
-    assert catalog.names() == ["copy", *sorted(shipped_files())]
+    assert catalog.names() == sorted(["copy", *shipped_files()])
     found = catalog.terms("copy", "fu-laskar/z3", "fu-laskar/zeta3", combination="g5")
     assert [(term.entry, term.name) for term in found] == [("copy", "g5"), ("fu-laskar/z3", "g5")]
     assert found[0].amplitude == found[1].amplitude

@@ -156,7 +156,7 @@ def test_mistakes_get_one_message(rows, cli):
         ("list --from 1ka", "both --from and --to"),
         ("list --at -3ka", "already counts into the past"),
         ("list --at 1ka --at 5", "mixes bare numbers and yr"),
-        ("list --at 1ka --max-error 1e-12 --smallest", "The nearest is"),
+        ("list --at 20Ma --max-error 1e-12 --smallest", "The nearest is"),
         ("list --at -5000 --smallest", "write like 21ka"),
         ("terms long --min-period 400", "Give each number its unit"),
         ("terms swing --min-period 400kyr", "Give bare numbers"),

@@ -105,4 +105,4 @@ def test_one_value_imports_no_heavy_library():
     printed = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "-21050" in printed
     assert not {"astropy", "scipy", "sqlalchemy", "matplotlib", "xarray", "inso"} & set(printed)
-    assert not {"naffdrift.core.search", "naffdrift.core.hooks", "pluggy"} & set(printed)
+    assert not {"naffdrift.core.search", "naffdrift.core.hooks.registry", "pluggy"} & set(printed)

@@ -56,7 +56,7 @@ def test_the_anomaly_of_an_angle_takes_the_short_way(cli):
 def test_plot_and_provenance(cli):
     result = cli("orbit --from 50ka --to 0ka --step 1kyr --plot orbit.svg --provenance")
     assert "Obliquity" in Path("orbit.svg").read_text()
-    assert "zeta3 of la2004: -51 Myr to +21 Myr; error" in result.stderr
+    assert "zeta3 of la2004: -101 Myr to +21 Myr; error" in result.stderr
     assert not result.stdout
 
 
@@ -65,7 +65,7 @@ def test_plot_and_provenance(cli):
     {
         "--solution fu-laskar --convention pmip": "--solution la2004",
         "--solution fu-laskar --season-lengths": "no obliquity",
-        "--solution nowhere/INSOLN.ASC": "path of an IMCCE table",
+        "--solution nowhere/INSOLN.ASC": "path of a solution's file",
         "--etp": "at least two",
         "--etp --anomaly-from 0ka": "Drop --etp",
         "--plot orbit.png": "several epochs",

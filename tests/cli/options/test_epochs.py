@@ -32,7 +32,7 @@ def test_epochs_on_the_command_line(cli, options, years):
         "--at 0ka --step 1kyr": "in one way",
         "--at 21": "21ka",
         "--at -21ka": "-21kyr",
-        "--at 0ka --at 60Ma": "-51 Myr to +21 Myr",
+        "--at 0ka --at 160Ma": "-101 Myr to +21 Myr",
         "--at 21 --time-unit eon": "ka, Ma",
         "--at 0ka --epoch-column 2": "--epochs FILE",
         "--from 1ka --to 0ka": "--step 1kyr",

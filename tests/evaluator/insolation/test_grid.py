@@ -25,7 +25,7 @@ def test_every_combination_is_labelled(tmp_path, monkeypatch, to_file):
     assert result.sel(t_yr=-21_050, lat=65, solar_longitude=90) == result[1, 2, 0]
     assert (result.units, result.lat.units) == ("W m-2", "degrees_north")
     assert result.solar_constant == 1361
-    assert "-51 Myr to +21 Myr; error" in result.source
+    assert "-101 Myr to +21 Myr; error" in result.source
 
 
 @pytest.mark.parametrize(
@@ -68,8 +68,8 @@ def test_a_file_is_streamed(tmp_path):
 @pytest.mark.parametrize(
     ("epochs", "options", "message"),
     [
-        ("60Ma", {}, "outside"),
-        ("0ka", {"anomaly_from": "60Ma"}, "outside"),
+        ("160Ma", {}, "outside"),
+        ("0ka", {"anomaly_from": "160Ma"}, "outside"),
         ("0ka", {"lat": [[1, 2]]}, "one row"),
         ("0ka", {"latitude": 3}, "Unknown option 'latitude'"),
         ("0ka", {"lat": np.zeros(10**4), "day": np.ones(10**4)}, "longer steps"),

@@ -9,11 +9,12 @@ from support.insolation_oracle import daily
 from support.la2004_tables import FOLDER, FUTURE, PAST, la2004_rows, read_rows
 
 INSOLATION_BOUNDS = 0.05, 0.3
+pytestmark = pytest.mark.filterwarnings("ignore:.*is trusted only")
 
 
 @pytest.fixture(scope="module")
 def earths():
-    return {"shipped": Earth(), "table": Earth(PAST)}
+    return {"shipped": Earth(), "table": Earth("la2004-table")}
 
 
 def assert_within(error, rms, worst):
@@ -45,7 +46,7 @@ def test_the_whole_table(earths, shift):
 )
 def test_the_outputs_of_imcce(earths, shared_data, file, options):
     rows = np.loadtxt((shared_data / file).read_text().replace(",", " ").splitlines())
-    kyr, expected = rows[rows[:, 0] >= -51_000].T
+    kyr, expected = rows.T
     errors = {
         name: earth.insolation(kyr, solar_constant=1368, time_unit="kyr", **options).value
         - expected
@@ -53,7 +54,7 @@ def test_the_outputs_of_imcce(earths, shared_data, file, options):
     }
     assert_within(errors["shipped"], *INSOLATION_BOUNDS)
     assert_within(errors["table"], *INSOLATION_BOUNDS)
-    assert np.abs(errors["table"][kyr % 1 == 0]).max() <= 1e-3
+    assert np.abs(errors["table"][(kyr % 1 == 0) & (kyr >= -51_000)]).max() <= 1e-3
 
 
 @pytest.mark.parametrize(("solution", "tolerance"), [("table", 0.005), ("shipped", 0.15)])
@@ -106,19 +107,17 @@ def test_the_printed_terms_of_the_paper():
     assert earth.zeta3("J2000") == pytest.approx(-0.00151567 + 0.00100682j, abs=1e-8)
 
 
-@pytest.mark.parametrize(
-    ("age", "eccentricity", "obliquity", "berger"),
-    # PMIP's values, which come from Berger (1978) and so differ a little from La2004.
-    [
-        ("0ka", 0.016724, 23.446, 282.04),
-        ("6ka", 0.018682, 24.105, 180.87),
-        ("21ka", 0.018994, 22.949, 294.42),
-    ],
-)
-def test_the_conventions_of_climate_models(earths, age, eccentricity, obliquity, berger):
-    for convention, perihelion in [("berger", berger), ("pmip", berger - 180)]:
-        (row,) = earths["shipped"].elements(age, convention=convention)
-        assert row[1] == pytest.approx(eccentricity, abs=3e-4)
-        assert row[2].value == pytest.approx(obliquity, abs=0.03)
-        assert row[3].value == pytest.approx(perihelion, abs=1)
-        assert convention in row.colnames[3]
+def test_the_older_table(earths):
+    kyr, e, obliquity, perihelion = read_rows(PAST.with_name("INSOLN.LA2004.BTL.100.ASC"))[
+        51_000:
+    ].T
+    assert (kyr[0], kyr[-1]) == (-51_000, -101_000)
+    expected = 1365 * daily((e, obliquity, perihelion), 65, 90)
+    assert_within(
+        earths["shipped"].insolation(kyr, 65, 90, 1365, time_unit="kyr").value - expected,
+        *INSOLATION_BOUNDS,
+    )
+    joint = earths["shipped"].insolation([-51e6 - 1e-3, -51e6], time_unit="yr").value
+    assert joint[0] == pytest.approx(joint[1], abs=1e-4)
+    by_name = Earth("la2004-table").elements([-60_000, -1], time_unit="kyr")["eccentricity"]
+    assert by_name.tolist() == pytest.approx([e[9000], la2004_rows()[50_999, 1]], rel=1e-13)

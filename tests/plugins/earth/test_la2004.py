@@ -3,17 +3,18 @@
 import csv
 import importlib.util
 import shutil
+from functools import cache
 
 import numpy as np
 import pytest
 
 from naffdrift.catalog import Catalog
-from naffdrift.core import NaffdriftError, naff, run_system
+from naffdrift.core import ARCSECOND, NaffdriftError, naff, run_system
 from naffdrift.core.pipeline.basis_drawing import draw_basis
 from naffdrift.core.search.basis import Target
 from naffdrift.plugins.earth import fu_laskar
-from naffdrift.plugins.earth.la2004 import _table_files
 from naffdrift.plugins.earth.recovery import recover
+from support.la2004_tables import FUTURE, PAST
 from support.oracles import plain_functions, plain_least_squares, rms
 from support.spin import obliquity_and_precession
 from support.systems import fitted, problem_of, samples_within
@@ -69,7 +70,7 @@ def test_a_known_orbit_is_recovered_from_its_obliquity_up_to_the_ends(shared_dat
 def test_the_tables_may_come_from_a_folder(tmp_path):
     with pytest.raises(NaffdriftError, match=r"lacks IMCCE's INSOLN\.LA2004"):
         run_system("la2004", folder=str(tmp_path))
-    for table in _table_files(None):
+    for table in (PAST, FUTURE):
         shutil.copy(table, tmp_path)
     samples, usual = (
         run_system("la2004", folder=str(tmp_path)).samples,
@@ -154,9 +155,28 @@ def test_the_shipped_fits(solution, variable, bound):
 @pytest.mark.parametrize("name", [name for name in Catalog().names() if name.startswith("la2004")])
 def test_the_stored_errors_are_true(name):
     rep = shipped(name)
-    t, z = recovered(rep.variable, rep.interval)
+    samples = (whole_table() if name.startswith("la2004/") else problem_of("la2004")).samples
+    t, z = (part := samples.between(*rep.interval)).t, part.signal(rep.variable)
     assert rep.accuracy.rms == pytest.approx(rms(rep(t) - z), rel=1e-3)
     assert rep.accuracy.largest == pytest.approx(np.abs(rep(t) - z).max(), rel=1e-2)
-    assert rep.source.checksum == problem_of("la2004").samples.source.checksum
+    assert rep.source.checksum == samples.source.checksum
     assert "recovered" in rep.source.description
     assert not rep.warnings
+
+
+@cache
+def whole_table():
+    return run_system("la2004", long=True)
+
+
+def test_the_older_half_keeps_the_giant_planets_phases_and_meets_the_recent_half():
+    whole, recent = whole_table().samples, problem_of("la2004").samples
+    assert whole.interval == (-101e6, 21e6)
+    for name, values in whole.signals.items():
+        assert np.array_equal(values[50_000:], recent.signal(name))
+        steps = np.abs(np.diff(values[49_000:51_000], 4))
+        assert steps[990:1005].max() < max(1e-4, 1.5 * steps[:990].max())
+    # ψ is set by s6's phase, so g5's is a check: a drift of ψ would turn it.
+    weighted = (whole.signal("z3") * np.exp(-4.257452j * ARCSECOND * whole.t))[:120_000]
+    g5 = weighted.reshape(12, -1) @ np.hanning(10_000)
+    assert np.ptp(np.angle(g5)) < 0.02
