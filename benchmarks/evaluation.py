@@ -31,7 +31,7 @@ def run():
     off = 0.0
     for piece in Catalog().get("la2004/z3").pieces:
         inside = np.flatnonzero((t >= piece.interval[0]) & (t < piece.interval[1]))[:50_000]
-        off = max(off, np.abs(values["warm"][inside] - direct_sum(piece, t[inside])).max())
+        off = np.abs(values["warm"][inside] - direct_sum(piece, t[inside])).max(initial=off)
     apart = rms(values["warm"] - values["spline"])
     common = {"against": "SciPy's CubicSpline, already built", "theirs": seconds["spline"]}
     return [

@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+import warnings
 
 SUITES = ("lines", "measured", "search", "evaluation", "insolation", "scaling", "catalog_scaling")
 
@@ -11,6 +12,7 @@ def main(suites):
     # Set before numpy or numba is imported, and inherited by the cold processes.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    warnings.filterwarnings("ignore", ".* is trusted only as far as")
     print("| Work | Against | Ours, s | Theirs, s | Ratio | Target | Accuracy |")
     print("|---" * 7 + "|")
     for suite in suites:

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from precise_recipes import OLDER, RECENT, precise_recipes
@@ -144,7 +145,7 @@ def berger_terms() -> Iterable[Representation]:
         yield Representation((piece,), exact, series.real, variable, unit, "yr", source)
 
 
-def facts(body: str, publication: published.Publication, **more: str) -> list[str]:
+def facts(body: str, publication: published.Publication, **more: Any) -> list[str]:
     valid = publication.facts([])["valid"]
     return tags_of(Solution(body, None, {"z3": np.exp}, valid=valid, **more))
 

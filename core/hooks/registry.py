@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import sys
+import threading
 import warnings
 from collections.abc import Mapping
 from contextlib import redirect_stdout
@@ -20,6 +21,7 @@ from .extension import INPUTS, OWN_PACKAGE, Extension
 
 KINDS = tuple(INPUTS)
 _HOOKS = {f"naffdrift_{kind}s": kind for kind in KINDS}
+_LOADING = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -162,8 +164,14 @@ def _warn_of(clashes: list[str]) -> None:
         warnings.warn(message, NaffdriftWarning, stacklevel=3)
 
 
-@cache
 def registry() -> Registry:
+    # Two threads that each redirected stdout while loading could leave it redirected for good.
+    with _LOADING:
+        return loaded_registry()
+
+
+@cache
+def loaded_registry() -> Registry:
     installed = Registry()
     installed.load_installed()
     return installed

@@ -63,7 +63,7 @@ def measure_accuracy(t: Array, z: Array, model: Array, held_out: Array | None = 
     return Accuracy(
         rms=rms(error),
         largest=float(error.max()),
-        relative_rms=rms(error) / rms(z),
+        relative_rms=rms(error) / (rms(z) or 1.0),
         samples=len(t),
         held_out_rms=rms(error[held_out]) if held_out is not None and held_out.any() else None,
         profile=tuple((times.mean(), rms(run), run.max()) for times, run in runs),

@@ -5,7 +5,7 @@ import textwrap
 import pytest
 
 from naffdrift.core import hookimpl
-from naffdrift.core.hooks.registry import registry
+from naffdrift.core.hooks.registry import loaded_registry
 
 _PREAMBLE = "import numpy as np\nfrom naffdrift.core import *\n"
 
@@ -23,9 +23,9 @@ def install(site, package, source):
 @pytest.fixture(autouse=True)
 def own_registry():
     """Import this into a module whose tests register plugins, and no other test will see them."""
-    registry.cache_clear()
+    loaded_registry.cache_clear()
     yield
-    registry.cache_clear()
+    loaded_registry.cache_clear()
 
 
 def offering(kind, **functions):

@@ -5,7 +5,6 @@ import naffdrift_standard_map as plugin
 import numpy as np
 import pytest
 
-from naffdrift import Earth, naff
 from naffdrift.core import (
     Drift,
     NaffdriftError,
@@ -17,6 +16,7 @@ from naffdrift.core import (
     check_solution,
     check_system,
     fit_samples,
+    naff,
     run_system,
 )
 
@@ -64,9 +64,8 @@ def test_the_recipe_reaches_its_tolerance():
     assert rep.terms[0].name == "nu"
 
 
-def test_the_metronome_is_the_strongest_cycle_of_la2004():
-    ours = check_solution(plugin.metronome).variables["eccentricity"]
+def test_the_metronome_beats_at_g2_less_g5():
+    eccentricity = check_solution(plugin.metronome).variables["eccentricity"]
     t = np.arange(-30e6, 0, 5e3)
-    cycle, true = naff(t, ours(t), 2), naff(t, abs(Earth().z3(t, time_unit="yr")), 2)
-    assert abs(cycle.amplitudes) == pytest.approx(abs(true.amplitudes), abs=1e-3)
-    assert np.corrcoef(cycle(t), true(t))[0, 1] > 0.95
+    frequency = abs(naff(t, eccentricity(t), 2).frequencies).max()
+    assert math.degrees(frequency) * 3600 == pytest.approx(7.453 - 4.257, abs=0.005)

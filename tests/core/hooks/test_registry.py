@@ -1,3 +1,5 @@
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -52,6 +54,13 @@ def test_a_faulty_plugin_is_refused_whole(plugin, message):
     with pytest.raises(PluginError, match=f"(?s)Plugin faulty is not usable.*{message}"):
         register_plugin(plugin, "faulty")
     assert registry().plugins == before
+
+
+def test_threads_that_start_together_share_one_registry_and_leave_stdout_alone():
+    before = sys.stdout
+    with ThreadPoolExecutor(8) as pool:
+        found = {id(each) for each in list(pool.map(lambda _: registry(), range(8)))}
+    assert (len(found), sys.stdout) == (1, before)
 
 
 def test_a_hook_of_a_later_release_may_be_marked_optional():
