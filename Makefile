@@ -29,6 +29,7 @@ lint: $(VENV)/installed-dev
 
 docs: $(VENV)/installed-dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
+	$(BIN)/naffdrift export la2004 berger1978 build/site/calculator.html --catalog :memory:
 
 shipped: $(VENV)/installed-la2004
 	OMP_NUM_THREADS=1 $(BIN)/python tools/build_shipped.py
@@ -36,6 +37,7 @@ shipped: $(VENV)/installed-la2004
 figures: $(VENV)/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python tools/paper_figures.py build/figures
 	$(BIN)/python tools/overview_figure.py docs/images/overview.png
+	$(BIN)/python tools/calculator_figure.py docs/images/calculator.png
 
 benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python benchmarks/grid.py

@@ -5,7 +5,16 @@ import os
 import sys
 import warnings
 
-SUITES = ("lines", "measured", "search", "evaluation", "insolation", "scaling", "catalog_scaling")
+SUITES = (
+    "lines",
+    "measured",
+    "search",
+    "evaluation",
+    "insolation",
+    "exports",
+    "scaling",
+    "catalog_scaling",
+)
 
 
 def main(suites):

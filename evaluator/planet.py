@@ -714,6 +714,10 @@ def _dates(epochs: Any) -> Any:
     return as_utc(epochs)
 
 
+def whole_solution(planet: Planet, done: str) -> Ephemeris:
+    return planet._unheld(done)
+
+
 def grid_of(
     planet: Planet,
     epochs: Any,

@@ -41,11 +41,19 @@ FLOORS = {
         "planetary builtin",
     ],
     "catalog": ["record", "formats analysis", "entry", "storage", "query", "catalog", "rescue"],
-    "evaluator": ["kepler", "calendars", "solutions", "insolation", "epochs", "planet", "earth"],
+    "evaluator": [
+        "kepler",
+        "calendars",
+        "solutions",
+        "insolation",
+        "epochs exports",
+        "planet",
+        "earth exporting",
+    ],
     "cli": ["output", "options", "command", "commands", "app", "__main__"],
 }
 MOST_FILES_IN_A_FOLDER = 13
-SLOW_TO_IMPORT = {"alembic", "astropy", "matplotlib", "scipy", "sqlalchemy", "xarray"}
+SLOW_TO_IMPORT = {"alembic", "astropy", "jinja2", "matplotlib", "scipy", "sqlalchemy", "xarray"}
 
 
 def own_imports(source, package):

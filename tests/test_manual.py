@@ -25,6 +25,9 @@ SHOWN_ONLY = {
     "toml",
     "sql",
     "json",
+    # These are compiled by tests/evaluator/exports/test_source_code.py.
+    "c",
+    "fortran",
     "{include} ../README.md",
     "{include} ../CHANGELOG.md",
     "{toctree}",

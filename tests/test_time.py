@@ -329,6 +329,8 @@ OTHER_FLAGS = [
     "naff tone.csv --from -200yr --to {}",
     "solutions --store s --replace --solution fu-laskar --obliquity-drift --from {} --to 1kyr",
     "solutions --store s --replace --solution fu-laskar --obliquity-drift --from -1kyr --to {}",
+    "export fu-laskar a.c --from {} --to 1kyr",
+    "export clock a.c --from -200yr --to {}",
     "catalog list --no-shipped --at {}",
     "catalog list --no-shipped --from {0} --to {0}",
     "catalog terms --no-shipped --at {}",
@@ -366,8 +368,9 @@ def test_every_flag_reads_every_form_alike(cli, lines_for, pattern):
 
 @pytest.mark.parametrize("pattern", OTHER_FLAGS)
 def test_the_other_flags_agree_too(cli, lines_for, pattern):
-    (table,) = {cli(line).stdout for line in lines_for(pattern)}
-    assert table != cli(pattern.format("J2000")).stdout
+    stream = "stderr" if pattern.startswith("export") else "stdout"
+    (table,) = {getattr(cli(line), stream) for line in lines_for(pattern)}
+    assert table != getattr(cli(pattern.format("J2000")), stream)
 
 
 def test_no_flag_that_takes_an_epoch_is_left_out_above():

@@ -22,7 +22,7 @@ _PEAKS_POLISHED = 32
 def resolving_grid(pieces: Sequence[Piece], interval: Interval) -> Array:
     """One time in each of many equal cells, so that a mean over them is a mean over time."""
     start, end = interval
-    periods = (end - start) * max(_fastest(piece) for piece in pieces) / (2 * math.pi)
+    periods = (end - start) * max(fastest_frequency(piece) for piece in pieces) / (2 * math.pi)
     # The lobes of T_l narrow as 1/l² toward the ends.
     degree = max(int(piece.degrees.max()) for piece in pieces)
     wanted = max(_FEWEST_POINTS, _POINTS_PER_PERIOD * periods + 20 * degree**2)
@@ -32,7 +32,7 @@ def resolving_grid(pieces: Sequence[Piece], interval: Interval) -> Array:
     return start + (np.arange(count) + offsets) * ((end - start) / count)
 
 
-def _fastest(piece: Piece) -> float:
+def fastest_frequency(piece: Piece) -> float:
     """The highest frequency that any term reaches."""
     by_x = chebyshev.chebder(phase_matrix(piece.drifts), axis=1)
     rates = piece.indices @ phases_at(by_x, chebyshev.chebpts2(4 * by_x.shape[1]))

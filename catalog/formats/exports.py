@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import io
+import warnings
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from ...core import NaffdriftError, unknown_name
+from ...core import NaffdriftError, NaffdriftWarning, unknown_name
 from ...core.model import Listing, frequency_table, term_table
 from ...core.model.time import describe_interval
 from ...core.support import claim_file, file_stem, write_csv, write_whole
@@ -17,12 +18,16 @@ from .exchange import write_record
 from .latex import latex_table
 
 ENDINGS = {"json": ".json", "csv": ".csv", "ecsv": ".ecsv", "latex": ".tex"}
+_ENDINGS_OF_CODE = (".c", ".f90", ".html")
 TABLES = {"terms": term_table, "frequencies": frequency_table}
 _UNITS = {"_arcsec_per_yr": "arcsec / yr", "_kyr": "kyr", "_yr": "yr", "_deg": "deg"}
 
 
 def export_record(record: Record, path: Path, table: str | None, file_format: str | None) -> Path:
     by_ending = {ending: name for name, ending in ENDINGS.items()}
+    if not file_format and path.suffix.lower() in _ENDINGS_OF_CODE:
+        message = f"{path.name} will hold no code, only data. Code is written by `export_formulas`."
+        warnings.warn(message, NaffdriftWarning, stacklevel=3)
     file_format = file_format or by_ending.get(path.suffix.lower(), "csv" if table else "json")
     if file_format not in ENDINGS:
         raise NaffdriftError(unknown_name("format", file_format, ENDINGS))

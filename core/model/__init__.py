@@ -21,16 +21,18 @@ from .listings import (
     term_table,
     time_column,
 )
-from .piece import period_of
+from .piece import envelopes_of, period_of
 from .recipe import first_guesses
 from .samples import only_signal, require_signal
-from .summation import piece_values
+from .summation import basis_functions, piece_values
 
 __all__ = [
     "ARCSEC_PER_RADIAN",
     "Listing",
+    "basis_functions",
     "by_piece",
     "check_fundamental_name",
+    "envelopes_of",
     "first_guesses",
     "format_combination",
     "frequency_table",

@@ -151,9 +151,7 @@ class Piece(ComparedByValue):
     @cached_property
     def _series(self) -> tuple[Array, Array]:
         """Each distinct k's series: of its phase as a row, and of its amplitude as a column."""
-        indices, which = np.unique(self.indices, axis=0, return_inverse=True)
-        envelopes = np.zeros((int(self.degrees.max()) + 1, len(indices)), complex)
-        np.add.at(envelopes, (self.degrees, which.ravel()), self.amplitudes)
+        indices, envelopes = envelopes_of(self)
         return read_only(indices @ phase_matrix(self.drifts), float), read_only(envelopes, complex)
 
     @cached_property
@@ -168,6 +166,14 @@ class Piece(ComparedByValue):
                 *(column.tolist() for column in columns), strict=True
             )
         )
+
+
+def envelopes_of(piece: Piece) -> tuple[Array, Array]:
+    """Each distinct k as a row, and the Chebyshev series of its amplitude as a column."""
+    indices, which = np.unique(piece.indices, axis=0, return_inverse=True)
+    envelopes = np.zeros((int(piece.degrees.max()) + 1, len(indices)), complex)
+    np.add.at(envelopes, (piece.degrees, which.ravel()), piece.amplitudes)
+    return indices, envelopes
 
 
 def _integers(values: Array, what: str, least: int, most: int) -> Array:

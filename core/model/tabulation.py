@@ -132,9 +132,12 @@ class CellPolynomials:
         times = self._starts[number] + nodes.ravel() / self._densities[number]
         values = direct_sum(self._pieces[number], times).reshape(nodes.shape)
         to_values, to_powers = _panel_to_cells(layout.cells_in_a_panel)
-        at_cells = to_values @ np.ascontiguousarray(values.T).view(float)
+        # The matrices would magnify the rounding of a large offset, as that of a precession angle.
+        offsets = values[:, _NODES // 2]
+        at_cells = to_values @ np.ascontiguousarray(values.T - offsets).view(float)
         powers = (to_powers @ at_cells.reshape(_DEGREE + 1, -1)).view(complex)
         by_cell = powers.reshape(_DEGREE + 1, size, -1).T.reshape(-1, _DEGREE + 1)
+        by_cell[:, 0] += offsets.repeat(size)
         first = self._first_cells[number] + panels[0] * size
         self._powers[first : first + len(by_cell)] = by_cell.real if self._real else by_cell
         self._missing[block] = False

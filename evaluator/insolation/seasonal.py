@@ -75,6 +75,11 @@ def _over_longitude(
     return primitive(end) - primitive(start)
 
 
+def quadrature_rules() -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    """For the days with a sunset, and for those without."""
+    return _rule(_NODES_WITH_SUNSETS), _rule(_NODES_WITHOUT)
+
+
 @cache
 def _rule(nodes: int) -> tuple[Array, Array]:
     """Gauss-Legendre in u, at fractions u² of the way back from the end of an interval.

@@ -136,7 +136,7 @@ class Ephemeris:
             raise PluginError(
                 f"The solution {self.name} failed: {type(error).__name__}: {error}"
             ) from error
-        if isinstance(function, Representation) and function.unit.lower().startswith(("deg", "°")):
+        if isinstance(function, Representation) and is_in_degrees(function):
             values = np.asarray(np.radians(values))
         if fault := fault_of(variable, t, values):
             raise NaffdriftError(f"{self.name} {fault}.")
@@ -186,6 +186,10 @@ class Ephemeris:
             if is_inside(t, interval).all():
                 return f"`solution={name!r}` covers them{how}. Or {skip}"
         return skip
+
+
+def is_in_degrees(formula: Representation) -> bool:
+    return formula.unit.lower().startswith(("deg", "°"))
 
 
 def where_known(t: Array, span: Interval, function: Callable[[Array], Array]) -> Array:

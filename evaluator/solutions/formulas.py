@@ -41,9 +41,10 @@ def as_formula(
     source: Source,
 ) -> Representation:
     """Within about that rms error, and without a jump where pieces meet."""
-    joints = np.linspace(*interval, 1 + math.ceil((interval[1] - interval[0]) / _LONGEST_YR))
     pieces = [
-        piece for ends in pairwise(joints.tolist()) for piece in _pieces(function, ends, tolerance)
+        piece
+        for ends in longest_pieces(interval)
+        for piece in series_pieces(function, ends, tolerance, _SHORTEST_YR)
     ]
     count = max(_FEWEST_CHECKS, round((interval[1] - interval[0]) / _CHECKED_STEP_YR))
     t = np.linspace(*interval, count + 1)
@@ -52,6 +53,16 @@ def as_formula(
         tuple(pieces), Accuracy(0, 0, 0, 0), np.isrealobj(values), variable, unit, "yr", source
     )
     return replace(draft, accuracy=measure_accuracy(t, values, draft(t)))
+
+
+def longest_pieces(interval: Interval) -> Iterator[Interval]:
+    joints = np.linspace(*interval, 1 + math.ceil((interval[1] - interval[0]) / _LONGEST_YR))
+    return pairwise(joints.tolist())
+
+
+def rounded(amplitudes: Array, tolerance: float) -> Array:
+    """More digits would only lengthen the files."""
+    return amplitudes.round(4 - math.floor(math.log10(tolerance)))
 
 
 @cache
@@ -63,15 +74,18 @@ def _analysis() -> tuple[Array, Array]:
     return nodes, matrix
 
 
-def _pieces(function: Function, ends: Interval, tolerance: float) -> Iterator[Piece]:
+def series_pieces(
+    function: Function, ends: Interval, tolerance: float, shortest: float
+) -> Iterator[Piece]:
+    """Halved until each is within that rms error, or would become too short."""
     nodes, matrix = _analysis()
     middle, half = (ends[0] + ends[1]) / 2, (ends[1] - ends[0]) / 2
     series = matrix @ function(middle + half * nodes)
     # After each term, the rms of those that follow it.
     left = np.sqrt(np.cumsum(np.abs(series[:0:-1]) ** 2)[::-1] / 2)
-    if left[_HIGHEST_DEGREE] > tolerance and half > _SHORTEST_YR:
-        yield from _pieces(function, (ends[0], middle), tolerance)
-        yield from _pieces(function, (middle, ends[1]), tolerance)
+    if left[_HIGHEST_DEGREE] > tolerance and half > shortest:
+        yield from series_pieces(function, (ends[0], middle), tolerance, shortest)
+        yield from series_pieces(function, (middle, ends[1]), tolerance, shortest)
         return
     degree = min(max(2, int((left > tolerance).sum())), _HIGHEST_DEGREE)
     series = series[: degree + 1].astype(complex)
@@ -82,8 +96,7 @@ def _pieces(function: Function, ends: Interval, tolerance: float) -> Iterator[Pi
         (Drift("none", ends, (0.0,)),),
         np.zeros((degree + 1, 1), int),
         np.arange(degree + 1),
-        # More digits would only lengthen the files.
-        series.round(4 - math.floor(math.log10(tolerance))),
+        rounded(series, tolerance),
         np.array([float(f"{value:.2g}") for value in left[: degree + 1]]),
         "tolerance" if left[degree] <= tolerance else "terms",
     )

@@ -43,11 +43,14 @@ def _looked_up(solution: str | os.PathLike[str], catalog: Where) -> Ephemeris:
         return _from_file(path)
     if solution in solution_names():
         return Ephemeris(solution, named_solution(solution))
-    known = dict.fromkeys([*stored_names(entries), *solution_names()])
     raise NaffdriftError(
-        f"{unknown_name('solution', solution, known)} Or give the path of a solution's file, such "
-        "as INSOLN.LA2004.BTL.ASC."
+        f"{unknown_name('solution', solution, known_names(entries))} Or give the path of a "
+        "solution's file, such as INSOLN.LA2004.BTL.ASC."
     )
+
+
+def known_names(catalog: Catalog) -> list[str]:
+    return list(dict.fromkeys([*stored_names(catalog), *solution_names()]))
 
 
 def stored_names(catalog: Catalog) -> list[str]:

@@ -29,18 +29,25 @@ def formula_of(ephemeris: Ephemeris, variable: str, span: Interval) -> Represent
 
 
 def chosen_span(ephemeris: Ephemeris, start: float | None, end: float | None) -> Interval:
-    """The ends come in either order, and None stands for the solution's own."""
-    whole = ephemeris.span
+    return part_of(ephemeris.name, ephemeris.span, "yr", start, end)
+
+
+def part_of(
+    name: str, whole: Interval, unit: str, start: float | None, end: float | None
+) -> Interval:
+    """The ends come in either order, and None stands for the whole's own."""
     if start is not None and end is not None:
         start, end = sorted((start, end))
     span = whole[0] if start is None else start, whole[1] if end is None else end
     # An age counts from 1950, and so misses by 50 years the end of a table that counts from 2000.
-    if not whole[0] - 50 <= span[0] < span[1] <= whole[1]:
+    if whole[0] - 50 * (unit == "yr") <= span[0] < whole[0]:
+        span = whole[0], span[1]
+    if not whole[0] <= span[0] < span[1] <= whole[1]:
         raise NaffdriftError(
-            f"`start=` and `end=` must mark a part of {ephemeris.name}, which runs from "
-            f"{describe_interval(whole, 'yr')}."
+            f"`start=` and `end=` must mark a part of {name}, which runs from "
+            f"{describe_interval(whole, unit)}."
         )
-    return max(span[0], whole[0]), span[1]
+    return span
 
 
 def store(

@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -106,7 +107,10 @@ def test_the_same_command_resumes_an_interrupted_map(cli, private_home, how):
     cache = private_home / "cache" / "naffdrift"
     line = "map forced-pendulum --vary action=1:2:50 --workers 1 --format csv"
     command = [sys.executable, "-m", "naffdrift.cli", *line.split()]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    # Tests that were started in the background would pass on their deafness to Ctrl-C.
+    listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, preexec_fn=listening, **pipes) as process:
         while not any(file.read_text().count("\n") > 3 for file in cache.glob("*")):
             assert process.poll() is None
             time.sleep(0.01)

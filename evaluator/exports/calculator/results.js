@@ -1,0 +1,148 @@
+// The columns of a request: computed, shown as a table, and written as CSV.
+
+const ROWS_SHOWN = 50;
+// The page takes a breath after working this long, so that typing goes on while it computes.
+const LONGEST_WORK_MS = 80;
+
+// Without a `colour` a column is not plotted.
+function columnsOf({ solution, latitude, solarConstant, season }) {
+  const eccentricity = {
+    name: "eccentricity",
+    label: "Eccentricity",
+    digits: 5,
+    colour: "#0072B2",
+    of: ({ e }) => e,
+  };
+  if (!season) return [eccentricity];
+  const flux = solarConstant / solution.distance ** 2,
+    sinLat = Math.sin(latitude * DEGREE);
+  return [
+    eccentricity,
+    {
+      name: "obliquity_deg",
+      label: "Obliquity, °",
+      digits: 3,
+      colour: "#009E73",
+      of: (orbit) => orbit.obliquity / DEGREE,
+    },
+    {
+      name: "perihelion_of_date_deg",
+      label: "Perihelion of date, °",
+      digits: 2,
+      of: (orbit) => (orbit.perihelion / DEGREE + 360) % 360,
+    },
+    {
+      name: "climatic_precession",
+      label: "Precession, e sin ϖ",
+      digits: 5,
+      colour: "#8E4585",
+      of: ({ e, perihelion }) => e * Math.sin(perihelion),
+    },
+    {
+      name: "insolation_W_per_m2",
+      label: "Insolation, W/m²",
+      detail: ` at ${Math.abs(latitude)}°${latitude < 0 ? "S" : "N"}: ${season.words}`,
+      digits: 2,
+      colour: "#D55E00",
+      of: (orbit) => flux * season.sunlight(orbit, sinLat),
+    },
+  ];
+}
+
+// Null if `isWanted` turns false on the way. A row without an age has null throughout.
+async function compute(request, isWanted) {
+  const { solution, unit, ages } = request;
+  const times = ages.map((age) => (age === null ? null : tidy(toYears(age, unit))));
+  const columns = columnsOf(request).map((column) => ({ ...column, values: [] }));
+  // The first comes at once, so that a burst of input costs one computation.
+  let breathAt = -1;
+  for (const [n, t] of times.entries()) {
+    if (n % 64 === 0 && performance.now() > breathAt) {
+      element("status").textContent = `Computing ${times.length} ages…`;
+      await new Promise((resume) => setTimeout(resume));
+      if (!isWanted()) return null;
+      breathAt = performance.now() + LONGEST_WORK_MS;
+    }
+    const orbit = t === null ? null : orbitAt(solution, t);
+    for (const column of columns) column.values.push(orbit && column.of(orbit));
+  }
+  return { ...request, times, columns };
+}
+
+// What a reader of the result should know.
+function noticesOf({ solution, unit, times, step, season, heading }) {
+  const notices = [],
+    [earliest, latest] = solution.trusted;
+  const beyond = times.filter((t) => t !== null && (t < earliest || t > latest));
+  if (heading) notices.push(`Line 1, ${quoted(heading)}, is taken as a heading.`);
+  if (beyond.length) {
+    const limit = Number(inUnit(beyond[0] < earliest ? earliest : latest, unit).toPrecision(3));
+    notices.push(
+      `${solution.name} is trusted only as far as ${limit} ${element("unit").value}, where other solutions part ` +
+        `from it. Beyond that, as for ${beyond.length} of these ages, it is one possible history among several.`,
+    );
+  }
+  // Half the period of Earth's fastest strong cycle.
+  if (season && solution.isEarth && times.length > 2 && step * Math.abs(unit.years) > 9500) {
+    notices.push(
+      "This step skips cycles of precession. Each value is right, but the curves between them are not.",
+    );
+  }
+  if (!season)
+    notices.push(`${solution.name} has only the eccentricity, and so gives no insolation.`);
+  return notices;
+}
+
+function withText(tag, text) {
+  return Object.assign(document.createElement(tag), { textContent: text });
+}
+
+function showTable({ unit, ages, columns }) {
+  const headings = [unit.label, ...columns.map((column) => column.label)];
+  element("headings").replaceChildren(...headings.map((text) => withText("th", text)));
+  const rows = ages.slice(0, ROWS_SHOWN).map((age, n) => {
+    const cells = [age, ...columns.map(({ values, digits }) => values[n]?.toFixed(digits))];
+    const row = document.createElement("tr");
+    row.append(...cells.map((cell) => withText("td", cell ?? "")));
+    return row;
+  });
+  element("rows").replaceChildren(...rows);
+  const isCut = ages.length > ROWS_SHOWN;
+  element("caption").textContent = isCut
+    ? `The first ${ROWS_SHOWN} rows. The CSV has all ${ages.length}.`
+    : "The values";
+}
+
+function csvOf(result) {
+  const { solution, unit, ages, times, columns, solarConstant } = result;
+  const insolation = columns.find((column) => column.detail);
+  const notes = [
+    solution.title,
+    ...(insolation
+      ? [`${insolation.label}${insolation.detail}. Solar constant ${solarConstant} W/m².`]
+      : []),
+    ...noticesOf(result),
+    ...solution.statement.flatMap(([heading, texts]) => texts.map((text) => `${heading}: ${text}`)),
+  ];
+  // A spreadsheet splits these too at commas. The space keeps what follows from being a formula.
+  const comments = notes.map((note) => `# ${note.replace(/([,;])(?! )|\t/g, "$1 ")}`);
+  const headings = [unit.column, "t_yr", ...columns.map((column) => column.name)];
+  const rows = ages.map((age, n) => [age, times[n], ...columns.map((column) => column.values[n])]);
+  // Plain ASCII survives a spreadsheet that guesses the encoding.
+  const lines = comments.map((line) =>
+    line
+      .replaceAll("°", " deg ")
+      .replaceAll("²", "2")
+      .replace(/[“”]/g, "'")
+      .replace(/ +(?=[ .:]|$)/g, ""),
+  );
+  return `${[...lines, headings, ...rows].join("\n")}\n`;
+}
+
+function download(result) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([csvOf(result)], { type: "text/csv;charset=utf-8" }));
+  link.download = `${result.solution.name.replace(/[^\w.-]+/g, "-")}.csv`;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}

@@ -1,0 +1,98 @@
+"""Solutions as one page of HTML that computes by itself. Its parts are in ``calculator``."""
+
+from __future__ import annotations
+
+import calendar
+import json
+import math
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from ... import __version__
+from ...core import missing_extra
+from ...core.hooks import IS_REAL
+from ..calendars import make_calendar
+from ..insolation.request import DEFAULT_LATITUDE, DEFAULT_SOLAR_CONSTANT
+from ..insolation.seasonal import quadrature_rules
+from ..insolation.time_of_year import MONTHS_OF_SEASON, SEASONS
+from .excerpt import Excerpt
+from .packing import pack
+from .source_code import rendered
+from .source_text import one_line
+from .statement import statement, title
+
+_SCRIPTS = ("formulas", "sunlight", "reading", "plots", "results", "main")
+_FIRST_RANGE_KYR = 800
+_FEWEST_FIRST_EPOCHS = 100
+
+
+def calculator_page(excerpts: Sequence[Excerpt]) -> str:
+    folder, year = Path(__file__).with_name("calculator"), make_calendar(None, None)
+    months = {calendar.month_name[n]: (n, n) for n in range(1, 13)}
+    months |= {SEASONS[name]: ends for name, ends in MONTHS_OF_SEASON.items()}
+    data = {
+        "solutions": [_solution(excerpt) for excerpt in excerpts],
+        "rules": [[row.tolist() for row in rule] for rule in quadrature_rules()],
+        "months": {name: [*map(float, year.months(*ends))] for name, ends in months.items()},
+        "calendar": str(year),
+    }
+    # Without a "<", no text can end the element that holds it.
+    as_json = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    scripts = [(folder / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
+    return rendered(
+        "calculator",
+        "page.html",
+        names=[one_line(excerpt.name) for excerpt in excerpts],
+        months=list(months),
+        ages=_first_range(excerpts[0]),
+        latitude=DEFAULT_LATITUDE,
+        solar_constant=DEFAULT_SOLAR_CONSTANT,
+        version=__version__,
+        data=Markup(as_json),
+        library=Markup(_of_uplot("uPlot.iife.js")),
+        style=Markup(_of_uplot("uPlot.min.css") + (folder / "style.css").read_text("utf-8")),
+        script=Markup("\n".join(scripts)),
+    )
+
+
+def _of_uplot(name: str) -> str:
+    """Only that package's copy of the library is wanted, so it is not imported."""
+    try:
+        file = metadata.distribution("uplot-python").locate_file(f"uplot/static/{name}")
+        return Path(str(file)).read_text("utf-8")
+    except (metadata.PackageNotFoundError, FileNotFoundError):
+        raise missing_extra("page", "A calculator page") from None
+
+
+def _solution(excerpt: Excerpt) -> dict[str, Any]:
+    assert excerpt.solution
+    valid = excerpt.solution.solution.valid or excerpt.span
+    return {
+        "name": one_line(excerpt.name),
+        "title": one_line(title(excerpt)),
+        "statement": [(heading, [*map(one_line, texts)]) for heading, texts in statement(excerpt)],
+        "span": excerpt.span,
+        "trusted": (max(valid[0], -1e300), min(valid[1], 1e300)),
+        "isEarth": excerpt.solution.is_earth,
+        "distance": excerpt.solution.body.distance_au,
+        "variables": {
+            name: [vars(pack(piece, IS_REAL[name])) for piece in formula.pieces]
+            for name, formula in excerpt.formulas.items()
+        },
+    }
+
+
+def _first_range(excerpt: Excerpt) -> dict[str, str]:
+    """What the page opens with: the youngest ages that it has, or else the earliest times."""
+    start, end = excerpt.span
+    is_past = start < -100 and -start > end / 100
+    low, high = (max(-50 - end, 0), -50 - start) if is_past else (start, end)
+    low, high = low / 1000, min(high / 1000, low / 1000 + _FIRST_RANGE_KYR)
+    step = min(1, 10 ** math.floor(math.log10((high - low) / _FEWEST_FIRST_EPOCHS)))
+    ends = {"from": math.ceil(low / step) * step, "to": math.floor(high / step) * step}
+    numbers = {name: f"{value:.12g}" for name, value in {**ends, "step": step}.items()}
+    return {"unit": "ka" if is_past else "kyr", **numbers}

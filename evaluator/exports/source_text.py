@@ -1,0 +1,79 @@
+"""A user's text in source code: as a comment that stays one, or as a name that compiles."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ...core import NaffdriftError
+from .excerpt import Excerpt
+from .statement import Section
+
+WIDTH = 96
+# Fortran allows 63 characters, and the longest ending that we add has 20.
+LONGEST_NAME = 40
+_OWN_NAME = "naffdrift"
+
+# What opens or closes a comment of C, is a trigraph, or joins two lines. Fortran too may go
+# through C's preprocessor.
+_ACTIVE = re.compile(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?\?)(?=[=/'()!<>-])")
+
+
+def one_line(text: str) -> str:
+    """With each unseen character, such as one that reverses the text, spelt out."""
+    spaced = " ".join(text.split())
+    return "".join(c if c.isprintable() else f"<U+{ord(c):04X}>" for c in spaced)
+
+
+def comment_lines(title: str, sections: Sequence[Section]) -> Iterator[str]:
+    yield from _wrapped(title, "")
+    for heading, paragraphs in sections:
+        yield from ("", heading)
+        for paragraph in paragraphs:
+            yield from _wrapped(paragraph, "  ")
+
+
+def _wrapped(text: str, indent: str) -> list[str]:
+    inert = _ACTIVE.sub(" ", one_line(text))
+    lines = textwrap.wrap(
+        inert, WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
+    return [line + " ." * line.endswith("\\") for line in lines]
+
+
+def chosen_name(name: str | None, excerpt: Excerpt) -> str:
+    """An entry's function, or the prefix of a solution's, in a form that both languages take."""
+    if name is None:
+        return _name_for(excerpt.name) if excerpt.entry else _OWN_NAME
+    if not isinstance(name, str) or not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name):
+        raise NaffdriftError(
+            f"`name=` takes a letter from A to Z, then letters, digits or _; not {name!r:.60}."
+        )
+    if len(name) > LONGEST_NAME:
+        raise NaffdriftError(f"`name=` takes at most {LONGEST_NAME} characters, not {len(name)}.")
+    if excerpt.entry and name.lower() in _taken_words():
+        raise NaffdriftError(
+            f"{name} has a meaning already, in C, in Fortran or in the file itself. "
+            f"Give another, such as `name='my_{name}'`."
+        )
+    return name
+
+
+def _name_for(entry: str) -> str:
+    """The prefix keeps it clear of every word that a language has taken."""
+    plain = unicodedata.normalize("NFKD", entry).encode("ascii", "ignore").decode()
+    words = re.findall("[a-z0-9]+", plain.lower()) or ["entry"]
+    return "_".join([_OWN_NAME, *words])[:LONGEST_NAME].rstrip("_")
+
+
+def _taken_words() -> set[str]:
+    listed = (Path(__file__).with_name("templates") / "taken_words.txt").read_text("utf-8")
+    words = re.sub("#.*", "", listed).split()
+    return {
+        word.rstrip("*") + ending
+        for word in words
+        for ending in (("", "f", "l") if word.endswith("*") else ("",))
+    }

@@ -1,0 +1,112 @@
+"""From what a user names, and the ends that they give, to the excerpts that a file will hold."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...catalog.catalog import record_of
+from ...core import NaffdriftError, Representation, unknown_name
+from ...core.model.time import Interval, typed_times
+from ...core.support import one_number
+from ..solutions.ephemeris import Ephemeris
+from ..solutions.opening import Where, as_catalog, known_names, open_solution
+from ..solutions.storing import chosen_span, part_of
+from .excerpt import Excerpt, of_entry, of_solution
+
+
+@dataclass(frozen=True)
+class NamedEntry:
+    name: str
+    formula: Representation
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Cut:
+    """As the user gave them."""
+
+    start: Any
+    end: Any
+    time_unit: str | None
+    tolerance: Any
+
+    def ends(self, axis: str) -> tuple[float | None, float | None]:
+        start, end = (
+            None if each is None else self._time(each, axis) for each in (self.start, self.end)
+        )
+        return start, end
+
+    def checked_tolerance(self) -> float | None:
+        if self.tolerance is None:
+            return None
+        if not 0 < (tolerance := one_number(self.tolerance, "`tolerance=`")) < math.inf:
+            raise NaffdriftError(f"`tolerance=` must be positive and finite, not {tolerance:g}.")
+        return tolerance
+
+    def _time(self, given: Any, axis: str) -> float:
+        times = typed_times(given, axis, self.time_unit)
+        if times.size != 1:
+            raise NaffdriftError(f"`start=` and `end=` are one time each, not {given!r:.60}.")
+        return float(times.item())
+
+
+def found(given: Any, catalog: Where) -> Ephemeris | NamedEntry:
+    """A name is that of an entry, or else of a solution."""
+    if isinstance(given, Ephemeris):
+        return given
+    if isinstance(given, Representation):
+        return NamedEntry(given.variable, given)
+    entries = as_catalog(catalog)
+    if isinstance(given, str) and given in entries:
+        record = record_of(entries, given)
+        author = record.provenance.author and f"Stored by {record.provenance.author}."
+        return NamedEntry(given, record.representation, f"{record.provenance.note}\n{author}")
+    if isinstance(given, str) and not os.path.exists(os.path.expanduser(given)):
+        solutions = known_names(entries)
+        if given not in solutions:
+            known = [*solutions, *entries.names()]
+            raise NaffdriftError(unknown_name("solution, entry or file", given, known))
+    return open_solution(given, entries)
+
+
+def for_code(subjects: Sequence[Ephemeris | NamedEntry], cut: Cut) -> Excerpt:
+    if len(subjects) != 1:
+        raise NaffdriftError(
+            "A file of C or Fortran holds one solution or entry. Export each to its own, with "
+            "its own `name=`."
+        )
+    subject, tolerance = subjects[0], cut.checked_tolerance()
+    if isinstance(subject, Ephemeris):
+        return of_solution(
+            subject, chosen_span(subject, *cut.ends("yr")), tolerance, with_frame=True
+        )
+    whole, unit = subject.formula.interval, subject.formula.time_unit
+    span = part_of(subject.name, whole, unit, *cut.ends(unit))
+    return of_entry(subject.name, subject.formula, span, tolerance, subject.note)
+
+
+def for_page(subjects: Sequence[Ephemeris | NamedEntry], cut: Cut) -> list[Excerpt]:
+    """Each solution has as much of the span as it can."""
+    for entry in (each for each in subjects if isinstance(each, NamedEntry)):
+        raise NaffdriftError(
+            f"{entry.name} is a single entry, and a page needs a solution, such as la2004. "
+            "An entry can be exported as .c or .f90."
+        )
+    solutions = [each for each in subjects if isinstance(each, Ephemeris)]
+    starts, ends = zip(*(each.span for each in solutions), strict=True)
+    names = " with ".join(each.name for each in solutions)
+    asked = part_of(names, (min(starts), max(ends)), "yr", *cut.ends("yr"))
+    spans, tolerance = [_shared(each, asked) for each in solutions], cut.checked_tolerance()
+    return [
+        of_solution(each, span, tolerance, with_frame=False)
+        for each, span in zip(solutions, spans, strict=True)
+    ]
+
+
+def _shared(solution: Ephemeris, asked: Interval) -> Interval:
+    start, end = max(asked[0], solution.span[0]), min(asked[1], solution.span[1])
+    return chosen_span(solution, *((start, end) if start < end else asked))

@@ -1,0 +1,245 @@
+"""The calculator page, in a real browser, loaded from a file with the network off."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from naffdrift import Earth, Planet, read_epochs
+from naffdrift.core import Solution, Source
+from naffdrift.evaluator import Between, export_formulas
+
+BROWSER = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+pytestmark = [
+    pytest.mark.skipif(not BROWSER, reason="needs Chromium or Chrome on the PATH"),
+    pytest.mark.filterwarnings("ignore:.* is trusted only as far as"),
+]
+NAMES = ["la2004", "berger1978", "mars-la2004"]
+INSOLATION = "insolation_W_per_m2"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
+
+
+@pytest.fixture(scope="module")
+def shipped(tmp_path_factory):
+    file = tmp_path_factory.mktemp("page") / "calculator.html"
+    export_formulas(NAMES, file, ":memory:")
+    return file
+
+
+@pytest.fixture
+def opened(browser):
+    """No page may raise an error, log anything, or ask for more than its own file."""
+    context, troubles = browser.new_context(offline=True), []
+
+    def open_page(file):
+        page = context.new_page()
+        for event in ("pageerror", "console", "dialog"):
+            page.on(event, lambda trouble: troubles.append(trouble))
+        page.on("request", lambda ask: ask.url == file.as_uri() or troubles.append(ask.url))
+        page.goto(file.as_uri())
+        page.wait_for_selector("#download:enabled")
+        return page
+
+    yield open_page
+    context.close()
+    assert troubles == []
+
+
+@pytest.fixture
+def page(opened, shipped):
+    return opened(shipped)
+
+
+def fill(page, **fields):
+    for name, value in fields.items():
+        field = page.locator(f"#{name.strip('_').replace('_', '-')}")
+        if name in ("solution", "unit", "season"):
+            field.select_option(str(value))
+        else:
+            if name == "column":
+                page.check("#as-column")
+            field.fill(str(value))
+
+
+def downloaded(page, press=None):
+    """The file's notes, its columns, and its path."""
+    with page.expect_download() as download:
+        press() if press else page.click("#download")
+    path = Path(download.value.path())
+    lines = path.read_text("utf-8").splitlines()
+    headings, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+    table = np.array([[float(cell or "nan") for cell in row] for row in rows])
+    notes = "\n".join(line for line in lines if line.startswith("#"))
+    return notes, dict(zip(headings, table.T, strict=True)), path
+
+
+def test_the_page_is_under_a_megabyte(shipped):
+    assert shipped.stat().st_size < 1_000_000
+
+
+def test_it_opens_with_four_plots_and_a_table_that_reads_back(page):
+    inked = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data"
+    coloured = f"all => all.map({inked}).map(d => d.filter((v, n) => n % 4 == 1 && v > 60).length)"
+    assert [count > 500 for count in page.eval_on_selector_all("canvas", coloured)] == [True] * 4
+    assert page.inner_text("#rows tr").split()[:3] == ["0", "0.01675", "23.447"]
+    notes, columns, path = downloaded(page)
+    for fact in ("A&A 428, 261", "W/m2 at 65 deg N", "Solar constant 1361", "3.5e-05 rms"):
+        assert fact in notes
+    assert notes.isascii()
+    assert columns["age_ka"].tolist() == list(range(801))
+    assert read_epochs(path, column="age_ka").t.tolist() == columns["t_yr"].tolist()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_solution_matches_python_at_random_times_joints_and_ends(page, name):
+    planet = Planet(name)
+    start, end = np.divide(planet.provenance()["obliquity"]["interval_yr"], 1000)
+    joints = [t for t in (-84e3, -35e3, -1e3, 5e3) if start < t < end]
+    kyr = np.append(
+        np.random.default_rng(0).uniform(start, end, 400).round(4), [start, end, *joints]
+    )
+    fill(page, solution=name, unit="kyr", column="\n".join(map(str, kyr)), latitude=-41.3)
+    fill(page, season="day", longitude=251.5, solar_constant=1368)
+    notes, columns, _ = downloaded(page)
+    expected = planet.insolation(kyr, -41.3, 251.5, 1368, time_unit="kyr").value
+    assert columns[INSOLATION] == pytest.approx(expected, abs=1e-6)
+    elements = planet.elements(kyr, time_unit="kyr")
+    for column in list(columns)[1:-1]:
+        assert columns[column] == pytest.approx(np.asarray(elements[column]), abs=1e-6), column
+    assert planet.provenance()["obliquity"]["citation"] in notes
+    assert "trusted only as far as" in page.inner_text("#notices")
+
+
+def test_every_season_matches_python(page):
+    seasons = {
+        **{angle: {"solar_longitude": angle} for angle in (0, 90, 180, 270)},
+        **{name: {"season": name} for name in ("annual", "caloric-summer", "caloric-winter")},
+        "January": {"month": 1},
+        "September": {"month": 9},
+        "December to February": {"season": "djf"},
+        "between": {"solar_longitude": Between(300, 45)},
+    }
+    fill(page, from_=120, to=0, step=7.5, season="between", longitude=300, last_longitude=45)
+    ages, earth = np.arange(120, -1, -7.5), Earth()
+    computed = "() => shown?.columns.at(-1).values"
+    for lat in (-90, -66.5, 0, 23, 80):
+        for season, keywords in seasons.items():
+            fill(page, latitude=lat, season=season)
+            found = page.wait_for_function(computed).json_value()
+            expected = earth.insolation(ages, lat, time_unit="ka", **keywords).value
+            assert found == pytest.approx(expected, abs=1e-6), (lat, season)
+
+
+@pytest.mark.parametrize(
+    ("unit", "text", "years"),
+    [
+        (
+            "ka",
+            "Age (ka BP)\r\n21,3\r\n\r\n 1,500 \r\n−0,03\r\nNA\r\n5\r\n\r\n",
+            [-21350, None, -1550, -20, None, -5050],
+        ),
+        ("BP", "\ufeffage_yr_BP\n1.1e4\t\n600", [-11050, -650]),
+        ("b2k", "11700", [-11700]),
+        ("Ma", "\n34.5", [None, -34_500_050]),
+    ],
+)
+def test_a_column_as_a_spreadsheet_gives_it_keeps_its_rows(page, unit, text, years):
+    fill(page, unit=unit, column=text)
+    assert np.array_equal(downloaded(page)[1]["t_yr"], np.array(years, float), equal_nan=True)
+
+
+def test_each_mistake_shows_beside_its_field_until_it_is_mended(page):
+    for field, bad, message, good in [
+        ("latitude", "91", "−90 (south) to 90", "65"),
+        ("latitude", "", "Give a number", "-5,5"),
+        ("solar_constant", "1,361", "decimal comma", "1361"),
+        ("solar_constant", "1e999", "not a number", "1361"),
+        ("from_", "-21", "not negative", "0"),
+        ("to", "200000", "la2004 covers only 0 to 100999.95 ka", "10"),
+        ("step", "0", "more than 0", "1"),
+        ("step", "1e-9", "the limit is 150000", "1"),
+        ("column", "", "at least one age", "1"),
+        ("column", "1\n2\t3.5", "Line 2: “2\t3.5” is not one number", "1"),
+        ("column", "1\n<b>x</b>", "“<b>x</b>”", "1"),
+        ("column", "1,500\n12,000", "Line 1: “1,500” could have", "1"),
+        ("column", "Age (Ma)\n3", "names another unit", "1"),
+        ("column", "years\n3", "names another unit", "1"),
+        ("column", "age\n1\n9e9", "Line 3: la2004 covers only", "1"),
+    ]:
+        name = field.strip("_").replace("_", "-")
+        fill(page, **{field: bad})
+        assert message in page.text_content(f"#{name}-message")
+        assert page.get_attribute(f"#{name}", "aria-invalid") == "true"
+        box, beside = (
+            page.locator(f"#{each}").bounding_box() for each in (name, f"{name}-message")
+        )
+        assert 0 <= beside["y"] - box["y"] - box["height"] < 20
+        assert page.is_disabled("#download")
+        fill(page, **{field: good})
+        page.wait_for_selector("#download:enabled")
+        assert page.text_content(f"#{name}-message") == ""
+    fill(page, solution="mars-la2004", season="July")
+    assert "only on Earth" in page.text_content("#season-message")
+
+
+def test_a_long_range_gives_way_to_the_next_input_and_a_coarse_one_warns(page):
+    fill(page, to=100_000)
+    assert "Computing" in page.inner_text("#status")
+    fill(page, step=50)
+    assert len(downloaded(page)[1]["t_yr"]) == 2001
+    assert "skips cycles of precession" in page.inner_text("#notices")
+
+
+def test_the_keyboard_alone_will_do(page):
+    keys = page.keyboard
+    for press in ("Tab", "ArrowDown", "Tab", "ArrowRight", "Tab", "Tab"):
+        keys.press(press)
+    keys.type("127\n6")
+    keys.press("Tab")
+    keys.type("45\n")
+    for press in ("Tab", "Tab", "ArrowDown"):
+        keys.press(press)
+    page.wait_for_selector("#download:enabled")
+    keys.press("Tab")
+    columns = downloaded(page, lambda: keys.press("Enter"))[1]
+    expected = Earth("berger1978").insolation(["127ka", "6ka"], 45, 180).value
+    assert columns[INSOLATION] == pytest.approx(expected, abs=1e-6)
+    assert round(columns["perihelion_of_date_deg"][0], 2) == 275.41  # as PMIP has it
+    unlabelled = "all => all.filter(each => !each.labels.length).length"
+    assert page.eval_on_selector_all("input, select, textarea", unlabelled) == 0
+
+
+@pytest.mark.parametrize("width", [320, 1400])
+def test_it_fits_the_window(page, width):
+    page.set_viewport_size({"width": width, "height": 700})
+    fill(page, season="between")
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+    form, plot = (page.locator(each).first.bounding_box() for each in ("form", "canvas"))
+    assert (plot["y"] > form["y"] + form["height"]) == (width < 500)
+    assert 0.6 * width < plot["width"] <= width - plot["x"]
+
+
+def test_a_users_solution_stays_text_and_offers_what_it_has(opened, tmp_path):
+    text = '</script><script>alert(1)</script><!--<img src="x"> {{ 1 }},=1+1'
+    source = Source(text, description=text, citation=f"{text}\n=2")
+    mine = Solution("earth", (5e3, 6e3), {"eccentricity": lambda t: 0.01 + 1e-7 * t}, source)
+    export_formulas(mine, tmp_path / "mine.html", tolerance=1e-9)
+    page = opened(tmp_path / "mine.html")
+    assert text in page.inner_text("#solution")
+    assert text in page.inner_text("#statement")
+    assert (page.locator("canvas").count(), page.is_hidden("#latitude")) == (1, True)
+    notes, columns, _ = downloaded(page)
+    assert list(columns) == ["t_kyr", "t_yr", "eccentricity"]
+    assert columns["eccentricity"] == pytest.approx(
+        0.01 + 1e-7 * np.arange(5e3, 6001, 10), abs=1e-9
+    )
+    assert not any(cell.startswith("=") for row in csv.reader(notes.splitlines()) for cell in row)
