@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -22,12 +22,13 @@ from .piece import Piece
 from .summation import direct_sum
 
 _DEGREE = 6
-_RELATIVE_ERROR = 3e-12
+# Near the rounding of the sum itself, so that exported code gives the same digits.
+_RELATIVE_ERROR = 3e-13
 _NODES = 96
 # exp(iΩx) on -1..1 is a polynomial of degree below _NODES, to 1e-14, up to this Ω.
 _HALF_PHASE = 56.0
 _PANELS_IN_A_BLOCK = 4
-_MOST_CELLS = 400_000
+_MOST_CELLS = 550_000
 _FEWEST_TERMS = 8
 _BLOCK_TIMES = 8192
 
@@ -92,6 +93,7 @@ class CellPolynomials:
         self._blocks = [(n, b) for n, layout in enumerate(layouts) for b in range(layout.blocks)]
         sizes = [layouts[n].cells // layouts[n].blocks for n, _ in self._blocks]
         self._block_of_cell = np.repeat(np.arange(len(sizes)), sizes)
+        self._parts: dict[int, tuple[complex, Piece]] = {}
         self._missing = np.ones(len(sizes), bool)
         self._powers = np.empty((counts.sum(), _DEGREE + 1), float if real else complex)
 
@@ -124,20 +126,31 @@ class CellPolynomials:
         whole = np.minimum(np.trunc(position), self._last.take(piece))
         return whole.astype(np.intp) + self._first_cells.take(piece), position - whole - 0.5
 
+    def _apart(self, number: int) -> tuple[complex, Piece]:
+        """A piece's constant, which would round each term that is added to it, and the rest."""
+        if number not in self._parts:
+            piece = self._pieces[number]
+            is_constant = ~piece.indices.any(axis=1) & (piece.degrees == 0)
+            rest = replace(piece, amplitudes=np.where(is_constant, 0, piece.amplitudes))
+            self._parts[number] = piece.amplitudes[is_constant].sum(), rest
+        return self._parts[number]
+
     def _fill(self, block: int) -> None:
         number, own_block = self._blocks[block]
         layout, size = self._layouts[number], self._layouts[number].cells_in_a_panel
         panels = own_block * _PANELS_IN_A_BLOCK + np.arange(_PANELS_IN_A_BLOCK)
         nodes = (panels[:, None] + (chebyshev.chebpts1(_NODES) + 1) / 2) * size
         times = self._starts[number] + nodes.ravel() / self._densities[number]
-        values = direct_sum(self._pieces[number], times).reshape(nodes.shape)
+        level, varying = self._apart(number)
+        values = direct_sum(varying, times).reshape(nodes.shape)
         to_values, to_powers = _panel_to_cells(layout.cells_in_a_panel)
-        # The matrices would magnify the rounding of a large offset, as that of a precession angle.
+        # The matrices would magnify the rounding of a large trend, as that of a precession angle.
         offsets = values[:, _NODES // 2]
         at_cells = to_values @ np.ascontiguousarray(values.T - offsets).view(float)
         powers = (to_powers @ at_cells.reshape(_DEGREE + 1, -1)).view(complex)
         by_cell = powers.reshape(_DEGREE + 1, size, -1).T.reshape(-1, _DEGREE + 1)
         by_cell[:, 0] += offsets.repeat(size)
+        by_cell[:, 0] += level
         first = self._first_cells[number] + panels[0] * size
         self._powers[first : first + len(by_cell)] = by_cell.real if self._real else by_cell
         self._missing[block] = False

@@ -44,7 +44,7 @@ def source_code(excerpt: Excerpt, ending: str, name: str) -> str:
         name=name,
         excerpt=excerpt,
         pieces=first_and_last,
-        most_phasors=max(1, *(piece.phasors for piece in pieces)),
+        most_phasors=max(2, *(piece.phasors for piece in pieces)),
         tables={
             "piece_starts": [piece.start for piece in pieces],
             "piece_ends": [piece.end for piece in pieces],

@@ -64,8 +64,8 @@ def test_a_solution_matches_python(built, solution):
     assert abs(obliquity - elements["obliquity_deg"]).max() < 1e-10
     assert ((perihelion >= 0) & (perihelion < 360)).all()
     off = abs(turned(perihelion) - turned(elements["perihelion_of_date_deg"]))
-    assert off.max() < 1e-9
-    assert np.degrees(np.median(off)) < 1e-9
+    # A nearly round orbit has hardly any perihelion, so that rounding alone turns it.
+    assert (np.degrees(off) < 1e-9 * np.maximum(1, 1e-3 / e)).all()
     assert abs(code.naffdrift_eccentricity(t)[1] - e).max() < 1e-15
     for variable, parts in {"z3": "kh", "zeta3": "qp"}.items():
         assert (f"naffdrift_{variable}" in code.shapes) == (parts[0] in elements)
@@ -79,7 +79,7 @@ def test_a_solution_matches_python(built, solution):
     status, sunlight = code.naffdrift_insolation(t, lat, longitude, 1365)
     assert not status.any()
     assert sunlight == pytest.approx(
-        planet.insolation(t, lat, longitude, 1365, **YEARS).value, abs=2e-9
+        planet.insolation(t, lat, longitude, 1365, **YEARS).value, abs=1e-9
     )
 
 
