@@ -23,7 +23,7 @@ void orbits(long count, const double *t, double *out) {
     for (long n = 0; n < count; n++, out += 3) naffdrift_orbit(t[n], out, out + 1, out + 2);
 }
 """
-# From an input until the frame that shows its plots has been painted.
+# For ages that the page has not seen: from the input until its plots have been painted.
 _REDRAW = """async (from) => {
   const start = performance.now();
   [element("from").value, element("to").value] = [from, from + 999];
@@ -88,7 +88,7 @@ def redraws(folder):
         page.goto(file.as_uri())
         for season in ("90", "caloric-summer"):
             page.select_option("#season", season)
-            seconds = [page.evaluate(_REDRAW, 1000 * n) for n in range(15)]
+            seconds = [page.evaluate(_REDRAW, 1000 * n) for n in range(1, 16)]
             yield {
                 "work": f"The page redraws 1,000 epochs of la2004, season {season}; the median",
                 "against": "a visible wait",

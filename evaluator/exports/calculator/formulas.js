@@ -16,8 +16,12 @@ function series(reals, first, length, x) {
 // The real and the imaginary part of a variable. A joint belongs to the later piece.
 function sumOfTerms(pieces, t) {
   const piece = pieces.find((each) => t < each.end) ?? pieces[pieces.length - 1];
-  const { start, end, integers, reals } = piece;
-  const phasors = (piece.scratch ??= new Float64Array(2 * piece.phasors));
+  const { start, end } = piece;
+  const { integers, reals, phasors } = (piece.typed ??= {
+    integers: Int32Array.from(piece.integers),
+    reals: Float64Array.from(piece.reals),
+    phasors: new Float64Array(2 * piece.phasors),
+  });
   const x = (t - (start + end) / 2) / ((end - start) / 2);
   let i = 0,
     r = 0,
@@ -46,9 +50,11 @@ function sumOfTerms(pieces, t) {
       let re = series(reals, r, reLength, x),
         im = series(reals, r + reLength, imLength, x);
       for (let k = 0; k < factors; k++) {
-        const by = 2 * integers[i++],
-          turned = re * phasors[by] - im * phasors[by + 1];
-        im = re * phasors[by + 1] + im * phasors[by];
+        const place = integers[i++] << 1;
+        const cos = phasors[place];
+        const sin = phasors[place | 1];
+        const turned = re * cos - im * sin;
+        im = re * sin + im * cos;
         re = turned;
       }
       totalRe += re;

@@ -6,26 +6,31 @@ const AXIS_HEIGHT = 42;
 const MOST_MARKED = 150;
 
 let plots = [];
+let plotsAreFor = "";
 
 function showPlots({ unit, ages, columns }) {
-  for (const plot of plots) plot.destroy();
-  element("plots").replaceChildren();
+  const plotted = columns.filter((column) => column.colour);
+  // To make them anew takes longer than to draw them.
+  if (plotsAreFor !== unit.label + plotted.length) {
+    plotsAreFor = unit.label + plotted.length;
+    for (const plot of plots) plot.destroy();
+    element("plots").replaceChildren();
+    plots = plotted.map((column, n) =>
+      newPlot(column, n === plotted.length - 1 ? unit.label : null),
+    );
+  }
   const order = [...ages.keys()].filter((n) => ages[n] !== null).sort((a, b) => ages[a] - ages[b]);
-  const x = order.map((n) => ages[n]),
-    plotted = columns.filter((column) => column.colour);
-  plots = plotted.map((column) => {
-    const axisLabel = column === plotted[plotted.length - 1] ? unit.label : null;
-    return drawn(column, [x, order.map((n) => column.values[n])], axisLabel);
+  plotted.forEach(({ label, detail = "", values }, place) => {
+    element("plots").children[place].querySelector("span").textContent = label + detail;
+    plots[place].setData([order.map((n) => ages[n]), order.map((n) => values[n])]);
   });
 }
 
 // Only the lowest plot has an `axisLabel`, and numbers along its foot.
-function drawn({ label, detail = "", colour, digits }, [x, y], axisLabel) {
+function newPlot({ label, colour, digits }, axisLabel) {
   const figure = element("plots").appendChild(document.createElement("figure"));
   const reading = withText("span", "");
-  figure
-    .appendChild(document.createElement("figcaption"))
-    .append(withText("span", label + detail), reading);
+  figure.appendChild(document.createElement("figcaption")).append(withText("span", ""), reading);
   // uPlot's own numbers keep three decimals at most, and follow the browser's language.
   const values = (plot, ticks) =>
     ticks.map((tick) => (tick === null ? "" : String(Number(tick.toPrecision(10)))));
@@ -38,7 +43,8 @@ function drawn({ label, detail = "", colour, digits }, [x, y], axisLabel) {
     scales: {
       x: {
         time: false,
-        range: (plot, low, high) => (x[0] < x[x.length - 1] ? [low, high] : [x[0] - 1, x[0] + 1]),
+        range: ({ data: [x] }, low, high) =>
+          x[0] === x.at(-1) ? [x[0] - 1, x[0] + 1] : [low, high],
       },
     },
     axes: [
@@ -53,17 +59,25 @@ function drawn({ label, detail = "", colour, digits }, [x, y], axisLabel) {
         stroke: colour,
         width: 1.5,
         pxAlign: 0,
-        points: { show: x.length <= MOST_MARKED, size: 5, fill: colour },
+        points: { show: ({ data: [x] }) => x.length <= MOST_MARKED, size: 5, fill: colour },
       },
     ],
     hooks: {
       setCursor: [
-        ({ cursor: { idx } }) =>
-          (reading.textContent = idx == null ? "" : `${y[idx].toFixed(digits)} at ${x[idx]}`),
+        ({ cursor: { idx }, data: [x, y] }) =>
+          (reading.textContent =
+            x[idx] === undefined ? "" : `${y[idx].toFixed(digits)} at ${x[idx]}`),
       ],
     },
   };
-  const plot = new uPlot(options, [x, y], figure);
+  const plot = new uPlot(
+    options,
+    [
+      [0, 1],
+      [0, 0],
+    ],
+    figure,
+  );
   plot.root.setAttribute("role", "img");
   plot.root.setAttribute("aria-label", `A plot of: ${label}. The table below has its values.`);
   return plot;

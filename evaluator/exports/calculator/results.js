@@ -54,6 +54,8 @@ async function compute(request, isWanted) {
   const { solution, unit, ages } = request;
   const times = ages.map((age) => (age === null ? null : tidy(toYears(age, unit))));
   const columns = columnsOf(request).map((column) => ({ ...column, values: [] }));
+  // Most changes keep the ages, or many of them, and their orbits are most of the work.
+  const orbits = new Map();
   // The first comes at once, so that a burst of input costs one computation.
   let breathAt = -1;
   for (const [n, t] of times.entries()) {
@@ -63,9 +65,11 @@ async function compute(request, isWanted) {
       if (!isWanted()) return null;
       breathAt = performance.now() + LONGEST_WORK_MS;
     }
-    const orbit = t === null ? null : orbitAt(solution, t);
+    const orbit = t === null ? null : (solution.lastOrbits?.get(t) ?? orbitAt(solution, t));
+    orbits.set(t, orbit);
     for (const column of columns) column.values.push(orbit && column.of(orbit));
   }
+  solution.lastOrbits = orbits;
   return { ...request, times, columns };
 }
 

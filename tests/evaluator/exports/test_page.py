@@ -199,6 +199,14 @@ def test_a_long_range_gives_way_to_the_next_input_and_a_coarse_one_warns(page):
     assert "skips cycles of precession" in page.inner_text("#notices")
 
 
+def test_a_drag_zooms_all_the_plots_and_a_double_click_goes_back(page):
+    plot, ends = page.locator(".u-over").first, "plots.map((plot) => plot.scales.x.max)"
+    plot.drag_to(plot, source_position={"x": 50, "y": 30}, target_position={"x": 200, "y": 30})
+    page.wait_for_function(f"() => {ends}.every((end) => end < 400)")
+    plot.dblclick()
+    assert page.evaluate(ends) == [800] * 4
+
+
 def test_the_keyboard_alone_will_do(page):
     keys = page.keyboard
     for press in ("Tab", "ArrowDown", "Tab", "ArrowRight", "Tab", "Tab"):
