@@ -4,6 +4,9 @@ BIN := $(VENV)/bin
 PARTS := core plugins catalog evaluator plots cli
 DEMO := --catalog build/demo.db
 
+# The tests start hundreds of processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test slow-tests lint docs shipped figures benchmarks
 
 demo: $(VENV)/installed-la2004
