@@ -8,13 +8,14 @@ from pathlib import Path
 import click
 
 from ...evaluator import export_formulas
+from ...evaluator.solutions import DEFAULT_SOLUTION
 from ..command import Command
 from ..options.files import NameOrInput, Output
 from ..options.solution import SolutionFlags, solution_choice
 
 
 @click.command("export", cls=Command)
-@click.argument("names", metavar="SOLUTION_OR_ENTRY...", nargs=-1, type=NameOrInput())
+@click.argument("names", metavar="[SOLUTION_OR_ENTRY]...", nargs=-1, type=NameOrInput())
 @click.argument("file", type=Output())
 @click.option("--from", "start", metavar="EPOCH", help="Export it only from here.")
 @click.option("--to", "end", metavar="EPOCH", help="Export it only up to here.")
@@ -49,10 +50,8 @@ def command(
     naffdrift export la2004/obliquity tilt.c --name tilt
     naffdrift export la2004 berger1978 calculator.html
     """
-    chosen = replace(solutions, names=tuple(dict.fromkeys([*names, *solutions.names])))
-    subjects = chosen.opened().values() if chosen.has_spin and chosen.names else chosen.names
-    if not subjects:
-        raise click.UsageError("Give a solution and a file, as in: naffdrift export la2004 orbit.c")
+    named = tuple(dict.fromkeys([*names, *solutions.names])) or (DEFAULT_SOLUTION,)
+    subjects = replace(solutions, names=named).opened().values() if solutions.has_spin else named
     summary = export_formulas(
         list(subjects),
         file,

@@ -70,7 +70,7 @@ def test_the_header_states_the_error_of_the_part_that_it_holds(tmp_path):
 
 
 def test_the_header_has_all_that_a_paper_needs(cli):
-    said = cli("export la2004 a.F90").stderr
+    said = cli("export a.F90").stderr
     header = " ".join(Path("a.F90").read_text("utf-8").replace("!", " ").split())
     for fact in ("t from -101000000 to 21000000", "z3: 3.5e-05 rms", "as far as -32 Myr"):
         assert fact in header
@@ -110,7 +110,7 @@ def test_a_tolerance_that_was_meant_in_watts_warns(cli, tolerance):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("la2004", "Give a solution and a file"),
+        ("la2004", "and la2004 does not"),
         ("la2004 a.py", "must end in .c, .f90 or .html, and a.py does not"),
         ("la2004/z3 a.json", "naffdrift catalog export"),
         ("la2004 nowhere/a.c", "does not exist"),
