@@ -174,3 +174,15 @@ def test_the_front_door_loads_each_name_only_when_it_is_used():
     assert naffdrift.fit is naffdrift.core.fit
     assert all(getattr(naffdrift, name) for name in dir(naffdrift))
     assert not hasattr(naffdrift, "fitt")
+
+
+@pytest.mark.parametrize("command", ["orbit", "insolation"])
+def test_a_lookup_loads_neither_the_plots_nor_the_search_nor_the_exports(command):
+    script = (
+        "import sys; from naffdrift.cli import main; "
+        f"main([{command!r}, '--at', '21ka'], standalone_mode=False); print(*sys.modules)"
+    )
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "naffdrift.evaluator" in loaded
+    unwanted = ("plots", "core.spectral", "evaluator.exports")
+    assert not loaded & {f"naffdrift.{name}" for name in unwanted}

@@ -26,8 +26,6 @@ from ...evaluator.insolation import (
     write_netcdf,
 )
 from ...evaluator.solutions import describe_provenance
-from ...plots.insolation import draw_grids
-from ...plots.style import check_figure_path, save_figure
 from ..command import Command
 from ..options.common import Decorated, output_options
 from ..options.epochs import (
@@ -129,6 +127,10 @@ def command(
     wanted |= {name: parse_values(name, wanted[name]) for name in VARIABLES}
     request = make_request(**wanted)
     if plot:
+        # Imported here, since a lookup without a picture must start quickly.
+        from ...plots.insolation import draw_grids
+        from ...plots.style import check_figure_path, save_figure
+
         check_figure_path(plot)
     sources = solutions.opened()
     chosen = epochs_for(epochs, sources, request.held, skip_outside)

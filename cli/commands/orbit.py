@@ -12,8 +12,6 @@ from ...core.support import Array
 from ...evaluator.calendars import make_calendar
 from ...evaluator.insolation import held_values
 from ...evaluator.solutions import CONVENTIONS, ElementSeries, describe_provenance
-from ...plots.insolation import draw_elements
-from ...plots.style import check_figure_path, save_figure
 from ..command import Command
 from ..options.common import Decorated, output_options
 from ..options.epochs import (
@@ -80,6 +78,10 @@ def command(
     naffdrift orbit --at 55Ma --solution la2004 --solution la2010a
     """
     if plot:
+        # Imported here, since a lookup without a picture must start quickly.
+        from ...plots.insolation import draw_elements
+        from ...plots.style import check_figure_path, save_figure
+
         check_figure_path(plot)
     if (calendar, equinox_day) != (None, None) and not month_lengths:
         raise NaffdriftError("--calendar and --equinox-day apply only to --month-lengths.")

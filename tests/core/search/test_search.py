@@ -111,6 +111,7 @@ def test_the_loss_of_each_term_is_what_removing_it_costs(real):
     assert expansion.cost == pytest.approx(costs[3])
 
 
+@pytest.mark.slow
 def test_the_span_stays_orthogonal_over_thousands_of_near_parallel_columns():
     t = np.linspace(-1, 1, 2100)
     span = IncrementalQR(np.random.default_rng(0).normal(size=len(t)))

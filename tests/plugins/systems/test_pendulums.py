@@ -53,6 +53,7 @@ def test_the_tolerance_takes_at_most_37_terms(damped):
     assert damped.accuracy.largest == np.abs(damped(t) - z).max()
 
 
+@pytest.mark.slow
 def test_a_linear_drift_is_a_thousand_times_worse(damped):
     problem = problem_of("pendulum")
     recipe = replace(problem.recipes[0], frequency_degree=1, terms=150, relative_tolerance=None)
@@ -61,6 +62,7 @@ def test_a_linear_drift_is_a_thousand_times_worse(damped):
     assert linear.accuracy.rms > 1000 * damped.accuracy.rms
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("window", [None, 4.0], ids=["as in the paper", "one period long"])
 def test_refinement_needs_at_most_34_terms_from_any_first_guess(window):
     rep = fitted("pendulum", refine=True, window=window, terms=50)
