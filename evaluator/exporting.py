@@ -72,11 +72,11 @@ def export_formulas(
     check_writable(path)
 
     # A lookup should not have to load all this.
-    from .exports.page import calculator_page
+    from .exports.page import calculator_page, plot_library
     from .exports.source_code import source_code
     from .exports.source_text import chosen_name
     from .exports.statement import summary
-    from .exports.subjects import Cut, for_code, for_page, found
+    from .exports.subjects import Cut, NamedEntry, for_code, for_page, found
 
     cut = Cut(start, end, time_unit, tolerance)
     with protecting(()):
@@ -84,12 +84,16 @@ def export_formulas(
             whole_solution(each, "exported") if isinstance(each, Planet) else found(each, catalog)
             for each in given
         ]
+        # What can be refused comes before the shortening, which may take many seconds.
         if form == "page":
+            library = plot_library()
             excerpts = for_page(subjects, cut)
-            text = calculator_page(excerpts)
+            text = calculator_page(excerpts, library)
         else:
+            name = chosen_name(
+                name, subjects[0].name if isinstance(subjects[0], NamedEntry) else None
+            )
             excerpts = [for_code(subjects, cut)]
-            name = chosen_name(name, excerpts[0])
             text = source_code(excerpts[0], form, name)
         write_whole(path, text.encode())
     return "\n".join(summary(excerpt, name) for excerpt in excerpts)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import io
 import shutil
 import tempfile
 from pathlib import Path
 
 import click
-from PIL import Image
+from palette import shrink
 from playwright.sync_api import sync_playwright
 
 from naffdrift.evaluator import export_formulas
@@ -25,9 +24,8 @@ def main(file: Path) -> None:
         page = browser.new_page(viewport={"width": 1200, "height": 838})
         page.goto(calculator.as_uri())
         page.wait_for_selector("#download:enabled")
-        picture = Image.open(io.BytesIO(page.screenshot()))
-    # A palette makes the file a third of the size.
-    picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(file, optimize=True)
+        page.screenshot(path=file)
+    shrink(file)
 
 
 if __name__ == "__main__":

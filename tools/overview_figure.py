@@ -8,7 +8,7 @@ import click
 import numpy as np
 from figure_inputs import samples_of
 from matplotlib.figure import Figure
-from PIL import Image
+from palette import shrink
 from solar_figures import earths_history, refined
 
 from naffdrift.plots.drifts import draw_history, legend_entries
@@ -57,10 +57,7 @@ def overview() -> Figure:
 def main(file: Path) -> None:
     """Draw the overview in the PNG file FILE."""
     save_figure(overview(), file)
-    # A palette makes the file a third of the size.
-    with Image.open(file) as image:
-        small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-    small.save(file, optimize=True)
+    shrink(file)
 
 
 if __name__ == "__main__":

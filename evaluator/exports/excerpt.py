@@ -50,7 +50,18 @@ class Excerpt:
 
     @property
     def has_orbit(self) -> bool:
-        return "obliquity" in self.formulas and self.solution is not None
+        return "obliquity" in self.formulas
+
+    @property
+    def endings(self) -> list[str]:
+        """What follows the chosen name in that of each function of C or Fortran."""
+        found = [""] if self.entry else []
+        if self.has_orbit:
+            found += ["_orbit", "_insolation", "_insolation_of_orbit", "_solar_longitude"]
+        if self.solution and self.solution.of_eccentricity in self.formulas:
+            found.append("_eccentricity")
+        found += [f"_{name}" for name in ("z3", "zeta3") if name in self.formulas]
+        return [*found, "_interval"]
 
 
 def of_entry(
@@ -81,32 +92,49 @@ def of_solution(
             "Export one of its entries instead."
         )
     functions = {name: _in_radians(solution, name) for name in variables}
-    if tolerance is None and all(isinstance(f, Representation) for f in functions.values()):
-        formulas = {name: _default(solution, name, functions[name], span) for name in variables}
-        return Excerpt(solution.name, span, formulas, [], solution)
-
-    t = max((checking_times(function, span) for function in functions.values()), key=len)
-    if tolerance is None:
-        formulas = {name: _default(solution, name, functions[name], span) for name in variables}
-    else:
-        if tolerance > _COARSE:
-            warnings.warn(
-                f"`tolerance={tolerance:g}` is very coarse: it is in eccentricity and in radians, "
-                "not in W/m² or degrees. 1e-4 costs Earth's insolation about 0.1 W/m² at worst.",
-                NaffdriftWarning,
-                stacklevel=4,
-            )
-        allowed = dict.fromkeys(variables, tolerance)
-        if "psi" in allowed:
-            allowed["z3"] *= _SHARE_OF_Z3
-            allowed["psi"] *= (1 - _SHARE_OF_Z3) / (solution.eccentricity(t).max() or 1.0)
+    if tolerance is not None:
+        t = _densest_times(functions, span)
+        allowed = _shared_out(tolerance, solution, variables, t)
         formulas = {n: _within(solution, n, functions[n], span, allowed[n]) for n in variables}
+        return Excerpt(solution.name, span, formulas, _departures(solution, formulas, t), solution)
+    formulas = {name: _default(solution, name, functions[name], span) for name in variables}
+    is_whole = all(isinstance(function, Representation) for function in functions.values())
+    departures = (
+        [] if is_whole else _departures(solution, formulas, _densest_times(functions, span))
+    )
+    return Excerpt(solution.name, span, formulas, departures, solution)
+
+
+def _densest_times(functions: Mapping[str, Function], span: Interval) -> Array:
+    return max((checking_times(function, span) for function in functions.values()), key=len)
+
+
+def _shared_out(
+    tolerance: float, solution: Ephemeris, variables: Sequence[str], t: Array
+) -> dict[str, float]:
+    """The largest error that each variable may have."""
+    if tolerance > _COARSE:
+        warnings.warn(
+            f"`tolerance={tolerance:g}` is very coarse: it is in eccentricity and in radians, "
+            "not in W/m² or degrees. 1e-4 costs Earth's insolation about 0.1 W/m² at worst.",
+            NaffdriftWarning,
+            stacklevel=5,
+        )
+    allowed = dict.fromkeys(variables, tolerance)
+    if "psi" in allowed:
+        allowed["z3"] *= _SHARE_OF_Z3
+        allowed["psi"] *= (1 - _SHARE_OF_Z3) / (solution.eccentricity(t).max() or 1.0)
+    return allowed
+
+
+def _departures(
+    solution: Ephemeris, formulas: Mapping[str, Representation], t: Array
+) -> list[Departure]:
     ours = Ephemeris(solution.name, replace(solution.solution, variables=formulas))
-    departures = [
+    return [
         _departure(quantity, partial(value, ours), partial(value, solution), t)
         for quantity, value in _quantities(ours)
     ]
-    return Excerpt(solution.name, span, formulas, departures, solution)
 
 
 def _in_radians(solution: Ephemeris, variable: str) -> Function:

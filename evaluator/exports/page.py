@@ -8,13 +8,12 @@ import math
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
 from ... import __version__
 from ...core import missing_extra
-from ...core.hooks import IS_REAL
 from ..calendars import make_calendar
 from ..insolation.request import DEFAULT_LATITUDE, DEFAULT_SOLAR_CONSTANT
 from ..insolation.seasonal import quadrature_rules
@@ -30,7 +29,12 @@ _FIRST_RANGE_KYR = 800
 _FEWEST_FIRST_EPOCHS = 100
 
 
-def calculator_page(excerpts: Sequence[Excerpt]) -> str:
+class Library(NamedTuple):
+    script: str
+    style: str
+
+
+def calculator_page(excerpts: Sequence[Excerpt], library: Library) -> str:
     folder, year = Path(__file__).with_name("calculator"), make_calendar(None, None)
     months = {calendar.month_name[n]: (n, n) for n in range(1, 13)}
     months |= {SEASONS[name]: ends for name, ends in MONTHS_OF_SEASON.items()}
@@ -53,17 +57,20 @@ def calculator_page(excerpts: Sequence[Excerpt]) -> str:
         solar_constant=DEFAULT_SOLAR_CONSTANT,
         version=__version__,
         data=Markup(as_json),
-        library=Markup(_of_uplot("uPlot.iife.js")),
-        style=Markup(_of_uplot("uPlot.min.css") + (folder / "style.css").read_text("utf-8")),
+        library=Markup(library.script),
+        style=Markup(library.style + (folder / "style.css").read_text("utf-8")),
         script=Markup("\n".join(scripts)),
     )
 
 
-def _of_uplot(name: str) -> str:
-    """Only that package's copy of the library is wanted, so it is not imported."""
+def plot_library() -> Library:
+    """Only the package's copy of uPlot is wanted, so it is not imported."""
     try:
-        file = metadata.distribution("uplot-python").locate_file(f"uplot/static/{name}")
-        return Path(str(file)).read_text("utf-8")
+        folder = Path(str(metadata.distribution("uplot-python").locate_file("uplot/static")))
+        return Library(
+            (folder / "uPlot.iife.js").read_text("utf-8"),
+            (folder / "uPlot.min.css").read_text("utf-8"),
+        )
     except (metadata.PackageNotFoundError, FileNotFoundError):
         raise missing_extra("page", "A calculator page") from None
 
@@ -80,7 +87,7 @@ def _solution(excerpt: Excerpt) -> dict[str, Any]:
         "isEarth": excerpt.solution.is_earth,
         "distance": excerpt.solution.body.distance_au,
         "variables": {
-            name: [vars(pack(piece, IS_REAL[name])) for piece in formula.pieces]
+            name: [vars(pack(piece, formula.real)) for piece in formula.pieces]
             for name, formula in excerpt.formulas.items()
         },
     }

@@ -85,16 +85,14 @@ def formula_of_table(
     function: Function, real: bool, span: Interval, tolerance: float, name: str
 ) -> list[Piece]:
     pieces: list[Piece] = []
-    for stretch in _of_table(function, span) if tolerance >= _ROUNDING else ():
+    for stretch in _of_table(function, span):
         room = MOST_NUMBERS * (stretch.span[1] - stretch.span[0]) / (span[1] - span[0])
-        if not (found := _as_series(stretch, real, tolerance, room)):
-            break
+        if tolerance < _ROUNDING or not (found := _as_series(stretch, real, tolerance, room)):
+            raise NaffdriftError(
+                f"No formula of up to {MOST_NUMBERS:,} numbers follows the table of {name} so "
+                "closely. Give a larger `tolerance=`, or none, or a shorter span."
+            )
         pieces += found
-    if not pieces or pieces[-1].interval[1] != span[1]:
-        raise NaffdriftError(
-            f"No formula of up to {MOST_NUMBERS:,} numbers follows the table of {name} so "
-            "closely. Give a larger `tolerance=`, or none, or a shorter span."
-        )
     return pieces
 
 

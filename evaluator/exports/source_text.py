@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...core import NaffdriftError
-from .excerpt import Excerpt
 from .statement import Section
 
 WIDTH = 96
@@ -44,17 +43,17 @@ def _wrapped(text: str, indent: str) -> list[str]:
     return [line + " ." * line.endswith("\\") for line in lines]
 
 
-def chosen_name(name: str | None, excerpt: Excerpt) -> str:
+def chosen_name(name: str | None, entry: str | None) -> str:
     """An entry's function, or the prefix of a solution's, in a form that both languages take."""
     if name is None:
-        return _name_for(excerpt.name) if excerpt.entry else _OWN_NAME
+        return _OWN_NAME if entry is None else _name_for(entry)
     if not isinstance(name, str) or not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name):
         raise NaffdriftError(
             f"`name=` takes a letter from A to Z, then letters, digits or _; not {name!r:.60}."
         )
     if len(name) > LONGEST_NAME:
         raise NaffdriftError(f"`name=` takes at most {LONGEST_NAME} characters, not {len(name)}.")
-    if excerpt.entry and name.lower() in _taken_words():
+    if entry is not None and name.lower() in _taken_words():
         raise NaffdriftError(
             f"{name} has a meaning already, in C, in Fortran or in the file itself. "
             f"Give another, such as `name='my_{name}'`."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 
 import numpy as np
@@ -10,9 +10,9 @@ import numpy as np
 from ... import __version__
 from ...catalog.formats import citations
 from ...core import Accuracy, Representation, Source
-from ...core.model.time import Interval, describe_axis, describe_interval, describe_time
+from ...core.model.time import Interval, describe_axis, describe_interval
 from ...core.support import rms
-from ..solutions.ephemeris import Ephemeris
+from ..solutions.ephemeris import Ephemeris, describe_distrust
 from .excerpt import Excerpt
 
 Section = tuple[str, list[str]]
@@ -49,19 +49,8 @@ def summary(excerpt: Excerpt, name: str | None) -> str:
     """For whoever has just written the file. ``name`` is that of its functions, if it has any."""
     lines = [title(excerpt)]
     if name:
-        lines.append(f"It defines {', '.join(name + ending for ending in _endings(excerpt))}.")
+        lines.append(f"It defines {', '.join(name + ending for ending in excerpt.endings)}.")
     return "\n".join([*lines, *_interval(excerpt), *_errors(excerpt)])
-
-
-def _endings(excerpt: Excerpt) -> Iterator[str]:
-    if excerpt.entry:
-        yield ""
-    if excerpt.has_orbit:
-        yield from ("_orbit", "_insolation", "_insolation_of_orbit", "_solar_longitude")
-    if excerpt.solution and excerpt.solution.of_eccentricity in excerpt.formulas:
-        yield "_eccentricity"
-    yield from (f"_{name}" for name in ("z3", "zeta3") if name in excerpt.formulas)
-    yield "_interval"
 
 
 def _errors(excerpt: Excerpt) -> Iterator[str]:
@@ -122,19 +111,13 @@ def _interval(excerpt: Excerpt) -> Iterator[str]:
     trusted = (excerpt.solution and excerpt.solution.solution.valid) or excerpt.span
     limits = [limit for limit in trusted if excerpt.span[0] < limit < excerpt.span[1]]
     if trusted[0] > excerpt.span[0] or trusted[1] < excerpt.span[1]:
-        yield _distrust(excerpt.name, limits or [each for each in trusted if np.isfinite(each)])
+        distrust = describe_distrust(excerpt.name, limits or filter(np.isfinite, trusted))
+        yield f"{distrust} Beyond that it is one possible history among several."
     for rep in _fitted(excerpt).values():
         for gap in (
             gap for gap in rep.gaps if gap[0] < excerpt.span[1] and gap[1] > excerpt.span[0]
         ):
             yield f"Nothing checks it from {describe_interval(gap, unit)}, which had no samples."
-
-
-def _distrust(name: str, limits: Sequence[float]) -> str:
-    return (
-        f"{name} is trusted only as far as {' and '.join(describe_time(t, 'yr') for t in limits)}, "
-        "where other solutions part from it. Beyond that it is one possible history among several."
-    )
 
 
 def _conventions(excerpt: Excerpt) -> Iterator[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +12,7 @@ from ...core import NaffdriftError, Representation, unknown_name
 from ...core.model.time import Interval, typed_times
 from ...core.support import one_number
 from ..solutions.ephemeris import Ephemeris
-from ..solutions.opening import Where, as_catalog, known_names, open_solution
+from ..solutions.opening import UnknownSolutionError, Where, as_catalog, known_names, open_solution
 from ..solutions.storing import chosen_span, part_of
 from .excerpt import Excerpt, of_entry, of_solution
 
@@ -65,12 +64,11 @@ def found(given: Any, catalog: Where) -> Ephemeris | NamedEntry:
         record = record_of(entries, given)
         author = record.provenance.author and f"Stored by {record.provenance.author}."
         return NamedEntry(given, record.representation, f"{record.provenance.note}\n{author}")
-    if isinstance(given, str) and not os.path.exists(os.path.expanduser(given)):
-        solutions = known_names(entries)
-        if given not in solutions:
-            known = [*solutions, *entries.names()]
-            raise NaffdriftError(unknown_name("solution, entry or file", given, known))
-    return open_solution(given, entries)
+    try:
+        return open_solution(given, entries)
+    except UnknownSolutionError:
+        known = [*known_names(entries), *entries.names()]
+        raise NaffdriftError(unknown_name("solution, entry or file", given, known)) from None
 
 
 def for_code(subjects: Sequence[Ephemeris | NamedEntry], cut: Cut) -> Excerpt:

@@ -116,11 +116,10 @@ class Ephemeris:
         valid, t = self.solution.valid or (-np.inf, np.inf), t.ravel()
         beyond = t[(t < valid[0]) | (t > valid[1])]
         if beyond.size and (beyond := beyond[is_inside(beyond, self.span)]).size:
-            limit = describe_time(valid[int(beyond[0] > valid[1])], "yr")
+            distrust = describe_distrust(self.name, [valid[int(beyond[0] > valid[1])]])
             warnings.warn(
-                f"{self.name} is trusted only as far as {limit}, where other solutions part from "
-                f"it. Beyond that, as for {beyond.size:,} of these epochs, it is one possible "
-                "history among several.",
+                f"{distrust} Beyond that, as for {beyond.size:,} of these epochs, it is one "
+                "possible history among several.",
                 NaffdriftWarning,
                 stacklevel=4,
             )
@@ -186,6 +185,11 @@ class Ephemeris:
             if is_inside(t, interval).all():
                 return f"`solution={name!r}` covers them{how}. Or {skip}"
         return skip
+
+
+def describe_distrust(name: str, limits: Iterable[float]) -> str:
+    ends = " and ".join(describe_time(t, "yr") for t in limits)
+    return f"{name} is trusted only as far as {ends}, where other solutions part from it."
 
 
 def is_in_degrees(formula: Representation) -> bool:

@@ -14,6 +14,10 @@ from .stored import stored_solution
 Where = Catalog | str | os.PathLike[str] | None
 
 
+class UnknownSolutionError(NaffdriftError):
+    """The name is no solution's and no file's."""
+
+
 def open_solution(solution: str | os.PathLike[str] | Solution, catalog: Where) -> Ephemeris:
     """In the catalogue, or else a file, or else a plugin's. A file is always found as ./name."""
     if isinstance(solution, Solution):
@@ -43,7 +47,7 @@ def _looked_up(solution: str | os.PathLike[str], catalog: Where) -> Ephemeris:
         return _from_file(path)
     if solution in solution_names():
         return Ephemeris(solution, named_solution(solution))
-    raise NaffdriftError(
+    raise UnknownSolutionError(
         f"{unknown_name('solution', solution, known_names(entries))} Or give the path of a "
         "solution's file, such as INSOLN.LA2004.BTL.ASC."
     )
