@@ -14,13 +14,17 @@ from racing import race
 from naffdrift import Earth
 from naffdrift.evaluator import export_formulas
 
-CALLS = 20_000
+CALLS = 100_000
 # What is felt as immediate.
 VISIBLE_WAIT = 0.1
 _LOOP = """
 int naffdrift_orbit(double, double *, double *, double *);
+int naffdrift_insolation(double, double, double, double, double *);
 void orbits(long count, const double *t, double *out) {
     for (long n = 0; n < count; n++, out += 3) naffdrift_orbit(t[n], out, out + 1, out + 2);
+}
+void sunlight(long count, const double *t, double *out) {
+    for (long n = 0; n < count; n++) naffdrift_insolation(t[n], 65, 90, 1361, out + n);
 }
 """
 # For ages that the page has not seen: from the input until its plots have been painted.
@@ -34,28 +38,32 @@ _REDRAW = """async (from) => {
 
 
 def compiled(folder, solution, **options):
-    """The function from times to a row of eccentricity, obliquity and perihelion for each."""
     source = Path(tempfile.mkdtemp(dir=folder), "orbit.c")
     export_formulas(solution, source, ":memory:", **options)
     source.with_name("loop.c").write_text(_LOOP)
     build = "cc -O2 -shared -fPIC orbit.c loop.c -lm -o orbit.so"
     subprocess.run(build.split(), cwd=source.parent, check=True)
-    library = ctypes.CDLL(str(source.with_suffix(".so")))
-
-    def orbits(t):
-        rows = np.empty((len(t), 3))
-        library.orbits(ctypes.c_long(len(t)), t.ctypes, rows.ctypes)
-        return rows
-
-    return orbits
+    return ctypes.CDLL(str(source.with_suffix(".so")))
 
 
-def worst(orbits, t):
-    elements = Earth().elements(t, time_unit="yr")
+def called(function, t, results):
+    rows = np.empty((len(t), results))
+    function(ctypes.c_long(len(t)), t.ctypes, rows.ctypes)
+    return rows
+
+
+def worst(library, t):
+    earth = Earth()
+    elements = earth.elements(t, time_unit="yr")
     names = ("eccentricity", "obliquity_deg", "perihelion_of_date_deg")
-    off = orbits(t) - np.transpose([np.asarray(elements[name]) for name in names])
-    e, obliquity, perihelion = np.abs(off - 360 * np.round(off / 360)).max(axis=0)
-    return f"from Python at worst: e {e:.1g}, ε {obliquity:.1g}°, ϖ* {perihelion:.1g}°"
+    off = called(library.orbits, t, 3) - np.transpose([np.asarray(elements[n]) for n in names])
+    e, obliquity, perihelion = np.abs(off - 360 * np.round(off / 360)).T
+    sunlight = called(library.sunlight, t, 1)[:, 0] - earth.insolation(t, time_unit="yr").value
+    return (
+        f"from Python at worst: e {e.max():.2g}, ε {obliquity.max():.2g}°, "
+        f"{np.abs(sunlight).max():.2g} W/m², ϖ* {perihelion.max():.2g}°, "
+        f"which is past 1e-9° at {np.count_nonzero(perihelion > 1e-9):,} epochs"
+    )
 
 
 def calls(folder):
@@ -68,7 +76,13 @@ def calls(folder):
     }
     for name, (t, options) in cases.items():
         ours = compiled(folder, "la2004", **options)
-        seconds, _ = race({"ours": partial(ours, t), "theirs": partial(berger, recent)}, rounds=5)
+        seconds, _ = race(
+            {
+                "ours": partial(called, ours.orbits, t, 3),
+                "theirs": partial(called, berger.orbits, recent, 3),
+            },
+            rounds=3,
+        )
         yield {
             "work": f"A call of the C function for la2004, {name}",
             "against": "that for berger1978",

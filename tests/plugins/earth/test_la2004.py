@@ -175,8 +175,9 @@ def test_the_older_half_keeps_the_giant_planets_phases_and_meets_the_recent_half
     for name, values in whole.signals.items():
         assert np.array_equal(values[50_000:], recent.signal(name))
         steps = np.abs(np.diff(values[49_000:51_000], 4))
-        # A jump of 1e-4, which is the recovery's own error, would make a fourth difference of 3e-4.
-        assert steps[990:1005].max() < max(3e-4, 1.5 * steps[:990].max())
+        # ψ has a kink of 2.5e-4 there. A jump of 1e-4, the recovery's own error, would give 3e-4.
+        allowed = 3e-4 if name == "psi" else 1e-4
+        assert steps[990:1005].max() < max(allowed, 1.5 * steps[:990].max())
     # ψ is set by s6's phase, so g5's is a check: a drift of ψ would turn it.
     weighted = (whole.signal("z3") * np.exp(-4.257452j * ARCSECOND * whole.t))[:120_000]
     g5 = weighted.reshape(12, -1) @ np.hanning(10_000)
