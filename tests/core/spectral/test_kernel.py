@@ -16,14 +16,6 @@ from support.henon import birkhoff_frequency, track
 TURN = 2 * np.pi
 
 
-@pytest.fixture(params=building.BUILDS, ids="{} lanes".format)
-def each_build(request, monkeypatch):
-    if request.param > library.kernel().most_lanes():
-        pytest.skip("this processor lacks those instructions")
-    chosen = library.build_with(request.param)
-    monkeypatch.setattr(library, "kernel", lambda: chosen)
-
-
 def noisy_lines(seed, count, real):
     rng, t = np.random.default_rng(seed), np.arange(count) - 20.0
     omega = rng.permutation([0.7, 1.6, 2.5])[: 1 + count // 40] + rng.uniform(-0.1, 0.1)

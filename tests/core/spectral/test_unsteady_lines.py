@@ -1,4 +1,4 @@
-"""A line that fades or drifts stays whole, and lines that are truly close are parted."""
+"""A line that fades or drifts stays whole."""
 
 import numpy as np
 import pytest
@@ -35,31 +35,6 @@ def test_more_lines_do_not_spoil_the_first(name, size):
         assert found.frequencies[0] == pytest.approx(alone.frequencies[0], abs=0.02 * BIN)
         assert abs(found.amplitudes[0]) == pytest.approx(abs(alone.amplitudes[0]), rel=0.02)
         assert not found.steady[0]
-
-
-@pytest.mark.parametrize(
-    ("lines", "gap", "size"),
-    [
-        (2, 0.1, 0),
-        (2, 0.3, 1e-3),
-        (2, 0.6, 0.01),
-        (2, 1, 0.3),
-        (3, 0.5, 0),
-        (3, 1.1, 0.1),
-        (5, 1.2, 0.01),
-    ],
-)
-def test_close_lines_are_parted(lines, gap, size):
-    for seed in range(10):
-        rng = np.random.default_rng(seed)
-        omega = 1 + gap * BIN * (np.arange(lines) + rng.uniform(-0.1, 0.1, lines))
-        amplitudes = rng.uniform(0.3, 1, lines) * np.exp(1j * rng.uniform(0, TURN, lines))
-        z = np.exp(1j * np.outer(N, omega)) @ amplitudes + noise(rng, size)
-        found = naff(N, z.real if seed % 2 else z, lines + seed % 3)
-        order = np.argsort(found.frequencies[:lines])
-        assert found.frequencies[order] == pytest.approx(omega, abs=0.15 * gap * BIN)
-        assert abs(found.amplitudes[order]) == pytest.approx(abs(amplitudes), rel=0.2)
-        assert found.steady[:lines].all()
 
 
 def test_a_damped_cosine():

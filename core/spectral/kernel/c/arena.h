@@ -68,6 +68,10 @@ INLINE double *take_zeros(Arena *arena, Index count) {
     return memset(TAKE(arena, double, count), 0, sizeof(double) * (size_t)padded(count));
 }
 
+INLINE bool *take_flags(Arena *arena, Index count) {
+    return memset(TAKE(arena, bool, count), 0, sizeof(bool) * (size_t)count);
+}
+
 INLINE Mark mark_of(Arena *arena) { return (Mark){arena, arena->chunk, arena->unused}; }
 
 INLINE void give_back(const Mark *mark) {

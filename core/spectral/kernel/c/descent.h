@@ -43,8 +43,8 @@ static double sum_of_strengths(const Lines *lines) {
 }
 
 // How much of a cost may be rounding.
-INLINE double lost_in_rounding(const Sampling *s, const Fit *fit) {
-    return 1e-15 * sqrt(s->count) * squared(sum_of_strengths(&fit->lines));
+INLINE double lost_in_rounding(const Sampling *s, const Lines *lines) {
+    return 1e-15 * sqrt(s->count) * squared(sum_of_strengths(lines));
 }
 
 // What a step should take off the cost. This is known far more finely than the cost itself.
@@ -89,7 +89,7 @@ static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patie
     for (int steps = 0; steps < MOST_STEPS; steps++) {
         find_step(s, best, gap, damping, step);
         double needless = squared(FINEST_CHANGE * sum_of_strengths(&best->lines));
-        double rounding = lost_in_rounding(s, best);
+        double rounding = lost_in_rounding(s, &best->lines);
         if (patience > FINAL && best->cost > rounding)
             needless += NEEDLESS_SHARE * patience * best->cost;
         if (steps && fabs(promised_by(best, step)) < needless) break;
@@ -113,6 +113,10 @@ static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patie
     if (best != fit) copy_fit(fit, best);
 }
 
+INLINE bool has_closed_in(const Sampling *s, const Lines *lines) {
+    return lines->count && narrowest_gap(s, lines) < 0.99 * USUAL_GAP * s->bin;
+}
+
 // Tries whether lines that are held apart would do far better closer together.
 static void close_in(Sampling *s, Slot signal, Fit *fit, double patience) {
     if (!can_move(s, &fit->lines) || narrowest_gap(s, &fit->lines) > 1.01 * USUAL_GAP * s->bin)
@@ -125,7 +129,8 @@ static void close_in(Sampling *s, Slot signal, Fit *fit, double patience) {
     copy_fit(&closer, fit);
     // Close lines creep along a narrow valley, and must not be left on the way.
     descend(s, signal, &closer, SMALLEST_GAP, smaller(patience, CAREFUL));
-    if (closer.cost < DECISIVE_GAIN * fit->cost + lost_in_rounding(s, fit)) copy_fit(fit, &closer);
+    if (closer.cost < DECISIVE_GAIN * fit->cost + lost_in_rounding(s, &fit->lines))
+        copy_fit(fit, &closer);
 }
 
 static void refine(Sampling *s, Slot signal, Fit *fit, double patience, bool may_close_in) {
@@ -151,7 +156,7 @@ static void polish(Sampling *s, Slot signal, Fit *fit) {
         }
         if (take_step(s, &fit->lines, step, LONGEST_POLISH, &trial.lines) < POLISHED) return;
         fit_amplitudes(s, signal, &trial);
-        if (!(trial.cost <= fit->cost + lost_in_rounding(s, fit))) return;
+        if (!(trial.cost <= fit->cost + lost_in_rounding(s, &fit->lines))) return;
         for (Index n = 0; n < count; n++) {
             double moved = trial.lines.omega[n] - fit->lines.omega[n];
             double secant = (fit->gradient[n] - trial.gradient[n]) / moved;
@@ -175,5 +180,5 @@ static void merge_twins(Sampling *s, Fit *fit) {
     copy_lines(&merged.lines, lines, strength_of(lines, a) < strength_of(lines, b) ? a : b);
     fit_amplitudes(s, SIGNAL, &merged);
     descend(s, SIGNAL, &merged, SMALLEST_GAP, CAREFUL);
-    if (merged.cost < fit->cost + lost_in_rounding(s, &merged)) copy_fit(fit, &merged);
+    if (merged.cost < fit->cost + lost_in_rounding(s, &merged.lines)) copy_fit(fit, &merged);
 }

@@ -19,6 +19,12 @@ typedef struct {
 INLINE Complex conjugate(Complex a) { return (Complex){a.re, -a.im}; }
 INLINE Complex scaled(Complex a, double factor) { return (Complex){a.re * factor, a.im * factor}; }
 INLINE double modulus(Complex a) { return sqrt(POWER(a)); }
+INLINE Complex plus(Complex a, Complex b) { return (Complex){a.re + b.re, a.im + b.im}; }
+INLINE Complex minus(Complex a, Complex b) { return (Complex){a.re - b.re, a.im - b.im}; }
+
+INLINE Complex quotient(Complex a, Complex b) {
+    return scaled(TIMES(Complex, a, conjugate(b)), 1 / POWER(b));
+}
 
 // Adding this rounds a number to a whole one, which then stands in the lowest bits of the sum.
 #define ROUNDER 0x1.8p52

@@ -60,3 +60,22 @@ static void substitute_back(const System *system, Index column, double *solution
         solution[i] = rest * system->inverse_pivots[i];
     }
 }
+
+// Writes the first `wanted` diagonal entries of the inverse of a matrix, whose rows are padded.
+static void diagonal_of_inverse(Arena *arena, const double *matrix, Index count, Index wanted,
+                                double *diagonal) {
+    SCRATCH(arena);
+    System system = new_system(arena, count, padded(count + wanted));
+    for (Index i = 0; i < count; i++) {
+        double *row = system.rows + i * system.width;
+        memcpy(row + i, matrix + i * padded(count) + i, sizeof(double) * (size_t)(count - i));
+        if (i < wanted) row[count + i] = 1;
+    }
+    eliminate(&system);
+    for (Index n = 0; n < wanted; n++) {
+        diagonal[n] = 0;
+        for (Index i = n; i < count; i++)
+            diagonal[n] +=
+                squared(system.rows[i * system.width + count + n]) * system.inverse_pivots[i];
+    }
+}

@@ -96,7 +96,8 @@ static void improve(const Contest *contest, Exponential *best, Exponential *tria
         measure(contest->view, slope, slopes[d]);
     }
     Complex step[HIGHEST_DEGREE + 1];
-    solve_least_squares(arena, slopes, degree + 1, best->rest, step);
+    Factorisation factors = factorise(arena, slopes, degree + 1);
+    solve_least_squares(arena, &factors, best->rest, step);
     for (int tries = 0; tries < MOST_SHORTENINGS; tries++) {
         for (Index d = 0; d <= degree; d++) {
             trial->exponent[d].re = best->exponent[d].re + step[d].re;

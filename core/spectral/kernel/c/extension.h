@@ -27,8 +27,6 @@ static double clear_of(const Sampling *s, const Lines *others, double omega) {
     return isinf(nearest) ? omega : omega + nearest;
 }
 
-INLINE double edge_by(double omega) { return omega < PI / 2 ? 0 : PI; }
-
 INLINE double as_cosine(const Sampling *s, double omega) {
     return clipped(omega, larger(SLOW_COSINE * s->bin, s->slowest), PI - SLOW_COSINE * s->bin);
 }

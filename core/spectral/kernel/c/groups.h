@@ -26,6 +26,7 @@
 #define BINS_ROUND_ABOUT 60
 // To either side. A wider group is probed more thinly.
 #define MOST_PROBES 150
+#define SPARE_PROBES 3
 
 typedef struct {
     Index count;
@@ -76,6 +77,35 @@ static Index list_groups(const Sampling *s, const Lines *lines, Group *groups) {
     return listed;
 }
 
+// Whether a group could be anything but lines, and matters.
+static bool is_in_doubt(const Sampling *s, const Lines *lines, const Group *group) {
+    if (group->count == 1 && (!group->meets_mirror || lines->pinned[group->rows[0]])) return false;
+    for (Index row = 0; row < group->count; row++)
+        if (is_in_band(s, lines->omega[group->rows[row]])) return true;
+    return false;
+}
+
+// The groups that are in doubt. If there are any, the slot RESIDUAL holds what all the lines leave,
+// and `residual` is its spectrum.
+typedef struct {
+    Group *groups;
+    Index count;
+    Spectrum residual;
+} Grouping;
+
+static Grouping doubtful_groups(Sampling *s, const Lines *lines) {
+    Grouping doubtful = {.groups = TAKE(s->arena, Group, lines->count)};
+    for (Index n = 0, all = lines->count ? list_groups(s, lines, doubtful.groups) : 0; n < all; n++)
+        if (is_in_doubt(s, lines, doubtful.groups + n))
+            doubtful.groups[doubtful.count++] = doubtful.groups[n];
+    if (doubtful.count) {
+        doubtful.residual = new_spectrum(s, true);
+        subtract(s, SIGNAL, lines, RESIDUAL);
+        take_spectrum(s, RESIDUAL, 0, &doubtful.residual);
+    }
+    return doubtful;
+}
+
 // The modes round a group: `stride` apart, and `reach` of them to either side of the middle.
 typedef struct {
     Index middle, stride, reach;
@@ -87,7 +117,7 @@ static Span span_of(const Sampling *s, const Group *group) {
     return (Span){(Index)rint(group->centre / s->spacing), stride, (Index)modes / stride};
 }
 
-static double highest_left(const Sampling *s, const Spectrum *spectrum, Span span) {
+static double highest_residual(const Sampling *s, const Spectrum *spectrum, Span span) {
     double highest = 0;
     for (Index n = -span.reach; n <= span.reach; n++) {
         Complex value = at_mode(s, spectrum, span.middle + n * span.stride);
@@ -96,14 +126,36 @@ static double highest_left(const Sampling *s, const Spectrum *spectrum, Span spa
     return highest;
 }
 
-static bool leaves_only_noise(const Sampling *s, const Spectrum *spectrum, Span span) {
-    double median = highest_left(s, spectrum, span) / ABOVE_NOISE;
+// Returns whether the residual's power in a span exceeds its median round about by this factor.
+static bool stands_out(const Sampling *s, const Spectrum *residual, Span span, double factor) {
+    double median = highest_residual(s, residual, span) / factor;
     Index reach = span.reach + BINS_ROUND_ABOUT, reaching = 0;
     for (Index n = -reach; n <= reach; n++) {
-        Complex value = at_mode(s, spectrum, span.middle + n * span.stride);
+        Complex value = at_mode(s, residual, span.middle + n * span.stride);
         reaching += POWER(value) >= median;
     }
-    return reaching > reach;
+    return reaching <= reach;
+}
+
+static void add_to_envelope(const Sampling *s, const Group *group, Line line, double place,
+                            const double *times, Series envelope) {
+    // At pi, with the middle between two samples, the envelope of a real signal is imaginary.
+    double mirror = group->meets_mirror ? rint(cos(2 * group->centre * s->half_span)) : 0;
+    Complex amplitude = scaled(at_alias(s, line, place), s->is_real ? 0.5 : 1);
+    EACH_VECTOR(n, envelope) {
+        Vector tau = AT(times + n), size = all(1);
+        if (line.decay) size = exponentials(-line.decay * tau - s->half_span * fabs(line.decay));
+        Complexes part = phasors((place - group->centre) * tau);
+        part = TIMES(Complexes, part, amplitude);
+        AT(envelope.re + n) += part.re * size * (1 + mirror);
+        AT(envelope.im + n) += part.im * size * (1 - mirror);
+    }
+}
+
+INLINE double weighted_power(Nodes nodes, Series envelope) {
+    Vector sum = {0};
+    EACH_VECTOR(n, envelope) sum += AT(nodes.weights + n) * POWER(entries(envelope, n));
+    return sum_of(sum);
 }
 
 // What the lines of a group add to the signal near its centre, turned to rest.
@@ -115,28 +167,17 @@ typedef struct {
 
 static Parts parts_of(const Sampling *s, const Lines *lines, const Group *group, Nodes nodes) {
     Parts parts = {.envelope = new_series(s->arena, nodes.count)};
-    // At pi, with the middle between two samples, the envelope of a real signal is imaginary.
-    double mirror = group->meets_mirror ? rint(cos(2 * group->centre * s->half_span)) : 0;
+    Series part = new_series(s->arena, nodes.count);
     for (Index row = 0; row < group->count; row++) {
-        Line line = line_of(lines, group->rows[row]);
-        Complex amplitude = scaled(at_alias(s, line, group->places[row]), s->is_real ? 0.5 : 1);
-        Vector powers = {0};
-        EACH_VECTOR(n, parts.envelope) {
-            Vector tau = AT(nodes.tau + n), size = all(1);
-            if (line.decay)
-                size = exponentials(-line.decay * tau - s->half_span * fabs(line.decay));
-            Complexes part = phasors((group->places[row] - group->centre) * tau);
-            part = TIMES(Complexes, part, amplitude);
-            part.re *= size * (1 + mirror), part.im *= size * (1 - mirror);
-            powers += AT(nodes.weights + n) * POWER(part);
-            AT(parts.envelope.re + n) += part.re, AT(parts.envelope.im + n) += part.im;
-        }
-        double power = sum_of(powers);
+        scale_series(part, 0);
+        add_to_envelope(s, group, line_of(lines, group->rows[row]), group->places[row], nodes.tau,
+                        part);
+        subtract_multiple(parts.envelope, (Complex){-1, 0}, part);
+        double power = weighted_power(nodes, part);
         parts.sum_of_powers += power;
         if (power > parts.greatest_power) parts.greatest_power = power, parts.strongest = row;
     }
-    EACH_VECTOR(n, parts.envelope)
-        parts.power += sum_of(AT(nodes.weights + n) * POWER(entries(parts.envelope, n)));
+    parts.power = weighted_power(nodes, parts.envelope);
     return parts;
 }
 
@@ -145,9 +186,15 @@ static bool are_lines(const Sampling *s, const Lines *lines, const Group *group,
                       const Spectrum *spectrum) {
     Arena *arena = s->arena;
     SCRATCH(arena);
+    Index parameters = (3 + s->is_damped) * group->count, each = group->meets_mirror ? 1 : 2;
+    for (Index row = 0; row < group->count; row++)
+        parameters -= 2 * lines->pinned[group->rows[row]];
+    Index highest = more(2, parameters / each - 1);
     Span span = span_of(s, group);
-    bool is_only_noise = leaves_only_noise(s, spectrum, span);
-    Nodes nodes = gather_nodes(s, 16 + (Index)(8 * group->reach / s->bin));
+    span.reach = more(span.reach, fewer((highest + 1 + SPARE_PROBES) / 2, MOST_PROBES));
+    bool is_only_noise = !stands_out(s, spectrum, span, ABOVE_NOISE);
+    Nodes nodes = gather_nodes(
+        s, 16 + (Index)(8 * larger(group->reach, span.reach * span.stride * s->spacing) / s->bin));
     View view = view_of(s, spectrum, nodes, group->centre, span.middle - span.reach * span.stride,
                         span.stride, 2 * span.reach + 1);
     Parts parts = parts_of(s, lines, group, nodes);
@@ -156,10 +203,6 @@ static bool are_lines(const Sampling *s, const Lines *lines, const Group *group,
         group->count >= CROWD && parts.greatest_power < DOMINANT_SHARE * parts.sum_of_powers;
     if (is_crowd && !is_only_noise && cost > NEXT_TO_NOTHING * parts.sum_of_powers) return false;
 
-    Index parameters = (3 + s->is_damped) * group->count, each = group->meets_mirror ? 1 : 2;
-    for (Index row = 0; row < group->count; row++)
-        parameters -= 2 * lines->pinned[group->rows[row]];
-    Index highest = more(2, parameters / each - 1);
     double *to_beat = TAKE(arena, double, highest + 1);
     for (Index degree = 0; degree <= highest; degree++) {
         to_beat[degree] = cost * (is_only_noise ? 1 : BETTER);

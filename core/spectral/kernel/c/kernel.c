@@ -3,7 +3,6 @@
 #include "intake.h"
 #include "report.h"
 #include "search.h"
-#include "unsteady.h"
 
 #ifdef _WIN32
 #define EXPORTED __declspec(dllexport)
@@ -59,9 +58,9 @@ static __attribute__((noinline)) void measure_each(Arena *arena, const Job *job,
         }
         SCRATCH(arena);
         if (values) take_in(&s, values, summary->scale);
-        Fit fit = find_lines(&s);
-        Index steady = job->may_cancel ? fit.lines.count : settle_unsteady(&s, &fit.lines);
-        report(&s, &fit.lines, steady, summary, rows + n * rows_each, rows_each);
+        Index steady;
+        Lines lines = find_lines(&s, &steady);
+        report(&s, &lines, steady, summary, rows + n * rows_each, rows_each);
     }
 }
 

@@ -5,6 +5,9 @@
 
 // Peaks this high beside the highest are no side lobes of it, so one spectrum can give several.
 #define COMPANION_HEIGHT 0.35
+// A peak outside the band is fitted too, for what it leaks into it. But one that is not clearly
+// the higher may be only an alias of the line that the band was given to choose.
+#define OUTSIDER_HEIGHT 1.5
 // The median of fewer samples says too little about the noise.
 #define FEWEST_FOR_NOISE 128
 
@@ -17,6 +20,31 @@ INLINE float *no_preference(const Sampling *s) {
     for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES)
         FLOATS_AT(preference + mode) = (Floats){0};
     preference[s->first_mode - 1] = 0;
+    return preference;
+}
+
+static void shut_out(const Sampling *s, float *preference, double low, double high) {
+    Index first = (Index)larger(ceil(low / s->spacing), s->first_mode);
+    Index last = (Index)smaller(floor(high / s->spacing), s->last_mode);
+    for (Index mode = first; mode <= last; mode++) preference[mode] = 0;
+}
+
+// Everywhere but at the lines already found, and at what is too slow to tell from a trend.
+static float *preference_beside(const Sampling *s, const Lines *lines, bool with_outsiders) {
+    float *preference = take_modes(s), outside = with_outsiders / squared(OUTSIDER_HEIGHT);
+    for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES) {
+        Floats inside = 1 - (Floats){0};
+        if (s->in_band) inside = FLOATS_AT(s->in_band + mode);
+        FLOATS_AT(preference + mode) = inside + (1 - inside) * outside;
+    }
+    preference[s->first_mode - 1] = 0;
+    FLOATS_AT(preference + s->last_mode + 1) = (Floats){0};
+    if (s->is_detrended) shut_out(s, preference, -0.999999 * s->slowest, 0.999999 * s->slowest);
+    double reach = 0.5 * (s->job->irregular ? s->spacing : s->bin);
+    for (Index n = 0; n < lines->count; n++) {
+        double omega = shown(s, lines->omega[n]);
+        shut_out(s, preference, omega - reach, omega + reach);
+    }
     return preference;
 }
 

@@ -17,7 +17,7 @@
 #define DIRECT_ROUNDING 1e-14
 
 // The signals that a search keeps at one time.
-typedef enum { SIGNAL, RESIDUAL, UNSTEADY_PART, SLOTS } Slot;
+typedef enum { SIGNAL, RESIDUAL, GROUP_PART, SLOTS } Slot;
 
 typedef struct {
     Arena *arena;
@@ -63,6 +63,8 @@ static Complex at_alias(const Sampling *s, Line line, double alias) {
     int64_t turns = (int64_t)rint((line.omega - alias) / TURN);
     return scaled(line.amplitude, turns & (int64_t)rint(2 * s->half_span) & 1 ? -1 : 1);
 }
+
+INLINE double edge_by(double omega) { return omega < PI / 2 ? 0 : PI; }
 
 // Whether a line of a real signal is so near 0 or pi that it meets its own mirror image.
 INLINE bool is_by_edge(const Sampling *s, double omega) {

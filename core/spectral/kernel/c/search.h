@@ -1,16 +1,15 @@
 // Adds lines at the highest peaks of the residual, until there are enough or only noise is left.
 #pragma once
 
+#include "close_lines.h"
 #include "extension.h"
+#include "unsteady.h"
 
 // Where the sampling echoes a line, the highest peak need not be the best fit, so several are
 // tried.
 #define RIVAL_HEIGHT 0.8
 #define MOST_RIVALS 4
 #define FEW_SAMPLES 300
-// A peak outside the band is fitted too, for what it leaks into it. But one that is not clearly
-// the higher may be only an alias of the line that the band was given to choose.
-#define OUTSIDER_HEIGHT 1.5
 #define MOST_OUTSIDERS 20
 // At uneven times the lines not yet found look like noise. They show by the fall of the cost.
 #define UNMASKED_GAIN 0.02
@@ -20,18 +19,30 @@
 #define USUAL_SPREAD 0.125
 // That of lines at the smallest gap. A greater one says only that the curvature is itself rounding.
 #define MOST_LEANING 1e4
+// The closed form for two close lines is a difference of near terms, and loses this factor more.
+#define CLOSE_LINE_ROUNDING 4.0
 
 // The most lines that are ever fitted: with a mean that took a place, and those outside the band.
 INLINE Index capacity_for(Index terms, bool has_band) {
     return terms + 1 + has_band * (terms + MOST_OUTSIDERS);
 }
 
-// How many times a line's rounding is magnified, where other lines can nearly make up for its
-// moves.
-static double leaning_of(const Sampling *s, const Fit *fit, Index n) {
-    if (fit->lines.pinned[n]) return 1;
-    double alone = POWER(fit->lines.amplitude[n]) * squared(s->half_span) * USUAL_SPREAD;
-    return sqrt(clipped(alone / curvature_along(fit, n), 1, squared(MOST_LEANING)));
+// How many times each line's rounding error is magnified, where the other lines can nearly make up
+// for a change of its frequency. This is the root of its variance inflation factor.
+static double *error_magnifications(const Sampling *s, const Fit *fit) {
+    Index count = fit->lines.count;
+    double *factors = TAKE(s->arena, double, count);
+    for (Index n = 0; n < count; n++) factors[n] = 1 / curvature_along(fit, n);
+    if (fit->cost < lost_in_rounding(s, &fit->lines) && has_closed_in(s, &fit->lines)) {
+        diagonal_of_inverse(s->arena, fit->hessian, fit->parameters, count, factors);
+        for (Index n = 0; n < count; n++) factors[n] *= squared(CLOSE_LINE_ROUNDING);
+    }
+    for (Index n = 0; n < count; n++) {
+        double alone = POWER(fit->lines.amplitude[n]) * squared(s->half_span) * USUAL_SPREAD;
+        factors[n] =
+            fit->lines.pinned[n] ? 1 : sqrt(clipped(alone * factors[n], 1, squared(MOST_LEANING)));
+    }
+    return factors;
 }
 
 // The height below which a peak may be only rounding. The signal is scaled to about 1, which is
@@ -39,10 +50,11 @@ static double leaning_of(const Sampling *s, const Fit *fit, Index n) {
 static double rounding_floor(const Sampling *s, const Fit *fit) {
     const Lines *lines = &fit->lines;
     double first = s->job->start / s->job->unit, reach = larger(-first, first + 2 * s->half_span);
-    double sum = 4 * s->is_detrended;
+    SCRATCH(s->arena);
+    double sum = 4 * s->is_detrended, *magnifications = error_magnifications(s, fit);
     for (Index n = 0; n < lines->count; n++)
         sum += strength_of(lines, n) *
-               (4 * leaning_of(s, fit, n) + PHASE_ROUNDING * fabs(lines->omega[n]) * reach);
+               (4 * magnifications[n] + PHASE_ROUNDING * fabs(lines->omega[n]) * reach);
     return s->rounding * sum;
 }
 
@@ -52,31 +64,6 @@ static bool may_hide_lines(const Sampling *s) {
     // A line that fades early is broad, as if it had fewer samples.
     Index count = s->is_damped ? s->count / 8 : s->count;
     return count < 4 * s->job->terms * noise_ratio(count);
-}
-
-static void shut_out(const Sampling *s, float *preference, double low, double high) {
-    Index first = (Index)larger(ceil(low / s->spacing), s->first_mode);
-    Index last = (Index)smaller(floor(high / s->spacing), s->last_mode);
-    for (Index mode = first; mode <= last; mode++) preference[mode] = 0;
-}
-
-// Everywhere but at the lines already found, and at what is too slow to tell from a trend.
-static float *preference_beside(const Sampling *s, const Lines *lines, bool with_outsiders) {
-    float *preference = take_modes(s), outside = with_outsiders / squared(OUTSIDER_HEIGHT);
-    for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES) {
-        Floats inside = 1 - (Floats){0};
-        if (s->in_band) inside = FLOATS_AT(s->in_band + mode);
-        FLOATS_AT(preference + mode) = inside + (1 - inside) * outside;
-    }
-    preference[s->first_mode - 1] = 0;
-    FLOATS_AT(preference + s->last_mode + 1) = (Floats){0};
-    if (s->is_detrended) shut_out(s, preference, -0.999999 * s->slowest, 0.999999 * s->slowest);
-    double reach = 0.5 * (s->job->irregular ? s->spacing : s->bin);
-    for (Index n = 0; n < lines->count; n++) {
-        double omega = shown(s, lines->omega[n]);
-        shut_out(s, preference, omega - reach, omega + reach);
-    }
-    return preference;
 }
 
 static void extend_by_best_rival(Sampling *s, Extension how, Fit *fit, const Peak *rivals,
@@ -135,16 +122,15 @@ static Census census_of(const Sampling *s, const Lines *lines) {
 }
 
 // Up to `terms` lines in the band, and any outside it that would disturb them.
-static Fit find_lines(Sampling *s) {
+static void add_lines(Sampling *s, Fit *fit) {
     const Job *job = s->job;
     Index capacity = capacity_for(job->terms, job->has_band);
     Index samples_each = (s->is_real ? 4 : 2) * more(job->order, 1) + s->is_damped;
     Index most = fewer(more(1, s->count / samples_each), capacity - 1);
-    Fit fit = new_fit(s->arena, capacity, s->is_damped);
     Fit before_noise = may_hide_lines(s) ? new_fit(s->arena, capacity, s->is_damped) : (Fit){0};
     for (Index rounds = 2 * job->terms + 4 + MOST_OUTSIDERS * job->has_band; rounds--;) {
         SCRATCH(s->arena);
-        Lines *lines = &fit.lines;
+        Lines *lines = &fit->lines;
         Census census = census_of(s, lines);
         Index room = fewer(job->terms - census.inside, most - lines->count);
         // A mean has twice the peak of a cosine of its size, and may have taken the last place.
@@ -156,21 +142,33 @@ static Fit find_lines(Sampling *s) {
         if (lines->count) subtract(s, SIGNAL, lines, RESIDUAL);
         float top = take_best_spectrum(s, lines->count ? RESIDUAL : SIGNAL, preference, &spectrum);
         double height = sqrt(top) / SPECTRUM_GAIN;
-        if (!isfinite(height) || !(height > rounding_floor(s, &fit))) break;
+        if (!isfinite(height) || !(height > rounding_floor(s, fit))) break;
         bool is_only_noise = census.inside && is_noise(s, &spectrum, top);
         if (room == 0 && (is_only_noise || 2 * height < census.weakest)) break;
         if (is_only_noise && !may_hide_lines(s)) break;
-        if (is_only_noise && !before_noise.lines.count) copy_fit(&before_noise, &fit);
+        if (is_only_noise && !before_noise.lines.count) copy_fit(&before_noise, fit);
 
         Index count;
         Peak *peaks = list_peaks(s, &spectrum, preference, top, COMPANION_HEIGHT, &count);
-        extend_at_best(s, (Extension){SIGNAL, spectrum.decay, true}, &fit, peaks, count, room);
-        merge_twins(s, &fit);
-        drop_ghosts(s, &fit);
-        if (fit.cost < UNMASKED_GAIN * before_noise.cost) before_noise.lines.count = 0;
+        extend_at_best(s, (Extension){SIGNAL, spectrum.decay, true}, fit, peaks, count, room);
+        merge_twins(s, fit);
+        drop_ghosts(s, fit);
+        if (fit->cost < UNMASKED_GAIN * before_noise.cost) before_noise.lines.count = 0;
     }
-    if (before_noise.lines.count) fit = before_noise;
-    refine(s, SIGNAL, &fit, FINAL, true);
-    if (fit.lines.count == 1) polish(s, SIGNAL, &fit);
-    return fit;
+    if (before_noise.lines.count) copy_fit(fit, &before_noise);
+    refine(s, SIGNAL, fit, FINAL, true);
+    if (fit->lines.count == 1) polish(s, SIGNAL, fit);
+}
+
+#define MOST_RESOLUTIONS 4
+static Lines find_lines(Sampling *s, Index *steady) {
+    Fit fit = new_fit(s->arena, capacity_for(s->job->terms, s->job->has_band), s->is_damped);
+    for (int resolutions = 0;; resolutions++) {
+        SCRATCH(s->arena);
+        add_lines(s, &fit);
+        Grouping doubtful = doubtful_groups(s, &fit.lines);
+        if (resolutions < MOST_RESOLUTIONS && resolve_close_lines(s, &fit, &doubtful)) continue;
+        *steady = s->job->may_cancel ? fit.lines.count : settle_unsteady(s, &fit.lines, &doubtful);
+        return fit.lines;
+    }
 }

@@ -80,22 +80,30 @@ static void orthonormalise(Series *columns, Index own, Complex *along) {
     scale_series(columns[own], along[own].re);
 }
 
-// Spoils the columns.
-static void solve_least_squares(Arena *arena, Series *columns, Index count, Series target,
+// A QR factorisation. Row n of `along` is what `orthonormalise` gave for column n.
+typedef struct {
+    Series *columns;
+    Index count;
+    Complex *along;
+} Factorisation;
+
+// Factorises the columns in place, so that they become Q.
+static Factorisation factorise(Arena *arena, Series *columns, Index count) {
+    Factorisation factors = {columns, count, TAKE(arena, Complex, count * count)};
+    for (Index n = 0; n < count; n++) orthonormalise(columns, n, factors.along + n * count);
+    return factors;
+}
+
+static void solve_least_squares(Arena *arena, const Factorisation *factors, Series target,
                                 Complex *solution) {
     SCRATCH(arena);
-    Complex *along = TAKE(arena, Complex, count * count);
     Series rest = new_series(arena, target.count);
     copy_series(rest, target);
-    for (Index n = 0; n < count; n++) {
-        orthonormalise(columns, n, along + n * count);
-        solution[n] = project_out(rest, columns[n]);
-    }
-    for (Index n = count - 1; n >= 0; n--) {
-        solution[n] = scaled(solution[n], along[n * count + n].re);
-        for (Index m = 0; m < n; m++) {
-            Complex part = TIMES(Complex, along[n * count + m], solution[n]);
-            solution[m].re -= part.re, solution[m].im -= part.im;
-        }
+    for (Index n = 0; n < factors->count; n++) solution[n] = project_out(rest, factors->columns[n]);
+    for (Index n = factors->count - 1; n >= 0; n--) {
+        const Complex *along = factors->along + n * factors->count;
+        solution[n] = scaled(solution[n], along[n].re);
+        for (Index m = 0; m < n; m++)
+            solution[m] = minus(solution[m], TIMES(Complex, along[m], solution[n]));
     }
 }

@@ -49,6 +49,13 @@ static void fit_amplitudes(Sampling *s, Slot signal, Fit *fit) {
     }
 }
 
+static double mean_square(Sampling *s, Slot signal) {
+    SCRATCH(s->arena);
+    Fit no_lines = new_fit(s->arena, 1, s->is_damped);
+    fit_amplitudes(s, signal, &no_lines);
+    return no_lines.cost;
+}
+
 // Any trend is fitted anew to what is left, and goes too.
 static void subtract(Sampling *s, Slot signal, const Lines *lines, Slot target) {
     if (s->job->irregular) {

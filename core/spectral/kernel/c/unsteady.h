@@ -21,31 +21,6 @@ typedef struct {
         *limit; // The size that each must stay below, which is infinite for the first of a group.
 } Remade;
 
-// Whether a group could be anything but lines, and matters.
-static bool is_in_doubt(const Sampling *s, const Lines *lines, const Group *group) {
-    if (group->count == 1 && (!group->meets_mirror || lines->pinned[group->rows[0]])) return false;
-    for (Index row = 0; row < group->count; row++)
-        if (is_in_band(s, lines->omega[group->rows[row]])) return true;
-    return false;
-}
-
-// Leaves in `groups` those that are not truly lines, and returns their number.
-static Index list_unsteady(Sampling *s, const Lines *lines, Group *groups) {
-    Index listed = list_groups(s, lines, groups), unsteady = 0;
-    SCRATCH(s->arena);
-    Spectrum spectrum = {0};
-    for (Index n = 0; n < listed; n++) {
-        if (!is_in_doubt(s, lines, groups + n)) continue;
-        if (!spectrum.power) {
-            spectrum = new_spectrum(s, true);
-            subtract(s, SIGNAL, lines, RESIDUAL);
-            take_spectrum(s, RESIDUAL, 0, &spectrum);
-        }
-        if (!are_lines(s, lines, groups + n, &spectrum)) groups[unsteady++] = groups[n];
-    }
-    return unsteady;
-}
-
 // Prefers the modes of a group that are apart from the lines it has been given so far.
 static float *region_of(const Sampling *s, const Group *group, Index own, const Remade *remade) {
     float *preference = no_preference(s);
@@ -105,7 +80,7 @@ static void remake(Sampling *s, const Group *groups, Index count, Remade *remade
     Index turns = 0;
     for (Index n = 0; n < count; n++) firsts[n] = INFINITY, turns = more(turns, groups[n].count);
     for (Index turn = 0; turn < turns; turn++) {
-        subtract(s, turn ? RESIDUAL : UNSTEADY_PART, &next.lines, RESIDUAL);
+        subtract(s, turn ? RESIDUAL : GROUP_PART, &next.lines, RESIDUAL);
         next.lines.count = 0;
         start_next_lines(s, groups, count, turn, remade, &next.lines);
         if (!next.lines.count) break;
@@ -146,7 +121,7 @@ static void refine_side_lines(Sampling *s, Remade *remade) {
         add_line(isinf(remade->limit[n]) ? &firsts : &start.lines, line_of(lines, n));
     }
     if (start.lines.count < 2) return;
-    subtract(s, UNSTEADY_PART, &firsts, RESIDUAL);
+    subtract(s, GROUP_PART, &firsts, RESIDUAL);
     fit_amplitudes(s, RESIDUAL, &start);
     copy_fit(&moved, &start);
     refine(s, RESIDUAL, &moved, SIDE_PATIENCE, false);
@@ -158,21 +133,23 @@ static void refine_side_lines(Sampling *s, Remade *remade) {
 }
 
 // Replaces the lines that are not steady, and puts them last. Returns how many are steady.
-static Index settle_unsteady(Sampling *s, Lines *lines) {
+static Index settle_unsteady(Sampling *s, Lines *lines, const Grouping *doubtful) {
     SCRATCH(s->arena);
-    Index count = lines->count;
-    Group *groups = TAKE(s->arena, Group, count);
-    Index unsteady = count ? list_unsteady(s, lines, groups) : 0;
+    Index count = lines->count, unsteady = 0;
+    Group *groups = TAKE(s->arena, Group, doubtful->count);
+    for (Index n = 0; n < doubtful->count; n++)
+        if (!are_lines(s, lines, doubtful->groups + n, &doubtful->residual))
+            groups[unsteady++] = doubtful->groups[n];
     if (!unsteady) return count;
 
-    bool *is_replaced = memset(TAKE(s->arena, bool, count), 0, (size_t)count);
+    bool *is_replaced = take_flags(s->arena, count);
     for (Index n = 0; n < unsteady; n++)
         for (Index row = 0; row < groups[n].count; row++) is_replaced[groups[n].rows[row]] = true;
     lines->count = 0;
     for (Index n = 0; n < count; n++)
         if (!is_replaced[n]) add_line(lines, line_of(lines, n));
     Index steady = lines->count;
-    subtract(s, SIGNAL, lines, UNSTEADY_PART);
+    subtract(s, SIGNAL, lines, GROUP_PART);
     Remade remade = {new_lines(s->arena, count), TAKE(s->arena, Index, count),
                      TAKE(s->arena, double, count)};
     remake(s, groups, unsteady, &remade);
