@@ -63,3 +63,11 @@ def test_steady_lines_beside_an_unsteady_one_keep_their_accuracy():
     found = naff(N, np.exp(-3 * X) * np.cos(N) + 0.1 * np.cos(2 * N))
     (line,) = np.flatnonzero(found.steady)
     assert (found.frequencies[line], found.amplitudes[line]) == pytest.approx((2, 0.1), abs=1e-7)
+
+
+def test_lines_that_would_merge_are_never_called_steady():
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        z = (1 + rng.uniform(0.5, 2) * X) * np.exp(1j * (N + rng.uniform(0.1, 1) * np.sin(3 * X)))
+        found = naff(N, z - z @ np.exp(-1j * N) / 1024 * np.exp(1j * N), 3 + seed % 4)
+        assert np.diff(np.sort(found.frequencies[found.steady])).min(initial=1) > 0.02 * BIN

@@ -5,6 +5,7 @@
 // line whose envelope has as many parameters.
 #pragma once
 
+#include "descent.h"
 #include "envelopes.h"
 
 // In bins. Lines further apart hardly move one another.
@@ -184,6 +185,9 @@ static Parts parts_of(const Sampling *s, const Lines *lines, const Group *group,
 // `spectrum` is the residual's. Only the part round the group counts, free of other lines.
 static bool are_lines(const Sampling *s, const Lines *lines, const Group *group,
                       const Spectrum *spectrum) {
+    // Two lines that would merge if they could only mimic a changing amplitude.
+    for (Index n = 1; n < group->count; n++)
+        if (group->places[n] - group->places[n - 1] < 2 * SMALLEST_GAP * s->bin) return false;
     Arena *arena = s->arena;
     SCRATCH(arena);
     Index parameters = (3 + s->is_damped) * group->count, each = group->meets_mirror ? 1 : 2;
