@@ -26,6 +26,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	if command -v cc; then cc -fsyntax-only -Wall -Wextra -Wshadow -Werror core/spectral/kernel/c/kernel.c; fi
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	rm -rf build/types && mkdir -p build/types/naffdrift
 	ln -s $(addprefix ../../../,front/__init__.py $(PARTS)) build/types/naffdrift
 	$(BIN)/mypy -p naffdrift

@@ -28,7 +28,7 @@ class ForAnyPython(bdist_wheel):
     """The kernel is plain C, and does not link to Python."""
 
     def get_tag(self) -> tuple[str, str, str]:
-        return "py3", "none", super().get_tag()[2]
+        return "py3", "none", building["platform_tag"](super().get_tag()[2])
 
 
 setup(

@@ -1,12 +1,27 @@
 import shlex
+from functools import partial
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from naffdrift.cli import main
+from naffdrift.core.spectral.kernel import library
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--lanes", type=int, help="use this build of the kernel; 2 is the plainest")
+    parser.addoption("--kernel-folder", type=Path, help="load the kernel's builds from here")
+
+
+def pytest_configure(config):
+    """The choices hold in this process and its forks, but not in new interpreters."""
+    if folder := config.getoption("--kernel-folder"):
+        library.build_with = partial(library.build_with, folder=folder.resolve())
+    if lanes := config.getoption("--lanes"):
+        library.kernel = partial(library.build_with, lanes)
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +38,8 @@ def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.setenv("XDG_DATA_HOME", str(home / "data"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(home / "cache"))
+    # With a new folder each time, Matplotlib would search the system's fonts in every process.
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path_factory.getbasetemp() / "matplotlib"))
     monkeypatch.delenv("NAFFDRIFT_CATALOG", raising=False)
     return home
 

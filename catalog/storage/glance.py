@@ -17,8 +17,10 @@ def names_under(location: Location, prefix: str) -> list[str] | None:
     import sqlite3
 
     query = "SELECT name FROM entries WHERE name >= ? AND name < ?"
+    target = f"{location.file.as_uri()}?mode=ro"
     try:
-        with closing(sqlite3.connect(f"{location.file.as_uri()}?mode=ro", uri=True)) as database:
+        # The proper connection waits for a lock, so this one need not.
+        with closing(sqlite3.connect(target, timeout=0, uri=True)) as database:
             # "0" is the character after "/".
             return [name for (name,) in database.execute(query, (f"{prefix}/", f"{prefix}0"))]
     except (sqlite3.Error, ValueError):

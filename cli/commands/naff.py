@@ -6,6 +6,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from ...core import NaffdriftError, NaffdriftWarning, Samples, naff, naff_many
 from ...core.hooks import chosen_variables, is_system, load_source, span_ends
 from ...core.model import only_signal, require_signal
 from ...core.model.time import as_frequency, spacing_of
-from ...core.spectral.lines import MAX_LINES, with_time_unit
+from ...core.spectral.lines import MAX_LINES
 from ...plots import plot_lines
 from ...plots.style import check_figure_path
 from ..command import Command
@@ -153,7 +154,7 @@ def command(
         samples, title = only_signal(samples, name), f"Lines of {name} in {samples.source.name}"
         require_signal(samples.signal(), name)
         lines = naff(samples.t, samples.signal(), terms, sigma=samples.sigma.get(name), **search)
-        lines = with_time_unit(lines, unit)
+        lines = replace(lines, time_unit=unit)
         if plot:
             plot_lines(lines, cycles=cycles, title=title, path=plot)
         columns = as_columns(lines, names=lines.identify(known) if known else None)
@@ -192,7 +193,7 @@ def _of_all(
         signals = [samples.signals[name] for name in names]
         many = naff_many(samples.t, signals, terms, sigma=sigma, **search)
         each = (
-            with_time_unit(many[row], samples.time_unit)
+            replace(many[row], time_unit=samples.time_unit)
             for row in np.flatnonzero(many.counts).tolist()
         )
         labels = [label for lines in each for label in lines.identify(known)] if known else None

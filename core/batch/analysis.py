@@ -12,11 +12,18 @@ from numpy.typing import ArrayLike
 from ..model.samples import Samples, single_signal
 from ..model.time.intervals import Interval
 from ..spectral.kernel import library
-from ..spectral.kernel.interface import HAS_GAPS, ROW, Summary
-from ..spectral.lines.analysis import alias_warning, as_band, check_counts, check_degree, lines_of
+from ..spectral.kernel.interface import HAS_GAPS, Summary
+from ..spectral.kernel.library import ROW
+from ..spectral.lines.analysis import (
+    alias_warning,
+    as_band,
+    checked_counts,
+    checked_degree,
+    lines_of,
+)
 from ..spectral.lines.evidence import Evidence
 from ..spectral.lines.measuring import plain_job
-from ..spectral.lines.result import Lines
+from ..spectral.lines.result import COLUMNS, Lines
 from ..spectral.lines.sampling import Sampling
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
@@ -30,7 +37,6 @@ ERRORS = (
     "decay_rate_errors",
     "false_alarm",
 )
-_FIELDS = {"frequencies": "frequency", "amplitudes": "amplitude", "decay_rates": "decay_rate"}
 _SUMMARY = np.dtype(Summary)
 
 
@@ -70,7 +76,7 @@ class Analysis:
                     values[row, :count] = getattr(lines, name)
         is_line = np.arange(self.terms) < summaries["reported"][:, None]
         return errors | {
-            **{name: np.where(is_line, table[field], np.nan) for name, field in _FIELDS.items()},
+            **{name: np.where(is_line, table[field], np.nan) for name, field in COLUMNS.items()},
             "steady": table["is_steady"],
             "counts": summaries["reported"],
             "samples": summaries["samples"],
@@ -127,18 +133,18 @@ def analysis_for(
     is_weighted: bool = False,
 ) -> Analysis:
     """Refuses here whatever would be wrong for every signal."""
-    check_counts(terms, window_order)
+    terms, window_order = checked_counts(terms, window_order)
     places = places_of(t)
     order = places.signal().astype(int)
-    check_degree(detrend, len(order))
+    detrend = checked_degree(detrend, len(order))
     limits = None if band is None else as_band(band, places.time_unit)
     is_compiled = places.is_even and not (damped or is_weighted or detrend is not None)
     return Analysis(
         places.t,
         places.time_unit,
         None if (np.diff(order) > 0).all() else order,
-        int(terms),
-        int(window_order),
+        terms,
+        window_order,
         limits,
         detrend,
         bool(damped),

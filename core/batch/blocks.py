@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import mmap
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -15,8 +15,9 @@ import numpy as np
 from ..support.arrays import Array
 from ..support.checks import positive_count
 from ..support.errors import NaffdriftError
+from ..support.immutable import set_fields
 from ..support.progress import Progress, no_progress
-from ..support.workers import local_executor, run_tasks, usable_cores
+from ..support.workers import local_executor, run_tasks, thread_executor, usable_cores
 
 Columns = dict[str, Array]
 """Results by name, each with a row for every signal."""
@@ -107,7 +108,7 @@ class Workforce:
 
     def __post_init__(self) -> None:
         if self.workers is not None:
-            positive_count(self.workers, "`workers=`")
+            set_fields(self, workers=positive_count(self.workers, "`workers=`"))
         if self.executor is not None and self.workers is not None:
             raise NaffdriftError("Give `workers=` or an executor, which has workers of its own.")
         if self.executor is not None and not hasattr(self.executor, "submit"):
@@ -171,5 +172,5 @@ class Workforce:
             standard = getattr(self.executor, "get_executor", None)
             return nullcontext(standard() if standard else self.executor)
         if is_compiled or current_process().daemon:
-            return ThreadPoolExecutor(workers)
+            return thread_executor(workers)
         return local_executor(workers)

@@ -6,7 +6,7 @@ import operator
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..spectral.lines.analysis import TREND_WARNING
-from ..spectral.lines.result import Lines, with_time_unit
+from ..spectral.lines.result import COLUMNS, Lines
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError, NaffdriftWarning
 from ..support.immutable import ComparedByValue, set_fields
@@ -37,6 +37,7 @@ class _Origin:
     analysis: Analysis
     arrays: Sequence[Any]
     workforce: Workforce
+    columns: Columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,12 @@ class ManyLines(ComparedByValue):
     samples: Array
     real: bool
     time_unit: str = ""
+    # It is no field, so `asdict` and `==` ignore it, but `dataclasses.replace` passes it on.
+    _from: InitVar[_Origin | None] = field(default=None, kw_only=True)
+
+    def __post_init__(self, _from: _Origin | None) -> None:
+        if _from and all(getattr(self, name) is _from.columns[name] for name in COLUMNS):
+            set_fields(self, _from=_from)
 
     @property
     def frequency_errors(self) -> Array:
@@ -126,7 +133,7 @@ class ManyLines(ComparedByValue):
         measured = origin.analysis.one([read_block(array, place)[0] for array in origin.arrays])
         _check_unchanged(measured[0].amplitudes[0] if measured else 0, self.amplitudes[place][0])
         assert measured
-        return with_time_unit(measured[0], self.time_unit)
+        return replace(measured[0], time_unit=self.time_unit)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_from"}
@@ -144,7 +151,7 @@ class ManyLines(ComparedByValue):
         if origin is None:
             raise NaffdriftError(
                 "This needs the signals, which a copy of the lines does not keep. Ask before you "
-                "copy or pickle them."
+                "copy, change or pickle them."
             )
         return origin
 
@@ -225,13 +232,10 @@ def naff_many(
             first = ", ".join(map(str, np.unravel_index(flags.argmax(), flags.shape))) or 0
             share = f"In {flags.sum():,} of {flags.size:,} signals, the first at position {first}"
             warnings.warn(f"{share}: {message}", NaffdriftWarning, stacklevel=2)
-    many = ManyLines(**columns, real=real, time_unit=analysis.time_unit)
     # An executor may have been shut down by the time that the errors are asked for.
-    set_fields(
-        many,
-        _from=_Origin(analysis, arrays, replace(workforce, executor=None, progress=no_progress)),
-    )
-    return many
+    later = replace(workforce, executor=None, progress=no_progress)
+    origin = _Origin(analysis, arrays, later, columns)
+    return ManyLines(**columns, real=real, time_unit=analysis.time_unit, _from=origin)
 
 
 def _as_sigma(sigma: Any, shape: tuple[int, ...]) -> Any:

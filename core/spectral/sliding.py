@@ -1,4 +1,8 @@
-"""Frequency samples from sliding windows, with the paper's estimate of their errors."""
+"""The strongest frequency in each of a row of windows, and an estimate of its error.
+
+This is frequency map analysis in time (Laskar 1993, Physica D 67, 257), and the first step of Fu &
+Laskar (2019), A&A 628, A84.
+"""
 
 from __future__ import annotations
 
@@ -13,18 +17,18 @@ from ..model.drift import FrequencySamples
 from ..model.samples import Samples, require_signal, single_signal
 from ..model.time.conversion import as_length, as_times
 from ..model.time.forms import stated_unit
+from ..model.time.intervals import Interval
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.sample_checks import MIN_SAMPLES
 from .lines.analysis import as_band
-from .peaks import bin_frequencies, climb, strongest_tones
-from .tones import ToneGrid
+from .peaks import highest_peaks
 from .uneven_windows import uneven_windows
 from .window import weights
 
 MAX_WINDOWS = 100_000
-_APPROXIMATION_LINES = 8
-_BATCH_ELEMENTS = 1 << 16
+# Windows overlap, so they are copied out only this many samples at a time.
+_BATCH_SAMPLES = 1 << 16
 
 
 def sliding_frequency(
@@ -95,29 +99,35 @@ def sliding_frequency(
         found = uneven_windows(samples, middles, window, limits, window_order, estimate_errors)
         return FrequencySamples(name, *found)
     starts, count = window_starts(samples, window, windows, midpoints)
-    meter = WindowMeter(count, window_order, np.isrealobj(values))
-    allowed = meter.searched
-    if limits is not None:
-        low, high = np.array(limits) * samples.step
-        margin = np.pi / meter.grid.size
-        allowed = allowed & (meter.bins >= low - margin) & (meter.bins <= high + margin)
-        if not allowed.any():
-            raise NaffdriftError(
-                f"The band of {name}, {limits[0]:g} to {limits[1]:g}, holds no frequency that "
-                f"these samples can show; they reach {np.pi / samples.step:g} rad per unit of time."
-            )
-    size = np.abs(values.view(float)).max()
-    # The search for peaks runs in single precision, whose range is narrow.
-    views = sliding_window_view(values if 1e-9 < size < 1e9 else values / size, count)
-    batches = np.array_split(starts, min(len(starts), 1 + len(starts) * count // _BATCH_ELEMENTS))
-    measured = [meter.measure(views[batch], allowed, estimate_errors) for batch in batches]
+    band_per_sample = None if limits is None else _per_sample(limits, samples, count, name)
+    views, taper, measured = sliding_window_view(values, count), weights(count, window_order), []
+    for batch in np.array_split(
+        starts, min(len(starts), 1 + len(starts) * count // _BATCH_SAMPLES)
+    ):
+        rows = views[batch]
+        if np.isrealobj(rows):
+            rows -= (rows @ taper)[:, None]
+        measured.append(highest_peaks(rows, window_order, band_per_sample, estimate_errors))
     omega, errors = np.hstack(measured)
     times = (samples.t[starts] + samples.t[starts + count - 1]) / 2
     return FrequencySamples(name, times, omega / samples.step, errors / samples.step)
 
 
+def _per_sample(band: Interval, samples: Samples, count: int, name: str) -> Interval:
+    """Return the band in radians per sample, if windows of so many samples can show any of it."""
+    low, high, half_bin = band[0] * samples.step, band[1] * samples.step, np.pi / count
+    if low > np.pi + half_bin or high < (
+        0 if np.isrealobj(samples.signal()) else -np.pi - half_bin
+    ):
+        raise NaffdriftError(
+            f"The band of {name}, {band[0]:g} to {band[1]:g}, holds no frequency that "
+            f"these samples can show; they reach {np.pi / samples.step:g} rad per unit of time."
+        )
+    return min(low, np.pi), max(high, -np.pi)
+
+
 def _middles(samples: Samples, window: float, windows: int, midpoints: ArrayLike | None) -> Array:
-    """The times of the windows' centres."""
+    """Return the times of the windows' centres, after checking that they fit the data."""
     first, last = samples.interval
     step = (last - first) / (len(samples.t) - 1)
     if not window <= last - first + step / 2:
@@ -142,7 +152,7 @@ def _middles(samples: Samples, window: float, windows: int, midpoints: ArrayLike
 def window_starts(
     samples: Samples, window: float, windows: int, midpoints: ArrayLike | None
 ) -> tuple[Array, int]:
-    """The first of the even samples in each window, and their number."""
+    """Return the index of each window's first sample, and the number of samples in a window."""
     step, middles = samples.step, _middles(samples, window, windows, midpoints)
     count = min(round(window / step) + 1, len(samples.t))
     if count < MIN_SAMPLES:
@@ -156,41 +166,3 @@ def window_starts(
     else:
         starts = (middles - samples.t[0]) / step - (count - 1) / 2
     return np.unique(np.clip(np.rint(starts), 0, room).astype(int)), count
-
-
-class WindowMeter:
-    """Measures rows of ``count`` samples. Frequencies are in radians per sample."""
-
-    def __init__(self, count: int, order: int, real: bool) -> None:
-        self.grid = ToneGrid(count)
-        self.window = weights(count, order)
-        self.bins = bin_frequencies(self.grid.size)
-        self.searched = self.bins > 0 if real else np.ones(self.grid.size, bool)
-        self._real = real
-        self._lobe = np.arange(-order - 1, order + 2)
-
-    def measure(self, rows: Array, allowed: Array, with_errors: bool) -> Array:
-        """The strongest allowed frequency of each row, and its error."""
-        if self._real:
-            rows = rows - (rows @ self.window)[:, None]
-        weighted = self.grid.weighted(rows, self.window)
-        omega, amplitudes = strongest_tones(self.grid, weighted, allowed)
-        if not with_errors:
-            return np.array([omega, np.zeros_like(omega)])
-        approximation = self._approximation(rows, omega, amplitudes)
-        again, _ = climb(self.grid, self.grid.weighted(approximation, self.window), omega)
-        return np.array([omega, np.abs(again - omega)])
-
-    def _approximation(self, rows: Array, omega: Array, amplitudes: Array) -> Array:
-        """The measured line and the next strongest, each outside the others' main lobes."""
-        residual = rows.copy()
-        untaken = np.tile(self.searched, (len(rows), 1))
-        for line in range(_APPROXIMATION_LINES):
-            if line:
-                weighted = self.grid.weighted(residual, self.window)
-                omega, amplitudes = strongest_tones(self.grid, weighted, untaken, precise=False)
-            tone = self.grid.total(omega[:, None], amplitudes[:, None])
-            residual -= 2 * tone.real if self._real else tone
-            nearest = np.rint(omega * self.grid.size / (2 * np.pi)).astype(int)
-            np.put_along_axis(untaken, (nearest[:, None] + self._lobe) % self.grid.size, False, 1)
-        return rows - residual

@@ -1,6 +1,8 @@
-"""Follows one line of varying frequency through a signal.
+"""Ridge tracking: follows one line of varying frequency through a signal.
 
-Everything here is on the samples' own variable x = -1..1, and a phase is a Chebyshev series in it.
+The strongest continuous path through a spectrogram gives a first guess of the phase. The signal is
+then demodulated with that guess, and a series is fitted to the phase that remains. Time is x =
+-1..1 over the samples, and a phase is a Chebyshev series in x.
 """
 
 from __future__ import annotations
@@ -15,34 +17,36 @@ from numpy.polynomial import chebyshev
 
 from ..support.arrays import Array
 from ..support.phasors import unit_phasors
-from .peaks import interpolate_peak, strongest_tones
-from .sliding import WindowMeter
+from .peaks import highest_peaks, interpolate_peak
 
 _SHORTEST_WINDOW = 24
 _MOST_WINDOWS_END_TO_END = 128
 _DEGREES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
-# A further coefficient must add this share to the line's power, or it only borrows a neighbour.
-_DEGREE_HANDICAP = 0.015
+# Each further coefficient must add this share to the line's power. A smaller gain is more likely
+# leakage from a neighbouring line than drift.
+_DEGREE_PENALTY = 0.015
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
     phase: Array
     power: float
-    """|⟨z, exp(iφ)⟩|², twice that for a real signal: the mean square that the line accounts for."""
+    """The mean square that the line explains: |⟨z, exp(iφ)⟩|², or twice that if z is real."""
     window: int
-    """The samples in the windows that followed it."""
+    """The length in samples of the windows that followed the line."""
 
     @property
     def degree(self) -> int:
-        """M"""
+        """The degree of the frequency's series, which is M in the paper."""
         return len(self.phase) - 2
 
-    def merit(self, handicap: float) -> float:
-        return self.power / (1 + handicap * self.degree)
+    def merit(self, penalty: float) -> float:
+        """Return the power, discounted by a penalty for each degree."""
+        return self.power / (1 + penalty * self.degree)
 
 
 def window_lengths(count: int) -> Iterator[int]:
+    """Yield the window lengths to try, halving from half of the samples."""
     length = count // 2
     while length >= max(_SHORTEST_WINDOW, count // _MOST_WINDOWS_END_TO_END):
         yield length
@@ -53,21 +57,21 @@ def strongest_track(
     z: Array,
     degree: int | None = None,
     window: int | None = None,
-    handicap: float = _DEGREE_HANDICAP,
+    penalty: float = _DEGREE_PENALTY,
 ) -> Track:
-    """The line that accounts for most, over all window lengths and degrees if not given."""
+    """Return the strongest track, trying each window length and degree that is not given."""
     if not z.any():
         return Track(np.zeros((degree or 0) + 2), 0.0, len(z))
     tracks = [_steady(z, degree or 0)]
     for length in [window] if window else window_lengths(len(z)):
-        tracks.append(locked(z, _ridge(z, length), length, degree, handicap))
-    return max(tracks, key=lambda track: track.merit(handicap))
+        tracks.append(locked(z, _ridge(z, length), length, degree, penalty))
+    return max(tracks, key=lambda track: track.merit(penalty))
 
 
 def locked(
-    z: Array, guide: Array, length: int, degree: int | None, handicap: float = _DEGREE_HANDICAP
+    z: Array, guide: Array, length: int, degree: int | None, penalty: float = _DEGREE_PENALTY
 ) -> Track:
-    """The track through the phases that windows of that length measure along a guide."""
+    """Return the track through the phases that windows measure along a guessed phase."""
     middles, weights = _frame_layout(len(z), length)
     x = 2 * middles / (len(z) - 1) - 1
     # Beyond about 3√n, a polynomial through n even points swings wildly between them.
@@ -86,7 +90,7 @@ def locked(
             series = np.linalg.solve(r[: m + 2, : m + 2], coordinates[: m + 2])
             coherent = strength @ unit_phasors(phases - design[:, : m + 2] @ series)
             options.append(Track(series, abs(coherent) ** 2, length))
-        best = max(options, key=lambda track: track.merit(handicap))
+        best = max(options, key=lambda track: track.merit(penalty))
         guide = best.phase
     phase = np.pad(guide, (0, max(0, (degree or 0) + 2 - len(guide))))
     return Track(phase, _power(z, phase), length)
@@ -101,29 +105,27 @@ def _demodulated(z: Array, phase: Array) -> Array:
 
 
 def _steady(z: Array, degree: int) -> Track:
-    meter = WindowMeter(len(z), 1, np.isrealobj(z))
-    omega, _ = strongest_tones(
-        meter.grid, meter.grid.weighted(z[None], meter.window), meter.searched
-    )
+    """Return the track of the strongest line of constant frequency."""
+    omega, _ = highest_peaks(z[None], order=1)
     phase = np.zeros(degree + 2)
     phase[1] = omega[0] * (len(z) - 1) / 2
     return Track(phase, _power(z, phase), len(z))
 
 
 def _frames(z: Array, length: int) -> Array:
-    """Windows a quarter of their length apart, the first and last half outside the signal."""
+    """Return windows a quarter of their length apart. The outer two lie half outside z."""
     return sliding_window_view(np.pad(z, length // 2), length)[:: length // 4]
 
 
 def _frame_layout(count: int, length: int) -> tuple[Array, Array]:
-    """Each window's centre of weight in samples, and the weights."""
+    """Return each window's centre of weight, in samples, and the window's weights."""
     weights = np.hanning(length + 2)[1:-1]
     moments = [_frames(np.arange(count, dtype=float) ** q, length) @ weights for q in (0, 1)]
     return moments[1] / moments[0], weights
 
 
 def _ridge(z: Array, length: int) -> Array:
-    """The phase of the strongest unbroken path through the spectrogram, by dynamic programming.
+    """Return the phase along the strongest path through the spectrogram (Viterbi's algorithm).
 
     The path moves at most half a bin from one window to the next, so it cannot jump to a neighbour.
     """

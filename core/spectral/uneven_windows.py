@@ -17,7 +17,8 @@ from .lines.sampling import Sampling
 
 # At uneven times every line leaks into every other, so the next strongest are fitted too.
 _LINES = 4
-# A window whose samples span less of it than this is left out: it would measure far worse.
+# A window is left out if its samples span less than this share of it, since its error would be far
+# larger than the others'.
 _LEAST_COVER = 0.5
 
 
@@ -29,7 +30,7 @@ def uneven_windows(
     order: int,
     with_errors: bool,
 ) -> Array:
-    """The times, frequencies and standard errors from those windows that hold enough samples."""
+    """Return times, frequencies and standard errors from the windows that hold enough samples."""
     t, z, sigma = samples.t, samples.signal(), samples.sigma.get("z")
     parts = [within(samples, (middle - window / 2, middle + window / 2)) for middle in middles]
     spans, rows = sorted({(part.start, part.stop) for part in parts}), []
@@ -60,7 +61,7 @@ def uneven_windows(
 
 
 def _measured_time(sampling: Sampling) -> float:
-    """When a steadily drifting frequency has the value that the window measures."""
+    """Return the time at which a linearly drifting frequency has the window's measured value."""
     centre = sampling.weights @ sampling.tau
     second, third = (sampling.weights @ (sampling.tau - centre) ** n for n in (2, 3))
     return float(sampling.middle + sampling.unit * (centre + third / (2 * second)))

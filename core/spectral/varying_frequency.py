@@ -1,4 +1,4 @@
-"""Theorem 2 of Fu & Laskar: one varying frequency, as the maximum of a functional."""
+"""One varying frequency, as the maximum in Theorem 2 of Fu & Laskar (2019), A&A 628, A84."""
 
 from __future__ import annotations
 
@@ -53,7 +53,8 @@ def varying_frequency(
     >>> drift.frequency([0, 1000]).round(9).tolist()
     [1.0, 1.2]
     """
-    Recipe(frequency_degree=degree)
+    Recipe(frequency_degree=degree)  # This checks it.
+    degree = int(degree)
     samples = single_signal(t, z)
     if not samples.is_even:
         raise NaffdriftError(f"This needs even samples without NaN, but {unevenness(samples)}.")
@@ -74,7 +75,10 @@ def varying_frequency(
 
 
 def _maximised(weighted: Array, phase: Array) -> Array:
-    """Newton's method on Re Σ χ·z·exp(-iφ), in which φ's constant takes up the argument."""
+    """Return the phase that maximises Re Σ χ·z·exp(-iφ), by Newton's method from a guess.
+
+    The constant term of φ takes up the argument of the sum, so this maximises its modulus too.
+    """
     polynomials = chebyshev.chebvander(np.linspace(-1, 1, len(weighted)), len(phase) - 1)
 
     def turned(series: Array) -> Array:

@@ -19,9 +19,34 @@ Key = TypeVar("Key")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_this_thread = threading.local()
+
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def thread_executor(workers: int) -> Iterator[Executor]:
+    """Give a pool of threads, whose tasks can learn by ``stop_if_abandoned`` that we have left it.
+
+    Only the main thread sees Ctrl-C, and it would otherwise wait for every running task.
+    """
+    from concurrent.futures import ThreadPoolExecutor
+
+    abandoned = threading.Event()
+    with ThreadPoolExecutor(
+        workers, initializer=setattr, initargs=(_this_thread, "abandoned", abandoned)
+    ) as pool:
+        try:
+            yield pool
+        finally:
+            abandoned.set()
+
+
+def stop_if_abandoned() -> None:
+    if (abandoned := getattr(_this_thread, "abandoned", None)) and abandoned.is_set():
+        raise CancelledError
 
 
 @contextmanager
@@ -33,22 +58,29 @@ def local_executor(workers: int | None = None) -> Iterator[Executor]:
     if workers is None and hasattr(os, "sched_getaffinity"):
         workers = usable_cores()
     alarm, bell = Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(alarm,))
-    with alarm, bell:
+    roll_call, reply = Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(alarm, reply))
+    with alarm, bell, roll_call, reply:
         try:
             yield pool
-        except BaseException:
+        except BaseException as error:
             # A pool cannot cancel what is running, and would wait for it. No worker takes the
             # message out of the pipe, so all of them see it.
             bell.send_bytes(b"stop")
+            if isinstance(error.__cause__ or error, BrokenExecutor) and not roll_call.poll():
+                raise NaffdriftError(
+                    "No worker process could start. Each imports your script, so the script must "
+                    'be a file, with its work under `if __name__ == "__main__":`.'
+                ) from error
             raise
         finally:
             pool.shutdown(cancel_futures=True)
 
 
-def _prepare_worker(alarm: Any) -> None:
+def _prepare_worker(alarm: Any, reply: Any) -> None:
     from threadpoolctl import threadpool_limits
 
+    reply.send_bytes(b"")
     # The variables are for libraries that are not loaded yet.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"

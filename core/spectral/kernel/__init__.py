@@ -1,5 +1,6 @@
 """The compiled search for lines, which serves one signal or very many.
 
-Its source is in ``c/``: start at ``kernel.c``. ``building`` compiles it when the package is
-installed, ``library`` loads it, and ``interface`` has the records that pass to and fro.
+``docs/kernel.md`` explains it, and its source is in ``c/``. ``building`` compiles it when the
+package is installed, ``known_answer`` checks the result, ``library`` loads it, and ``interface``
+declares the records that pass between Python and C.
 """

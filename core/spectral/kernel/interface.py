@@ -1,16 +1,31 @@
-"""The records of ``c/interface.h``, field for field."""
+"""The records and functions of the kernel, as ``c/interface.h`` and ``c/kernel.c`` declare them.
+
+The check of a new build runs this file by its path, so it imports only the standard library.
+"""
 
 from __future__ import annotations
 
-from ctypes import CFUNCTYPE, POINTER, Structure, c_double, c_float, c_int64, c_uint8, c_void_p
+from ctypes import (
+    CDLL,
+    CFUNCTYPE,
+    POINTER,
+    Structure,
+    c_bool,
+    c_double,
+    c_float,
+    c_int64,
+    c_uint8,
+    c_void_p,
+    sizeof,
+)
 from typing import Any
-
-import numpy as np
 
 FINISHED, NO_MEMORY, STOPPED = range(3)
 MEASURED, HAS_GAPS, UNUSABLE = range(3)
+FIND_LINES, FIND_PEAK = range(2)
 ASK_TO_GO_ON, ASK_FIT, ASK_SUBTRACTION, ASK_SPECTRUM = range(4)
 Asking = CFUNCTYPE(None)
+Complex = c_double * 2
 
 
 def _fields(*runs: tuple[Any, str]) -> list[tuple[str, Any]]:
@@ -35,7 +50,7 @@ class Irregular(Structure):
     _fields_ = _fields(
         (c_void_p, "tau weights"),
         (c_double, "bin scale"),
-        (c_int64, "size last_mode is_on_grid is_nearly_full has_echoes is_damped polynomials"),
+        (c_int64, "size last_mode is_on_grid is_nearly_full has_aliases is_damped polynomials"),
     )
 
 
@@ -45,7 +60,7 @@ class Job(Structure):
         (c_double, "start unit"),
         (c_int64, "fewest_samples"),
         (c_double, "largest_size"),
-        (c_int64, "may_cancel has_band"),
+        (c_int64, "task may_cancel has_band"),
         (c_double, "low high"),
         (POINTER(Irregular), "irregular"),
         (POINTER(Dialogue), "dialogue"),
@@ -56,14 +71,41 @@ class Summary(Structure):
     _fields_ = _fields((c_int64, "status samples reported fitted has_trend"), (c_double, "scale"))
 
 
-ROW = np.dtype(
-    _fields(
-        (float, "frequency"),
-        (complex, "amplitude"),
-        (float, "decay_rate omega"),
-        (complex, "own_amplitude"),
-        (float, "decay"),
-        (bool, "is_pinned is_steady"),
-    ),
-    align=True,
-)
+class Row(Structure):
+    _fields_ = _fields(
+        (c_double, "frequency"),
+        (Complex, "amplitude"),
+        (c_double, "decay_rate omega"),
+        (Complex, "own_amplitude"),
+        (c_double, "decay"),
+        (c_bool, "is_pinned is_steady"),
+    )
+
+
+class MeasuredPeak(Structure):
+    _fields_ = _fields((c_double, "omega error"))
+
+
+RECORDS = (Dialogue, Irregular, Job, Summary, Row, MeasuredPeak)
+# Each function's result and arguments.
+_FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
+    "most_lanes": (c_int64, []),
+    "record_size": (c_int64, [c_int64]),
+    "most_lines": (c_int64, [c_int64, c_int64]),
+    "unevenness": (c_double, [c_void_p, c_int64]),
+    "measure_signals": (c_int64, [POINTER(Job), c_void_p, c_int64, c_void_p, c_void_p, c_int64]),
+}
+
+
+def load(file: str) -> CDLL:
+    """Load a build and declare its functions. Raise ``OSError`` if its records are not ours."""
+    library = CDLL(file)
+    for name, signature in _FUNCTIONS.items():
+        function = getattr(library, name)
+        function.restype, function.argtypes = signature
+    for place, record in enumerate(RECORDS):
+        if (size := library.record_size(place)) != sizeof(record):
+            raise OSError(
+                f"The record {record.__name__} has {size} bytes in C, {sizeof(record)} in Python."
+            )
+    return library

@@ -5,64 +5,67 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from ctypes import POINTER, c_double, c_int64, c_void_p
 from functools import cache
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...support.errors import NaffdriftError
-from . import building
-from .interface import ASK_TO_GO_ON, NO_MEMORY, Asking, Dialogue, Job
+from ...support.workers import stop_if_abandoned
+from . import building, interface, known_answer
+from .interface import ASK_TO_GO_ON, NO_MEMORY, Asking, Complex, Dialogue, Job, Row
+
+ROW = np.dtype(
+    [(name, complex if kind is Complex else kind) for name, kind, *_ in Row._fields_], align=True
+)
+"""The kernel's record of a line, with its pairs of doubles as complex numbers."""
 
 
 @cache
 def kernel() -> ctypes.CDLL:
+    """Return the build with the widest vectors that this processor can run."""
     return build_with(min(build_with(2).most_lanes(), max(building.BUILDS)))
 
 
 @cache
-def build_with(lanes: int) -> ctypes.CDLL:
-    file = building.HOME / "built" / building.library_name(lanes, building.fingerprint())
+def build_with(lanes: int, folder: Path = building.HOME / "built") -> ctypes.CDLL:
+    """Load and check the build whose vectors hold so many doubles."""
+    file = folder / building.library_name(lanes, building.fingerprint())
     try:
-        # Only in a checkout whose source has changed since it was installed.
+        # It is missing only in a checkout whose source has changed since it was installed.
         if not file.exists():
-            building.build()
-        library = ctypes.CDLL(str(file))
+            building.build(folder)
+        library = interface.load(str(file))
+        known_answer.check(library, interface)
     except OSError as error:
         raise NaffdriftError(
             f"The compiled part of naffdrift is missing or unfit. Install naffdrift again. {error}"
         ) from error
-    for name, result, arguments in (
-        ("most_lanes", c_int64, []),
-        ("most_lines", c_int64, [c_int64, c_int64]),
-        ("unevenness", c_double, [c_void_p, c_int64]),
-        (
-            "measure_signals",
-            c_int64,
-            [POINTER(Job), c_void_p, c_int64, c_void_p, c_void_p, c_int64],
-        ),
-    ):
-        function = getattr(library, name)
-        function.restype, function.argtypes = result, arguments
     return library
 
 
 def run(job: Job, signals: Any, count: int, summaries: Any, rows: Any, rows_each: int) -> None:
-    """The buffers are as ctypes takes them. Other threads run meanwhile."""
+    """Run a job on buffers that ctypes accepts. Other Python threads run meanwhile."""
     if kernel().measure_signals(job, signals, count, summaries, rows, rows_each) == NO_MEMORY:
         raise MemoryError("There is not enough memory for so many samples and lines.")
 
 
 @contextmanager
 def answering(job: Job, answer: Callable[[Dialogue], None] | None = None) -> Iterator[None]:
-    """Lets the kernel ask for sums, and Ctrl-C stop it. What an answer raises is raised here."""
+    """Answer the kernel's questions during a job, and let Ctrl-C stop it.
+
+    An exception in an answer makes the kernel abandon its work, and is raised again from here.
+    """
     dialogue, failures = Dialogue(), list[BaseException]()
 
-    # Python raises a waiting interrupt as soon as it runs again. A function would then not yet be
-    # inside its `try`, and ctypes would swallow it; a generator is.
+    # Python raises a pending KeyboardInterrupt as soon as it runs again. A plain callback would not
+    # yet be inside its `try`, and ctypes would swallow the exception. A resumed generator is.
     def serve() -> Iterator[None]:
         try:
             while True:
                 yield
+                stop_if_abandoned()
                 if answer and dialogue.question != ASK_TO_GO_ON:
                     answer(dialogue)
                 dialogue.is_answered = True
@@ -80,7 +83,7 @@ def answering(job: Job, answer: Callable[[Dialogue], None] | None = None) -> Ite
     try:
         yield
     finally:
-        # The dialogue and its server hold each other, and with them the samples.
+        # The dialogue and the generator refer to each other, which would keep the samples alive.
         job.dialogue = None
         server.close()  # type: ignore[attr-defined]
     if failures:

@@ -1,12 +1,12 @@
-"""NAFF: the strongest lines of constant frequency, and how far each can be believed.
+"""NAFF: the strongest lines of constant frequency, with their errors and significance.
 
-Start at ``analysis``. Below it all times are ``tau``, counted from the middle of the samples in
-a ``Sampling``'s unit, and all frequencies ``omega``, in radians per that unit.
+The method is Laskar's (1990, Icarus 88, 266; Laskar, Froeschlé & Celletti 1992, Physica D 56, 253).
+Start at ``analysis``. Below it, a time ``tau`` is counted from the middle of the samples in a
+``Sampling``'s unit, and a frequency ``omega`` is in radians per that unit.
 """
 
 from .analysis import MAX_LINES
 from .naming import InCycles
 from .overview import SIGNIFICANT, overview_of
-from .result import with_time_unit
 
-__all__ = ["MAX_LINES", "SIGNIFICANT", "InCycles", "overview_of", "with_time_unit"]
+__all__ = ["MAX_LINES", "SIGNIFICANT", "InCycles", "overview_of"]

@@ -1,4 +1,4 @@
-"""``naff``: from a caller's arrays to lines, with a word on whatever may mislead."""
+"""``naff``: checks a caller's arrays, measures their lines, and warns of what may mislead."""
 
 from __future__ import annotations
 
@@ -14,16 +14,17 @@ from ...model.samples import Samples, require_signal, single_signal
 from ...model.time.conversion import as_frequency
 from ...model.time.intervals import Interval, as_interval
 from ...support.errors import NaffdriftError, NaffdriftWarning
-from ..window import check_order
+from ..window import checked_order
 from .evidence import Evidence
 from .measuring import measure_if_plain, measure_lines
 from .result import Lines, as_lines
 
 MAX_LINES = 500
 MAX_TREND_DEGREE = 20
-# An echo this high is preferred to its line by the least drift of the phase, however low the noise.
+# If an alias of the spectral window is this high, the least drift of a line's phase can make the
+# alias fit better, however low the noise.
 _ALIKE = 0.95
-# Half the rise of χ² from a line to its echo, below which noise could swap them.
+# Noise could swap a line and its alias if half the difference of their χ² is below this.
 _TIED = 4.5
 TREND_WARNING = (
     "The signal has a trend, or a cycle too slow for its span, and the slowest lines only mimic "
@@ -84,7 +85,7 @@ def naff(
     >>> lines.frequencies.round(9).tolist(), abs(lines.amplitudes).round(9).tolist()
     ([0.2, 0.7], [3.0, 1.0])
     """
-    check_counts(terms, window_order)
+    terms, window_order = checked_counts(terms, window_order)
     is_bare = band is None and detrend is None and sigma is None and not damped
     if is_bare and (plain := measure_if_plain(t, z, terms, window_order)):
         evidence, job = plain
@@ -93,8 +94,8 @@ def naff(
         samples = single_signal(t, z, sigma)
         limits = None if band is None else as_band(band, samples.time_unit)
         lines, evidence = lines_of(samples, terms, window_order, limits, detrend, bool(damped))
-        if doubt := alias_warning(evidence):
-            warnings.warn(doubt, NaffdriftWarning, stacklevel=2)
+        if warning := alias_warning(evidence):
+            warnings.warn(warning, NaffdriftWarning, stacklevel=2)
     if evidence.has_trend:
         warnings.warn(TREND_WARNING, NaffdriftWarning, stacklevel=2)
     return lines
@@ -108,19 +109,21 @@ def lines_of(
     detrend: int | None,
     damped: bool,
 ) -> tuple[Lines, Evidence]:
+    """Measure the lines of checked samples, without warnings."""
     values, sigma = samples.signal(), samples.sigma.get("z")
     require_signal(values, "z")
-    check_degree(detrend, len(values))
+    detrend = checked_degree(detrend, len(values))
     evidence = measure_lines(samples.t, values, terms, order, band, detrend, damped, sigma)
     return as_lines(
         evidence, np.isrealobj(values), samples.time_unit, samples.interval[0]
     ), evidence
 
 
-def check_counts(terms: Any, window_order: Any) -> None:
+def checked_counts(terms: Any, window_order: Any) -> tuple[int, int]:
+    """Return both as Python's integers, since sums of NumPy's small ones overflow."""
     if not isinstance(terms, (int, Integral)) or not 1 <= int(terms) <= MAX_LINES:
         raise NaffdriftError(f"terms must be a whole number from 1 to {MAX_LINES}, not {terms!r}.")
-    check_order(window_order)
+    return int(terms), checked_order(window_order)
 
 
 def as_band(band: Sequence[Any], time_unit: str) -> Interval:
@@ -129,7 +132,7 @@ def as_band(band: Sequence[Any], time_unit: str) -> Interval:
     return as_interval([as_frequency(end, time_unit, "band") for end in band])
 
 
-def check_degree(detrend: Any, count: int) -> None:
+def checked_degree(detrend: Any, count: int) -> int | None:
     highest = min(MAX_TREND_DEGREE, count // 4)
     is_degree = isinstance(detrend, Integral) and not isinstance(detrend, bool)
     if detrend is not None and not (is_degree and 0 <= detrend <= highest):
@@ -137,20 +140,21 @@ def check_degree(detrend: Any, count: int) -> None:
             f"`detrend=` is the degree of a polynomial, from 0 (a constant) to {highest}, "
             f"not {detrend!r:.40}."
         )
+    return None if detrend is None else int(detrend)
 
 
 def alias_warning(evidence: Evidence) -> str | None:
-    """Of the strongest line that has an echo in the band which fits about as well."""
+    """Return a warning for the strongest line that has an equally good alias in the band."""
     sampling = evidence.fitter.sampling
-    offsets, heights = sampling.echoes
+    offsets, heights = sampling.aliases
     for row in evidence.rows if offsets.size else ():
         omega = sampling.shown(evidence.account.tones.omega[row])[0]
-        echoes, is_inside = sampling.shown(omega + np.outer(offsets, [-1, 1]).ravel())
-        is_inside &= np.abs(echoes - omega) > sampling.bin / 2
-        is_inside &= np.abs(echoes) <= sampling.modes[-1] * sampling.spacing
+        aliases, is_inside = sampling.shown(omega + np.outer(offsets, [-1, 1]).ravel())
+        is_inside &= np.abs(aliases - omega) > sampling.bin / 2
+        is_inside &= np.abs(aliases) <= sampling.modes[-1] * sampling.spacing
         if not is_inside.any() or evidence.account.tones.pinned[row]:
             continue
-        echo, height = echoes[is_inside.argmax()], heights[is_inside.argmax() // 2]
+        alias, height = aliases[is_inside.argmax()], heights[is_inside.argmax() // 2]
         judged = evidence.uncertainty
         is_tied = judged.power_ratio[row] * (1 - height**2) < _TIED
         if (height > _ALIKE or is_tied) and (
@@ -158,7 +162,7 @@ def alias_warning(evidence: Evidence) -> str | None:
         ):
             return (
                 f"At these times, the line at {omega / sampling.unit:.6g} rad per unit of time has "
-                f"an alias at {echo / sampling.unit:.6g} that fits nearly as well. If you know "
+                f"an alias at {alias / sampling.unit:.6g} that fits nearly as well. If you know "
                 "which is true, choose it with `band=`."
             )
     return None

@@ -1,7 +1,8 @@
-"""The level of coloured noise near any frequency, from the spectrum of a residual.
+"""The level of coloured noise near any frequency, estimated from the spectrum of a residual.
 
-Over the nearest bins the level is taken to be a power of the frequency, which follows red noise up
-its slope where a running mean would fall short. The fit is Whittle's, to exponential powers.
+Over the nearest bins the level is modelled as a power law of the frequency. That follows red noise
+up its slope, where a running mean would fall short. The fit maximises Whittle's likelihood (1953,
+Ark. Mat. 2, 423), in which each bin's power is exponentially distributed.
 """
 
 from __future__ import annotations
@@ -15,10 +16,11 @@ from ...support.arrays import Array
 from .direct import Tones
 from .sampling import Sampling
 
-# More bins would give a surer level, and follow a hump in the spectrum less well.
+# More bins would give a more precise level, but would follow a broad peak less well.
 _NEAREST_BINS = 80
 _FEWEST_BINS = 8
-# Noise passes this multiple of its level in one bin of 3,000. A line that was not fitted does.
+# Noise exceeds this multiple of its level in one bin of 3,000. Higher bins are clipped to it, since
+# they probably hold a line that was not fitted.
 _OUTLIER = 8.0
 
 
@@ -26,20 +28,25 @@ _OUTLIER = 8.0
 class Level:
     variance: float
     bins: float
-    """How many independent ones it is worth."""
+    """The effective number of independent bins behind the estimate."""
     distance: float
-    """How far the slope had to be followed from them."""
+    """How far the power law was extrapolated, in standard deviations of the bins' log frequency."""
 
-    def cautious(self, nats: float) -> float:
-        """The level, raised so that noise passes ``nats`` times it as seldom as if it were sure."""
+    def cautious(self, threshold: float) -> float:
+        """Return the level, raised to allow for its own uncertainty.
+
+        Noise then exceeds ``threshold`` times it with the probability exp(-threshold), as it would
+        exceed that multiple of the true level.
+        """
         slope_error = abs(self.distance) / np.sqrt(self.bins)
         return self.variance * float(
-            self.bins * np.expm1(nats / self.bins) / nats * np.exp(2 * slope_error)
+            self.bins * np.expm1(threshold / self.bins) / threshold * np.exp(2 * slope_error)
         )
 
     def chance(self, ratio: float) -> float:
-        """That noise passes this multiple of the level, which is itself uncertain."""
-        # The bins' mean gives the tail of Fisher's F, and their slope a normal error of the log.
+        """Return the probability that noise exceeds this multiple of the estimated level."""
+        # The error of the bins' mean gives the tail of an F distribution. That of their slope adds
+        # a normal error to the logarithm, which is integrated over.
         spread = abs(self.distance) * np.sqrt(1 / self.bins + 1 / self.bins**2)
         errors = np.linspace(-20, 6, 105)
         ratios = min(ratio, 1e100) * np.exp(np.clip(spread * errors, -200, 200))
@@ -48,16 +55,20 @@ class Level:
 
 
 class Background:
-    """A level is the variance that white noise would need, in the samples of least ``sigma``."""
+    """The noise of a residual, as a level at each frequency.
+
+    A level is the variance that white noise would need to give the same power, in the samples with
+    the smallest ``sigma``.
+    """
 
     def __init__(
         self, sampling: Sampling, residual: Array, holes: Tones, trend_degree: int | None
     ) -> None:
-        """``holes`` are the lines that were taken out of the residual, and the noise with them."""
+        """``holes`` are the lines that were subtracted, which took the noise there with them."""
         self._sampling = sampling
         shares = sampling.weights**2 * sampling.variances
         self.gain = float(shares.sum())
-        """From a level to the mean square of a spectrum."""
+        """The factor that turns a level into the mean square of a spectrum."""
         stride = max(1, round(sampling.bin / sampling.spacing))
         self._omega = sampling.modes[1:-1:stride] * sampling.spacing
         powers = np.abs(sampling.spectrum(residual)[1:-1:stride]).astype(float) ** 2 / self.gain
@@ -65,7 +76,7 @@ class Background:
         removed = int(3 * len(holes) + (0 if trend_degree is None else trend_degree + 1))
         values = len(residual) * (1 if sampling.real else 2)
         self._spare = max(values - removed, 1)
-        # At even times a line takes only the noise beside it; at uneven ones, some of all.
+        # Fitting a line removes noise only beside it at even times, but everywhere at uneven ones.
         self._powers = powers * (1 + (1 - min(sampling.filled_share, 1)) * removed / self._spare)
         self._powers += 1e-34
         self._is_kept = np.ones(len(powers), bool)
@@ -76,12 +87,12 @@ class Background:
         self._kept = np.flatnonzero(self._is_kept)
         self._removed = removed
 
-        # Tapers and gaps make neighbouring bins alike, so that they count for fewer.
+        # Tapers and gaps correlate neighbouring bins, so that fewer of them are independent.
         blocks = round(min(_NEAREST_BINS, len(powers)) * stride * sampling.spacing / sampling.bin)
         self._independent = 1 / ((sampling.blocks(shares, max(blocks, 1)) / self.gain) ** 2).sum()
 
     def level(self, omega: float, decay: float | None = None) -> Level:
-        """With ``decay``, apart from the lobe of a line there."""
+        """Return the level at a frequency. With ``decay``, leave out the lobe of a line there."""
         omega = self._own(omega)
         lobe = slice(0, 0) if decay is None else self._lobe(omega, decay)
         first, last = np.searchsorted(
@@ -114,11 +125,11 @@ class Background:
 
 
 def _power_law(x: Array, powers: Array) -> tuple[float, float]:
-    """The level at x = 0, and how far that is from the bins, in their standard deviations."""
+    """Return the level at x = 0, and its distance from the bins in their standard deviations."""
     spread = x.std() + 1e-300
     offsets, target = (x - x.mean()) / spread, -x.mean() / spread
     logs = np.log(powers)
-    # The logarithm of an exponential variable falls short by Euler's constant.
+    # The mean logarithm of an exponential variable is too low by Euler's constant.
     middle, slope = logs.mean() + np.euler_gamma, (offsets * logs).mean()
     for _ in range(8):
         excess = np.exp(np.minimum(logs - middle - slope * offsets, np.log(_OUTLIER))) - 1

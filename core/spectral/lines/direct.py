@@ -1,7 +1,9 @@
-"""Least squares by sums over the samples as they are: any times and weights, decays and a trend.
+"""Least squares by direct sums over the samples, for any times and weights, decays and a trend.
 
-Complex numbers are taken as pairs of real ones. The *columns* are the tones and the trend's
-polynomials, and then each tone times τ, along which its frequency and decay rate move it.
+The amplitudes are eliminated by variable projection (Golub & Pereyra 1973, SIAM J. Numer. Anal. 10,
+413), as in the kernel. Complex numbers are treated as pairs of real ones. The *columns* of the
+design matrix are the tones, the trend's polynomials, and then each tone times τ, which is its
+derivative by frequency or decay rate up to a factor.
 """
 
 from __future__ import annotations
@@ -15,7 +17,7 @@ from numpy.polynomial import chebyshev
 
 from ...support.arrays import Array
 from ...support.phasors import unit_phasors
-from ..tones import ToneGrid
+from ..tones import sum_of_tones
 from .sampling import Sampling
 
 _BLOCK_ELEMENTS = 1 << 16
@@ -23,12 +25,12 @@ _BLOCK_ELEMENTS = 1 << 16
 
 @dataclass(frozen=True, eq=False)
 class Tones:
-    """The shapes exp(iωτ − γτ), each scaled to 1 at the end of the samples where it is louder."""
+    """The functions exp(iωτ − γτ), each scaled to 1 at whichever end of the span it is larger."""
 
     omega: Array = field(default_factory=lambda: np.empty(0))
     decay: Array = field(default_factory=lambda: np.empty(0))
     pinned: Array = field(default_factory=lambda: np.empty(0, bool))
-    """The lines of a real signal that are their own mirror images, and stay at 0 or π."""
+    """Marks the lines of a real signal that are their own mirror images, and stay at 0 or π."""
 
     def __len__(self) -> int:
         return len(self.omega)
@@ -41,7 +43,7 @@ class Tones:
         return Tones(*map(np.append, mine, np.broadcast_arrays(omega, decay, pinned)))
 
     def at(self, tau: Array, half_span: float) -> Array:
-        """A row for each time, and a column for each tone."""
+        """Return the tones' values, with a row for each time and a column for each tone."""
         shapes = unit_phasors(np.multiply.outer(tau, self.omega))
         if self.decay.any():
             shapes *= np.exp(-np.multiply.outer(tau, self.decay) - half_span * np.abs(self.decay))
@@ -56,12 +58,14 @@ class LineFit:
     amplitudes: Array
     cost: float
     gradient: Array
-    """By the frequencies that are not pinned, and then by any decay rates."""
+    """Its entries belong to the frequencies that are not pinned, and then to any decay rates."""
     hessian: Array
     trend: Array
 
 
 class DirectFitter:
+    """Fits tones, and any polynomial trend, to one signal by weighted least squares."""
+
     def __init__(
         self, sampling: Sampling, z: Array, damped: bool = False, trend_degree: int | None = None
     ) -> None:
@@ -70,35 +74,36 @@ class DirectFitter:
         self._half = float(sampling.tau[-1])
         self._polynomials = 0 if trend_degree is None else trend_degree + 1
         if self._polynomials:
-            # Taken out first too, so that a large trend does not drown the cost in rounding.
+            # The trend is also subtracted first, or a large one would drown the cost in rounding.
             trend = self.at(Tones()).trend
             x = sampling.tau / self._half
             self.z = z - chebyshev.chebval(x, trend.real if self.real else trend)
 
     def total(self, tones: Tones, amplitudes: Array) -> Array:
-        """The sum of these lines at the samples."""
+        """Return the sum of these lines at the samples."""
         tau = self.sampling.tau
         if self.sampling.is_even and not tones.decay.any():
-            total = ToneGrid(len(tau)).total(tones.omega, amplitudes)
+            total = sum_of_tones(len(tau), tones.omega, amplitudes)
         else:
             parts = [tones.at(tau[rows], self._half) @ amplitudes for rows in self._blocks(tones)]
             total = np.concatenate(parts)
         return total.real if self.real else total
 
     def without(self, tones: Tones, amplitudes: Array) -> DirectFitter:
-        """For what these lines leave."""
+        """Return a fitter for the residual of these lines."""
         rest = self.z - self.total(tones, amplitudes) if len(tones) else self.z
         return DirectFitter(self.sampling, rest, self.damped, self.trend_degree)
 
     def at(self, tones: Tones) -> LineFit:
-        """With the amplitudes eliminated from the Gauss-Newton system."""
+        """Return the best amplitudes, and the Gauss–Newton system in the other parameters."""
         products = self.products(tones, self.sampling.weights)
         used = self.used(tones)
         linear = products[np.ix_(used, used)]
         scale = 1 / np.sqrt(np.diag(linear) + 1e-300)
         balanced = linear * np.outer(scale, scale) + 1e-15 * np.eye(len(used))
         solved = scale[:, None] * np.linalg.solve(balanced, scale[:, None] * products[used])
-        # What the other columns, and the signal as the last of them, have beyond the linear ones.
+        # This Schur complement holds the inner products of the other columns and the signal, after
+        # projecting out the linear columns.
         beyond = products - products[:, used] @ solved
         coefficients = np.zeros(2 * (len(tones) + self._polynomials))
         coefficients[used] = solved[:, -1]
@@ -114,7 +119,7 @@ class DirectFitter:
         )
 
     def products(self, tones: Tones, weights: Array) -> Array:
-        """Of all the real columns, and then the signal, with one another."""
+        """Return the weighted Gram matrix of all the real columns, with the signal as the last."""
         width = 4 * len(tones) + 2 * self._polynomials + 1
         products = np.zeros((width, width))
         for rows in self._blocks(tones):
@@ -134,7 +139,7 @@ class DirectFitter:
         return products
 
     def used(self, tones: Tones) -> Array:
-        """The linear columns that are not zero throughout, as sin(0·τ) is."""
+        """Return the indices of the linear columns, without those that vanish as sin(0·τ) does."""
         parts = np.ones((len(tones) + self._polynomials, 2), bool)
         if self.real:
             parts[len(tones) :, 1] = False
@@ -143,7 +148,7 @@ class DirectFitter:
         return np.flatnonzero(parts)
 
     def moves(self, tones: Tones, amplitudes: Array) -> Array:
-        """The derivative of the sum by each free frequency and each decay rate, in the columns."""
+        """Return the sum's derivative by each free parameter, as a combination of the columns."""
         count = len(tones)
         along = np.zeros((count, 2 * count + self._polynomials), complex)
         along[:, count + self._polynomials :] = np.diag(amplitudes * self._half)

@@ -1,4 +1,4 @@
-"""What lines were measured from, and what is worked out from it only when first asked for."""
+"""The samples and the fit behind some lines. Their errors are computed when first asked for."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class Evidence:
     def __init__(
         self, summary: Summary, table: Array, fitter: DirectFitter | Callable[[], DirectFitter]
     ) -> None:
-        """``table`` has the kernel's rows. Samples that it read itself need no fitter as yet."""
+        """``table`` has the kernel's rows. ``fitter`` may be a function that makes one later."""
         self.scale: float = summary.scale
         self.has_trend = bool(summary.has_trend)
         self.table, self.reported = table[: summary.fitted], table[: summary.reported]
@@ -29,7 +29,7 @@ class Evidence:
 
     @property
     def rows(self) -> Array:
-        """The account's lines that are reported, in their order."""
+        """The indices in the account of the lines that are reported, in their order."""
         return np.arange(len(self.reported))
 
     @cached_property
@@ -45,7 +45,7 @@ class Evidence:
         return uncertainty_of(self.fitter, self.account)
 
     def total(self, which: Array) -> Array | float:
-        """The sum at the samples of some of the reported lines, in the signal's own unit."""
+        """Return the sum of some reported lines at the samples, in the signal's own unit."""
         rows = self.rows[which]
         if not rows.size:
             return 0.0

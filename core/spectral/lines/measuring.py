@@ -1,4 +1,4 @@
-"""Hands a signal to the kernel: even samples whole, and any others sum by sum as it asks."""
+"""Hands a signal to the kernel. It reads even samples itself, and asks for the sums of others."""
 
 from __future__ import annotations
 
@@ -15,12 +15,13 @@ from ...model.time.spacing import allowed_offset
 from ...support.arrays import Array
 from ...support.sample_checks import MAX_SAMPLES, MIN_SAMPLES
 from ..kernel import library
-from ..kernel.interface import ASK_FIT, ASK_SUBTRACTION, ROW, Dialogue, Irregular, Job, Summary
+from ..kernel.interface import ASK_FIT, ASK_SUBTRACTION, Dialogue, Irregular, Job, Summary
+from ..kernel.library import ROW
 from .direct import DirectFitter, Tones
 from .evidence import Evidence
 from .sampling import NEARLY_FULL, Sampling
 
-# In samples times terms. Less work is over before anyone could press Ctrl-C.
+# A job of fewer samples times terms is over before anyone could press Ctrl-C.
 _BRIEF = 1 << 15
 
 
@@ -46,7 +47,7 @@ def measure_lines(
     sigma: Array | None = None,
     may_cancel: bool = False,
 ) -> Evidence:
-    """``naff`` for checked arrays, and without warnings.
+    """Measure the lines of checked arrays as ``naff`` does, but without its warnings.
 
     ``may_cancel`` keeps lines that only mimic a drift together, which leaves the least residual.
     """
@@ -69,7 +70,7 @@ def measure_lines(
             sampling.modes[-2],
             sampling.places is not None,
             bool(sampling.filled_share > NEARLY_FULL),
-            bool(sampling.echoes[0].size),
+            bool(sampling.aliases[0].size),
             damped,
             0 if trend_degree is None else trend_degree + 1,
         )
@@ -79,7 +80,7 @@ def measure_lines(
 
 
 def measure_if_plain(t: Any, z: Any, terms: int, order: int) -> tuple[Evidence, Job] | None:
-    """The short way for bare arrays of even, finite samples. None if they need a closer look."""
+    """Measure bare arrays of even, finite samples quickly, or return None for anything else."""
     if type(t) is not np.ndarray or type(z) is not np.ndarray:
         return None
     if t.dtype.kind not in "iuf" or z.dtype.kind not in "iufc" or t.ndim != 1 or t.shape != z.shape:
@@ -93,7 +94,7 @@ def measure_if_plain(t: Any, z: Any, terms: int, order: int) -> tuple[Evidence, 
     if not offset < allowed_offset(first, last, step):
         return None
     job = plain_job(count, real, order, terms, first, step)
-    # A copy, since the error bars must not change if the caller writes to the array.
+    # This is a copy, since the error bars must not change if the caller writes to the array.
     values = z.astype(float if real else complex, copy=False).tobytes()
     if count * terms < _BRIEF:
         summary, table = _measured(job, values)
@@ -122,6 +123,7 @@ def _measured(job: Job, values: bytes | None) -> tuple[Summary, Array]:
 
 
 def _answer(signals: dict[int, DirectFitter], asked: Dialogue) -> None:
+    """Compute the fit, subtraction or spectrum that the kernel asks for, into its own arrays."""
     fitter = signals[asked.signal]
     if asked.question not in (ASK_FIT, ASK_SUBTRACTION):
         spectrum = fitter.sampling.spectrum_under(fitter.z, asked.spectrum_decay)

@@ -1,4 +1,4 @@
-"""Names measured lines as whole combinations of known frequencies."""
+"""Names measured lines as integer combinations of known frequencies."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from ...support.arrays import Array
 
 _MOST_COMBINATIONS = 200_000
 _STANDARD_ERRORS = 4.0
-# In bins. Other lines move a line by about this, whatever the noise.
+# Leakage from other lines shifts a line by about so many bins, however low the noise.
 _LEAST_ERROR = 2e-4
-# 0.31 may be exact or rounded, so its last digit counts for no more than this.
+# A value such as 0.31 may be exact or rounded, so its last digit counts for so many bins at most.
 _MOST_ROUNDING = 0.02
-# No name is given where a line in any place would have this chance of getting one.
-_ACCIDENT = 0.1
+# No name is given if a line at a random frequency would get one with this probability.
+_COINCIDENCE = 0.1
 _CLUSTER = 3
 
 
@@ -32,13 +32,14 @@ def combination_names(
     resolution: float,
     turn: float | None,
 ) -> list[str | None]:
-    """``fundamentals`` have a value and its rounding. Aliases lie a whole ``turn`` apart.
+    """Return each line's name, or None where no combination can be trusted.
 
-    The surest lines are named first. Each corrects the fundamentals, as in a Kalman filter, so that
-    a value given to five digits still names the lines that were measured to nine.
+    Each of the ``fundamentals`` has a value and a rounding error. Aliases lie a ``turn`` apart. The
+    most precise lines are named first. Each corrects the fundamentals, as in a Kalman filter, so
+    that a value given to five digits still names lines that were measured to nine.
     """
     values, roundings = np.array([*fundamentals.values()]).T
-    doubt = np.diag(np.minimum(roundings, _MOST_ROUNDING * resolution) ** 2)
+    covariance = np.diag(np.minimum(roundings, _MOST_ROUNDING * resolution) ** 2)
     indices = _indices(len(values), max_order)
     orders = order_of(indices)
     variances = np.nan_to_num(errors) ** 2 + (_LEAST_ERROR * resolution) ** 2
@@ -48,7 +49,7 @@ def combination_names(
         misses = omega[line] - predicted
         misses = misses - turn * np.rint(misses / turn) if turn else misses
         widths = _STANDARD_ERRORS * np.sqrt(
-            variances[line] + ((indices @ doubt) * indices).sum(axis=1)
+            variances[line] + ((indices @ covariance) * indices).sum(axis=1)
         )
         fitting = np.flatnonzero(np.abs(misses) <= widths)
         if not fitting.size:
@@ -58,24 +59,27 @@ def combination_names(
         rivals = (orders[fitting] == order) & (indices[fitting] != -indices[best]).any(axis=1)
         is_simple = orders <= order
         room = min(np.ptp(indices[orders <= max(order, 1)] @ values), turn or np.inf)
-        # Combinations also come in clusters, where one is never far off.
+        # Combinations also come in clusters, where any frequency is near one of them.
         is_near = is_simple & (np.abs(misses) > widths) & (np.abs(misses) < _CLUSTER * widths[best])
-        is_accident = order > 1 and (
-            is_near.any() or 2 * widths[is_simple].sum() > _ACCIDENT * room
+        is_coincidence = order > 1 and (
+            is_near.any() or 2 * widths[is_simple].sum() > _COINCIDENCE * room
         )
-        return None if is_accident or rivals[1:].any() else (best, misses[best])
+        return None if is_coincidence or rivals[1:].any() else (best, misses[best])
 
     for line in np.argsort(variances, kind="stable"):
         if found := match(line):
             index, miss = indices[found[0]], found[1]
-            gain = doubt @ index / (index @ doubt @ index + variances[line])
-            values, doubt = values + gain * miss, doubt - np.outer(gain, index @ doubt)
+            gain = covariance @ index / (index @ covariance @ index + variances[line])
+            values, covariance = (
+                values + gain * miss,
+                covariance - np.outer(gain, index @ covariance),
+            )
     matches = map(match, range(len(omega)))
     return [found and _name(indices[found[0]], [*fundamentals]) for found in matches]
 
 
 def _indices(count: int, max_order: int) -> Array:
-    """Lowest order first, up to the highest whose combinations are few enough to list."""
+    """List the combinations by order, up to the highest order at which they are few enough."""
 
     def how_many(order: int) -> int:
         return sum(2**k * math.comb(count, k) * math.comb(order, k) for k in range(count + 1))
@@ -85,13 +89,13 @@ def _indices(count: int, max_order: int) -> Array:
 
 
 def _name(index: Array, names: Sequence[str]) -> str:
-    """With what is added first, as in 2D-l."""
+    """Write a combination with its positive terms first, as in 2D-l."""
     order = np.argsort(index < 0, kind="stable")
     return format_combination(index[order].astype(int), [names[n] for n in order])
 
 
 def last_digit(value: float) -> float:
-    """Half a unit of the last decimal that it takes to write a number."""
+    """Return half a unit of the last decimal that it takes to write a number."""
     return 0.5 * 10.0 ** int(Decimal(repr(value)).as_tuple().exponent)
 
 

@@ -20,15 +20,15 @@ _NOISE_POINTS = 150
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """Frequencies in radians per unit of time; all else as the amplitude of a steady line."""
+    """A spectrum to draw: amplitudes against frequencies in radians per unit of time."""
 
     frequencies: Array
     amplitudes: Array
     noise_frequencies: Array
     noise: Array
-    """Its rms."""
+    """The rms amplitude of the noise at those frequencies."""
     threshold: Array
-    """What a line there needs, to be significant."""
+    """The amplitude that a line there needs to be significant."""
 
 
 def overview_of(lines: Lines) -> Overview:
@@ -45,7 +45,7 @@ def overview_of(lines: Lines) -> Overview:
     omega, is_shown = sampling.shown(sampling.modes[1:-1] * sampling.spacing)
     is_shown[np.abs(omega - np.mean(sampling.band or 0)).argsort()[:3]] = True
     rows = np.flatnonzero(is_shown)[np.argsort(omega[is_shown])]
-    # Evenly spread, and again crowded toward zero, where red noise changes fastest.
+    # The noise is evaluated at even points, and at more near 0, where red noise changes fastest.
     slowest = np.abs(omega[rows]).argmin()
     near = np.geomspace(1, len(rows), _NOISE_POINTS // 2)
     spread = np.concatenate(
@@ -65,6 +65,7 @@ def overview_of(lines: Lines) -> Overview:
 
 
 def _significant_ratio(level: Level, trials: float) -> float:
+    """Return the multiple of a level at which a peak becomes significant, by bisection."""
     low, high = 1.0, 1e12
     for _ in range(14):
         middle = math.sqrt(low * high)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,13 +22,16 @@ from ...support.immutable import ComparedByValue, read_only, set_fields
 from .evidence import Evidence
 from .naming import combination_names, last_digit
 
+COLUMNS = {"frequencies": "frequency", "amplitudes": "amplitude", "decay_rates": "decay_rate"}
+"""The column of the kernel's rows that each array of `Lines` comes from."""
+
 
 @dataclass(frozen=True, eq=False)
 class Lines(ComparedByValue):
     """The result of `naff`: z(t) ≈ Σ a·exp(iωt − γ(t − start)), or its real part.
 
     The strongest line comes first. Errors are one standard deviation, from the noise near each
-    line's own frequency; they are NaN for lines that `naff` did not measure.
+    line's own frequency; they are NaN for lines that `naff` did not measure, or that were changed.
 
     Parameters
     ----------
@@ -62,10 +65,17 @@ class Lines(ComparedByValue):
     time_unit: str = ""
     decay_rates: Array = field(default_factory=lambda: np.empty(0))
     start: float = 0.0
+    # It is no field, so `asdict` and `==` ignore it, but `dataclasses.replace` passes it on.
+    _evidence: InitVar[Evidence | None] = field(default=None, kw_only=True)
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _evidence: Evidence | None) -> None:
         if len(self.decay_rates) != len(self.frequencies):
             set_fields(self, decay_rates=read_only(np.zeros(len(self)), float))
+        if _evidence and all(
+            np.array_equal(getattr(self, name), _evidence.reported[column])
+            for name, column in COLUMNS.items()
+        ):
+            set_fields(self, _evidence=_evidence)
 
     def __len__(self) -> int:
         """The number of lines."""
@@ -73,22 +83,22 @@ class Lines(ComparedByValue):
 
     @property
     def frequency_errors(self) -> Array:
-        """In radians per unit of time; 0 for the mean of a real signal."""
+        """The frequencies' errors, in radians per unit of time; 0 for a real signal's mean."""
         return self._judged(lambda e: e.uncertainty.omega / e.fitter.sampling.unit)
 
     @property
     def amplitude_errors(self) -> Array:
-        """Of the moduli."""
+        """The errors of the amplitudes' moduli."""
         return self._judged(lambda e: e.uncertainty.modulus * e.scale)
 
     @property
     def phase_errors(self) -> Array:
-        """In radians, at t = 0. They grow with the distance from there to the samples."""
+        """The phases' errors at t = 0, in radians. They grow with the samples' distance from 0."""
         return self._judged(lambda e: e.uncertainty.phase)
 
     @property
     def decay_rate_errors(self) -> Array:
-        """Per unit of time; 0 unless the lines are damped."""
+        """The decay rates' errors, per unit of time; 0 unless the lines are damped."""
         return self._judged(lambda e: e.uncertainty.decay / e.fitter.sampling.unit)
 
     @property
@@ -153,7 +163,7 @@ class Lines(ComparedByValue):
         -------
         list of str or None
             None where nothing fits, two of the lowest order do, or so many combinations lie about
-            that one would fit by accident.
+            that one would fit by chance.
 
         Examples
         --------
@@ -198,7 +208,7 @@ def _number_in(frequency: Any) -> float:
 
 def as_lines(evidence: Evidence, real: bool, time_unit: str, start: float) -> Lines:
     frequencies, amplitudes, decay_rates = columns = [
-        evidence.reported[name].copy() for name in ("frequency", "amplitude", "decay_rate")
+        evidence.reported[name].copy() for name in COLUMNS.values()
     ]
     for column in columns:
         column.setflags(write=False)
@@ -210,10 +220,3 @@ def as_lines(evidence: Evidence, real: bool, time_unit: str, start: float) -> Li
 def evidence_of(lines: Lines) -> Evidence | None:
     evidence: Evidence | None = lines.__dict__.get("_evidence")
     return evidence
-
-
-def with_time_unit(lines: Lines, time_unit: str) -> Lines:
-    """For lines of bare times whose unit the caller knows."""
-    labelled = replace(lines, time_unit=time_unit)
-    set_fields(labelled, _evidence=evidence_of(lines))
-    return labelled

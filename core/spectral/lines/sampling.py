@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -10,26 +11,26 @@ from ...model.time.intervals import Interval
 from ...model.time.spacing import spacing_of
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError
-from ...support.phasors import unit_phasors
 from ..peaks import interpolate_peak
-from ..tones import ToneGrid, wrapped
+from ..tones import grid_shape, wrapped
 from ..window import weights
+from .nufft import UnevenTransform
 
-# Beyond this a spectrum takes more than a gigabyte or two.
+# A spectrum of more frequencies would take over a gigabyte or two.
 MAX_FREQUENCIES = 1 << 26
 # Long gaps split a peak into fringes as narrow as one bin, and the highest must not be missed.
 _POINTS_PER_BIN, _POINTS_PER_FRINGE = 2, 4
 _LONG_GAP = 0.01
-# A spectrum only says where peaks are, and how high the noise is.
-_SPECTRUM_ACCURACY = 1e-4
 NEARLY_FULL = 0.9
-"""With this share of a grid filled, no echo of a line is more than about a tenth of it."""
-_LOUD_ECHO = 0.5
+"""If this share of a grid is filled, no alias of a line exceeds about a tenth of it."""
+_STRONG_ALIAS = 0.5
 
 
 class Sampling:
-    """Frequencies lie on a circle of 2π. Times that are on no grid get a unit so short that all
-    the frequencies searched lie within ±π/4, and never meet round the back.
+    """The times and weights of some samples, and the frequencies at which spectra are taken.
+
+    Frequencies are defined up to whole turns of 2π. Times that lie on no grid get a unit so short
+    that all the frequencies searched are within ±π/4, where no two are aliases.
     """
 
     def __init__(
@@ -47,7 +48,7 @@ class Sampling:
         self.is_plain = self.is_even and sigma is None and not damped
         """Whether the weights are the window alone, whose transform has a closed form."""
         self.highest = np.pi / spacing.step
-        """In radians per unit of the caller's times."""
+        """The Nyquist frequency, in radians per unit of the caller's times."""
         self.middle, span = (t[0] + t[-1]) / 2, t[-1] - t[0]
         if self.places is not None:
             self.unit, top = spacing.step, np.pi
@@ -59,8 +60,8 @@ class Sampling:
             self.tau = (t - self.middle) / self.unit
             self.bin = 2 * np.pi * self.unit / (span + spacing.step)
         self.variances = np.ones(len(t)) if sigma is None else (sigma / sigma.min()) ** 2
-        # By each sample's rank, so that two campaigns far apart are not both tapered away.
-        # A damped line is strongest at the start, so for those only the end is.
+        # The taper goes by each sample's rank, so that two campaigns far apart are not both tapered
+        # away. A damped line is strongest at the start, so then only the end is tapered.
         taper = weights(2 * len(t) - 1, order)[len(t) - 1 :] if damped else weights(len(t), order)
         self.weights = taper if self.is_plain else taper / self.variances
         self.weights /= self.weights.sum()
@@ -75,14 +76,14 @@ class Sampling:
                 "shorter span, or lower the `band=`."
             )
         self.modes = np.arange(-1 if real else -last - 1, last + 2)
-        """Where a spectrum is taken, in multiples of ``spacing``. The two ends are a margin."""
+        """The multiples of ``spacing`` at which a spectrum is taken. The outer two are a margin."""
         self.band = None if band is None else self._checked(band)
 
     def _circle_size(self) -> int:
         from scipy.fft import next_fast_len
 
         if self.is_plain:
-            return ToneGrid(len(self.tau)).size
+            return math.prod(grid_shape(len(self.tau)))
         has_fringes = np.diff(self.tau).max() > _LONG_GAP * np.ptp(self.tau)
         points = min(
             (_POINTS_PER_FRINGE if has_fringes else _POINTS_PER_BIN) * 2 * np.pi / self.bin, 1e18
@@ -98,11 +99,8 @@ class Sampling:
             )
         return low, high
 
-    def in_band(self, omega: Array) -> Array:
-        return self.shown(omega)[1]
-
     def shown(self, omega: Array) -> tuple[Array, Array]:
-        """Each frequency as its slowest alias in the band, and whether it has any there."""
+        """Return each frequency's slowest alias in the band, and whether it has any there."""
         slowest = np.abs(wrapped(omega)) if self.real else wrapped(omega)
         if self.band is None:
             return slowest, np.ones(omega.shape, bool)
@@ -112,11 +110,11 @@ class Sampling:
         return np.where(is_inside[0] | ~is_inside[1], slowest, next_slowest), np.any(is_inside, 0)
 
     def spectrum(self, values: Array) -> Array:
-        """Σ w·values·exp(-iωτ) at the modes, but for a factor of modulus 1 that ``phased`` adds."""
+        """Return Σ w·values·exp(-iωτ) at the modes, up to a phase that ``phased`` restores."""
         return self.transform(values * self.weights, self.modes)
 
     def spectrum_under(self, values: Array, decay: float) -> Array:
-        """Against tones that decay at this rate, and have the power of a steady one."""
+        """Return the spectrum matched to tones that decay at this rate and have unit power."""
         if not decay:
             return self.spectrum(values)
         envelope = np.exp(-decay * self.tau - abs(decay) * self.tau[-1])
@@ -124,22 +122,8 @@ class Sampling:
 
     def transform(self, weighted: Array, modes: Array) -> Array:
         if self.places is None:
-            from finufft import nufft1d1
-
-            # Older releases of FINUFFT do not know the type of an array that was unpickled.
-            x, centre = self.tau.astype(np.float64) * self.spacing, modes[len(modes) // 2]
-            turned = weighted * unit_phasors(-centre * x)
-            return np.asarray(
-                nufft1d1(
-                    x,
-                    turned,
-                    len(modes),
-                    eps=_SPECTRUM_ACCURACY,
-                    isign=-1,
-                    nthreads=1,
-                    upsampfac=1.25,
-                )
-            )
+            is_usual = modes is self.modes
+            return (self._uneven_transform if is_usual else self._transform_at(modes))(weighted)
         padded = np.zeros(self.size, np.complex64)
         if self.is_even:
             padded[: len(weighted)] = weighted
@@ -149,8 +133,15 @@ class Sampling:
 
         return np.asarray(fft(padded, overwrite_x=True).take(modes, mode="wrap"))
 
+    def _transform_at(self, modes: Array) -> UnevenTransform:
+        return UnevenTransform(self.tau * self.spacing, modes)
+
+    @cached_property
+    def _uneven_transform(self) -> UnevenTransform:
+        return self._transform_at(self.modes)
+
     def phased(self, spectrum: Array, modes: Array) -> Array:
-        """The true sums at any modes; 0 at those that a spectrum of uneven times lacks."""
+        """Return the Fourier sums at any modes, or 0 beyond the spectrum of uneven times."""
         on_grid = self.places is not None
         own = modes - self.size * np.rint(modes / self.size).astype(int) if on_grid else modes
         rows = (np.abs(own) if self.real else own) - self.modes[0]
@@ -159,29 +150,29 @@ class Sampling:
         return values * np.exp(-1j * modes * self.spacing * self.tau[0]) if on_grid else values
 
     def blocks(self, values: Array, count: int) -> Array:
-        """The sums of the values in so many equal spans of time."""
+        """Return the sums of the values in so many equal spans of time."""
         edges = np.searchsorted(self.tau, np.linspace(self.tau[0], self.tau[-1], count + 1)[:-1])
         return np.add.reduceat(values, np.unique(edges))
 
     @property
     def filled_share(self) -> float:
-        """How much of their grid the samples fill; 0 if they have none."""
+        """The share of their grid that the samples fill, or 0 if they lie on none."""
         return 0.0 if self.places is None else len(self.tau) * self.bin / (2 * np.pi)
 
     @cached_property
-    def echoes(self) -> tuple[Array, Array]:
-        """How far from any line the sampling repeats it, and how high: the highest echoes first."""
+    def aliases(self) -> tuple[Array, Array]:
+        """The offsets and heights of the spectral window's strong aliases, highest first."""
         if self.filled_share > NEARLY_FULL:
             return np.empty(0), np.empty(0)
         low, high = self.band or self.modes[[1, -2]] * self.spacing
         farthest = min(2 * high if self.real else high - low, np.pi)
         modes = np.arange(round(farthest / self.spacing) + 3)
-        offsets, heights = peaks_of(np.abs(self.transform(self.weights + 0j, modes)), _LOUD_ECHO)
+        offsets, heights = peaks_of(np.abs(self.transform(self.weights + 0j, modes)), _STRONG_ALIAS)
         return offsets * self.spacing, np.minimum(heights, 1)
 
 
 def peaks_of(heights: Array, lowest: float) -> tuple[Array, Array]:
-    """The places and heights of the local maxima above a level, highest first."""
+    """Return the places and heights of the local maxima above a level, highest first."""
     rows = 1 + np.flatnonzero(heights[1:-1] > lowest)
     rows = rows[(heights[rows] >= heights[rows - 1]) & (heights[rows] > heights[rows + 1])]
     offsets, tops = interpolate_peak(*heights[rows + np.arange(-1, 2)[:, None]])

@@ -1,4 +1,9 @@
-"""Standard errors of lines, and the chance that noise alone would give one as strong."""
+"""Standard errors of lines, and the probability that noise alone would give one as strong.
+
+The errors are those of weighted least squares, in the sandwich form that a taper needs. The
+false-alarm probability counts the trials in a band by Rice's rate of upcrossings, as Baluev (2008),
+MNRAS 385, 1279, does for the Lomb–Scargle periodogram.
+"""
 
 from __future__ import annotations
 
@@ -10,10 +15,11 @@ from ...support.arrays import Array
 from .background import Background, Level
 from .direct import DirectFitter, Tones
 
-# A line less sure than this counts as part of the noise when the others are judged. Without that,
-# taking out the highest peaks of pure noise would lower the level that they are measured against.
+# A line with a higher false-alarm probability counts as noise when the others are judged.
+# Otherwise, subtracting the highest peaks of pure noise would lower the level that they are
+# compared with.
 _SURE = 0.01
-# Searching among decay rates too gives noise about this many times the chances.
+# Searching over decay rates too multiplies the number of trials by about this.
 _DECAY_TRIALS = 4
 
 
@@ -28,7 +34,7 @@ class Account:
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """In the units of a sampling and its scaled signal."""
+    """The errors and significance of lines, in the units of a sampling and its scaled signal."""
 
     omega: Array
     modulus: Array
@@ -37,14 +43,14 @@ class Uncertainty:
     false_alarm: Array
     background: Background
     power_ratio: Array
-    """Each line's power over the noise's in its place."""
+    """Each line's power, divided by that of the noise at its frequency."""
 
 
 def uncertainty_of(fitter: DirectFitter, account: Account) -> Uncertainty:
-    """Phases are at the caller's t = 0, and moduli at the first sample."""
+    """Estimate the errors of some lines. Phases are at t = 0, and moduli at the first sample."""
     sampling, tones, amplitudes = fitter.sampling, account.tones, account.amplitudes
     variances = np.empty((5, len(tones)))
-    # Lines that were fitted one at a time are judged so too.
+    # Unsteady lines were fitted one at a time, so their errors are found in that way too.
     for rows in (np.flatnonzero(account.steady), *np.flatnonzero(~account.steady)[:, None]):
         if rows.size:
             variances[:, rows] = _per_unit_noise(fitter, tones[rows], amplitudes[rows])
@@ -66,12 +72,12 @@ def uncertainty_of(fitter: DirectFitter, account: Account) -> Uncertainty:
 
 
 def anywhere(here: Array, trials: float) -> Array:
-    """The chance of a peak anywhere in the band, from that at one frequency."""
+    """Return the probability of a peak anywhere in the band, from that at one frequency."""
     return here - (1 - here) * np.expm1(-trials * np.sqrt(-np.log(here)) * here)
 
 
 def search_trials(fitter: DirectFitter) -> float:
-    """The chances that a search over a band gives to noise, by Rice's rate of crossings."""
+    """Return the effective number of independent frequencies in the band."""
     sampling = fitter.sampling
     low, high = sampling.modes[[1, -2]] * sampling.spacing
     width = high - low
@@ -85,8 +91,10 @@ def search_trials(fitter: DirectFitter) -> float:
 
 
 def _per_unit_noise(fitter: DirectFitter, tones: Tones, amplitudes: Array) -> Array:
-    """For noise of level 1, each line's variance of frequency, modulus, phase and decay rate; and
-    the noise's power in its place, over its own.
+    """Return five rows of values for noise of level 1, with a column for each line.
+
+    The first four are the variances of frequency, modulus, phase and decay rate. The last is the
+    power of the noise at the line's frequency, divided by the line's own.
     """
     sampling, used = fitter.sampling, fitter.used(tones)
     # A taper is not the noise's own weighting, so the variances need both sets of products.
@@ -107,7 +115,7 @@ def _per_unit_noise(fitter: DirectFitter, tones: Tones, amplitudes: Array) -> Ar
     unit = np.eye(len(joint))
     parts = np.zeros((len(fitted), len(joint)))
     parts[used] = unit[: len(used)]
-    # Each row holds the change of one line's quantity with all the parameters.
+    # Each row is the gradient of one line's quantity by all the parameters.
     relative = (parts[0 : 2 * count : 2] + 1j * parts[1 : 2 * count : 2]) / (
         amplitudes[:, None] + 1e-300
     )

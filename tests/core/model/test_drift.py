@@ -61,6 +61,16 @@ def test_each_sample_is_the_maximum_of_theorem_1(order):
         )
 
 
+@pytest.mark.parametrize("order", [0, 1])
+@pytest.mark.parametrize("real", [False, True])
+def test_the_higher_of_two_nearly_equal_peaks_is_found_wherever_they_fall(order, real):
+    for seed in range(40):
+        omega = np.random.default_rng(seed).uniform([0.5, 2], [1, 2.5])
+        z = np.exp(1j * np.outer(T[:256], omega)) @ [1, 0.99 if order else 0.93]
+        found = sliding_frequency(T[:256], z.real if real else z, window=255, window_order=order)
+        assert found.values == pytest.approx(omega[:1], abs=1e-3)
+
+
 def test_the_error_estimate_is_the_actual_error_of_a_quasi_periodic_signal():
     z = np.exp(0.7j * T) + 0.5 * np.exp(0.81j * T)
     measured = sliding_frequency(T, z, window=250, windows=30)

@@ -3,13 +3,20 @@
 import pickle
 import signal
 import sys
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from naffdrift.core import NaffdriftError, NaffdriftWarning, naff
-from naffdrift.core.spectral.kernel import building, library
+from naffdrift.core import (
+    NaffdriftError,
+    NaffdriftWarning,
+    naff,
+    naff_many,
+    sliding_frequency,
+    varying_frequency,
+)
 from naffdrift.core.spectral.lines.direct import DirectFitter
 from support.henon import birkhoff_frequency, track
 
@@ -151,9 +158,32 @@ def test_ctrl_c_stops_the_kernel_from_within():
         signal.signal(signal.SIGALRM, before)
 
 
-def test_a_library_of_other_source_is_never_loaded(monkeypatch):
-    monkeypatch.setattr(building, "fingerprint", lambda: "changed")
-    monkeypatch.setattr(building, "find_spec", lambda name: None)
-    monkeypatch.setenv("CC", "no-such-compiler")
-    with pytest.raises(NaffdriftError, match=r"Install naffdrift again.*ziglang"):
-        library.build_with.__wrapped__(2)
+@pytest.mark.parametrize("kind", [np.uint8, np.int8, np.uint64])
+@pytest.mark.parametrize(
+    "analysis",
+    [
+        lambda t, z, n: naff(t, z, n(3)),
+        lambda t, z, n: naff(t, z, n(127), window_order=n(3), band=(0, 2), detrend=n(20)),
+        lambda t, z, n: naff_many(t, np.tile(z, (300, 1)), n(3), workers=n(100)),
+        lambda t, z, n: sliding_frequency(t, z, window=100, windows=n(127), window_order=n(30)),
+        lambda t, z, n: varying_frequency(t, z, n(40), window_order=n(2)),
+    ],
+)
+def test_numpys_integers_count_as_pythons_do(analysis, kind):
+    t, z, _ = noisy_lines(3, 400, True)
+    assert analysis(t, z, kind) == analysis(t, z, int)
+
+
+@pytest.mark.parametrize("measure", [naff, naff_many])
+def test_replace_keeps_the_errors_unless_it_changes_the_lines(measure):
+    found = measure(*noisy_lines(4, 300, True)[:2], 3)
+    kept = replace(found, time_unit="yr")
+    assert kept.frequency_errors.tolist() == found.frequency_errors.tolist()
+    assert (kept.frequency_errors > 0).all()
+    assert not [name for name in asdict(kept) if name.startswith("_")]
+    changed = replace(found, frequencies=found.frequencies / TURN)
+    if measure is naff:
+        assert np.isnan(changed.frequency_errors).all()
+    else:
+        with pytest.raises(NaffdriftError, match="Ask before you copy, change"):
+            _ = changed.frequency_errors

@@ -121,7 +121,7 @@ def test_nightly_observations_warn_of_the_daily_alias_until_a_band_settles_it():
     assert naff(t, z, 1, band=(3.5, 6)).frequencies / TURN == pytest.approx([0.8], abs=3e-4)
 
 
-def test_a_weaker_echo_is_warned_of_only_where_noise_could_swap_it_with_the_line():
+def test_a_weaker_alias_is_warned_of_only_where_noise_could_swap_it_with_the_line():
     rng = np.random.default_rng(3)
     t, noise = np.arange(60) + rng.normal(0, 0.09, 60), rng.normal(size=60)
     z, band = np.cos(TURN * 0.8 * t), (0.1, TURN)

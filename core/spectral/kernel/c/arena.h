@@ -1,4 +1,5 @@
-// Working memory, handed out and taken back like a stack, so that a signal costs no call of malloc.
+// Working memory, which is allocated and released like a stack. Its chunks are kept for the whole
+// call, so that a signal needs no call of malloc, and a failure can free everything at once.
 #pragma once
 
 #include <setjmp.h>
@@ -7,8 +8,23 @@
 #include "interface.h"
 #include "vectors.h"
 
+// AddressSanitizer sees only whole chunks, unless it is told which parts of them are in use. New
+// memory is then also filled with NaN, which shows any result that depends on what was left there.
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#define GUARD_BYTES CACHE_LINE
+#define MARK_IN_USE(start, bytes) \
+    (ASAN_UNPOISON_MEMORY_REGION(start, bytes), memset(start, 0xff, bytes))
+#define MARK_UNUSED(start, end) \
+    ASAN_POISON_MEMORY_REGION(start, (uintptr_t)(end) - (uintptr_t)(start))
+#else
+#define GUARD_BYTES 0
+#define MARK_IN_USE(start, bytes) (void)0
+#define MARK_UNUSED(start, end) (void)0
+#endif
+
 #define CACHE_LINE 64
-// Enough for the whole of a short signal's work.
+// This is enough for all the work on a short signal.
 #define SMALLEST_CHUNK ((size_t)120 << 10)
 
 typedef struct Chunk {
@@ -19,7 +35,7 @@ typedef struct Chunk {
 typedef struct {
     Chunk first, *chunk;
     char *unused;
-    jmp_buf failure; // Work that cannot go on jumps here, with an Outcome.
+    jmp_buf failure; // Work that cannot go on jumps here with an Outcome.
 } Arena;
 
 typedef struct {
@@ -47,19 +63,23 @@ static void move_to_next_chunk(Arena *arena, size_t bytes) {
         char *start = (char *)(next + 1);
         start += -(uintptr_t)start % CACHE_LINE;
         *next = (Chunk){NULL, start, start + size};
+        MARK_UNUSED(next->start, next->end);
         arena->chunk->next = next;
     }
     arena->chunk = next;
     arena->unused = next->start;
 }
 
-// A whole number of vectors, so that a loop may run on to the end of its last one.
+// Returns aligned memory that is padded to a whole number of vectors. A loop may therefore read and
+// write its last vector whole. The padding is not cleared.
 INLINE void *take_bytes(Arena *arena, size_t bytes) {
     bytes = (bytes + CACHE_LINE) & -(size_t)CACHE_LINE;
-    if ((uintptr_t)arena->chunk->end - (uintptr_t)arena->unused < bytes)
-        move_to_next_chunk(arena, bytes);
-    arena->unused += bytes;
-    return arena->unused - bytes;
+    if ((uintptr_t)arena->chunk->end - (uintptr_t)arena->unused < bytes + GUARD_BYTES)
+        move_to_next_chunk(arena, bytes + GUARD_BYTES);
+    char *start = arena->unused;
+    arena->unused += bytes + GUARD_BYTES;
+    MARK_IN_USE(start, bytes);
+    return start;
 }
 
 #define TAKE(arena, Type, count) ((Type *)take_bytes(arena, sizeof(Type) * (size_t)(count)))
@@ -75,9 +95,12 @@ INLINE bool *take_flags(Arena *arena, Index count) {
 INLINE Mark mark_of(Arena *arena) { return (Mark){arena, arena->chunk, arena->unused}; }
 
 INLINE void give_back(const Mark *mark) {
+    MARK_UNUSED(mark->unused, mark->chunk->end);
+    for (Chunk *later = mark->chunk->next; GUARD_BYTES && later; later = later->next)
+        MARK_UNUSED(later->start, later->end);
     mark->arena->chunk = mark->chunk;
     mark->arena->unused = mark->unused;
 }
 
-// What is taken from here on is given back at the end of the enclosing block.
+// Whatever is taken from here on is released at the end of the enclosing block.
 #define SCRATCH(arena) Mark scratch __attribute__((cleanup(give_back), unused)) = mark_of(arena)

@@ -12,7 +12,7 @@
 #include "peaks.h"
 #include "pencil.h"
 
-// In bins. A false minimum presses two lines against the usual gap, or brings them closer still.
+// A false minimum presses two lines against the usual gap, or brings them closer still.
 #define CLOSE_GAP (1.2 * USUAL_GAP)
 // In a dense spectrum most close pairs are weak, and the lines not yet fitted would spoil a new
 // start. So a group is tried only if it holds the residual's highest peak, or its close pair
@@ -23,7 +23,8 @@
 // The series spans this many standard deviations of the weighted times to each side. Further out
 // the window leaves the comb unconstrained.
 #define CONSTRAINED_SPREADS 2.7
-// In cycles over that span. The tones overlap, so that their sum can be any signal in the band.
+// These are in cycles over that span. The tones overlap, so their sum can be any signal in the
+// band.
 #define COMB_SPACING 0.6
 #define COMB_MARGIN 1.8
 // Larger groups are left as they are, since the roots of their polynomial are too ill-conditioned.
@@ -131,6 +132,11 @@ static bool start_at_poles(const Sampling *s, const Group *band, const Subspace 
     return narrowest_gap(s, lines) > SMALLEST_GAP * s->bin;
 }
 
+// Returns whether two lines are closer than the usual gap, beyond the slack of its bound.
+INLINE bool has_closed_in(const Sampling *s, const Lines *lines) {
+    return narrowest_gap(s, lines) < 0.99 * USUAL_GAP * s->bin;
+}
+
 // Seeks the fewest lines, and no more than the group has, that fit its band decisively better.
 // `energy` is the residual's mean square. Sets `resolved` to them, or leaves it empty.
 static void resolve_group(Sampling *s, const Lines *lines, const Group *group, double energy,
@@ -173,7 +179,7 @@ static void resolve_group(Sampling *s, const Lines *lines, const Group *group, d
         if (!is_isolated) subtract(s, RESIDUAL, &negated, GROUP_PART);
         is_isolated = true;
         fit_amplitudes(s, GROUP_PART, &trial);
-        descend(s, GROUP_PART, &trial, SMALLEST_GAP, CAREFUL);
+        descend(s, GROUP_PART, &trial, SMALLEST_GAP, TIGHT_TOLERANCE);
         if (trial.cost - comb.cost < goal) copy_lines(resolved, &trial.lines, -1);
         if (trial.cost - comb.cost < decisive) return;
     }
@@ -202,6 +208,6 @@ static bool resolve_close_lines(Sampling *s, Fit *fit, const Grouping *grouping)
         if (!is_replaced[n]) add_line(&kept, line_of(&fit->lines, n));
     copy_lines(&fit->lines, &kept, -1);
     fit_amplitudes(s, SIGNAL, fit);
-    refine(s, SIGNAL, fit, HASTY, true);
+    refine(s, SIGNAL, fit, LOOSE_TOLERANCE, true);
     return true;
 }

@@ -1,24 +1,29 @@
-// Least squares on even samples, where the tones' products with one another have a closed form.
+// Linear least squares on even samples, where the inner products of the lines have a closed form.
 //
-// The window is symmetric, so the real and the imaginary parts of the amplitudes do not mix. Each
-// is a real problem in the shapes' products K, those S of their derivatives with the shapes, and
-// those D of the derivatives. A complex signal has the same matrices for both. A real one has
-// cosines in the first and sines in the second, which meet their mirror images with opposite signs.
+// The amplitudes are eliminated by variable projection (Golub & Pereyra 1973, SIAM J. Numer. Anal.
+// 10, 413). That leaves a gradient and a Gauss-Newton Hessian in the frequencies alone, in the
+// approximation of Kaufman (1975, BIT 15, 49).
+//
+// The window is symmetric, so the real and imaginary parts of the amplitudes do not mix. Each is a
+// real problem with three matrices of inner products: K between the basis functions, S between
+// those and their derivatives by frequency, and D between the derivatives. A complex signal has the
+// same matrices for both parts. A real one has cosines in the first and sines in the second, and
+// their mirror images at negative frequencies enter with opposite signs.
 #pragma once
 
 #include "elimination.h"
 #include "tones.h"
 #include "window.h"
 
-// Keeps the amplitudes of lines that all but coincide finite.
+// This is added to the diagonal of K, so that the amplitudes stay finite if two lines coincide.
 #define RIDGE 1e-15
 
-// W and its derivatives for every pair i <= j, row after row.
+// The window's transform W and its derivatives, for every pair of lines i <= j, row after row.
 typedef struct {
     double *value, *slope, *curvature;
 } Pairs;
 
-// At omega_i + sign omega_j.
+// Evaluates W and its derivatives at omega_i + sign omega_j.
 static Pairs transforms_of_pairs(Arena *arena, const Window *window, const Lines *lines, int sign) {
     Index count = lines->count, total = count * (count + 1) / 2;
     Pairs pairs = {TAKE(arena, double, total + LANES), TAKE(arena, double, total + LANES),
@@ -26,7 +31,7 @@ static Pairs transforms_of_pairs(Arena *arena, const Window *window, const Lines
     double *next = pairs.value;
     for (Index i = 0; i < count; i++) {
         for (Index j = i; j < count; j++) next[j - i] = lines->omega[i] + sign * lines->omega[j];
-        // A tone's product with itself is known, and would take the slow series.
+        // W(0) is known and would need the slow series, so a harmless argument stands in for it.
         if (sign < 0) *next = PI;
         next += count - i;
     }
@@ -42,12 +47,14 @@ static Pairs transforms_of_pairs(Arena *arena, const Window *window, const Lines
 }
 
 typedef struct {
-    System system; // [K, the two parts of the moments, padding, S transposed]
-    Index slopes;  // The column where S begins.
+    // Its columns are K, the two parts of the Fourier sums, padding, and S transposed.
+    System system;
+    Index slopes; // This is the column where S begins.
     double *curvatures;
 } Products;
 
-// `mirror` is the sign with which the mirror images enter, and 0 for a complex signal.
+// Assembles K, S and D. `mirror` is the sign with which the mirror images enter, or 0 for a complex
+// signal.
 static Products products_of(Arena *arena, Index count, Pairs apart, Pairs mirrored, int mirror) {
     Index stride = padded(count), slopes = padded(count + 2), width = slopes + stride;
     Products products = {new_system(arena, count, width), slopes,
@@ -66,7 +73,8 @@ static Products products_of(Arena *arena, Index count, Pairs apart, Pairs mirror
     return products;
 }
 
-// Leaves in `curvatures` what the derivatives have beyond the shapes themselves.
+// Factorises K, and replaces D by its Schur complement: the part of the derivatives that no change
+// of the amplitudes can reproduce.
 static void eliminate_amplitudes(Products *products, const Moments *moments) {
     System *system = &products->system;
     Index count = system->count, stride = padded(count), slopes = products->slopes;
@@ -84,28 +92,29 @@ static void eliminate_amplitudes(Products *products, const Moments *moments) {
 
 INLINE double *part_of(Complex *number, int part) { return part ? &number->im : &number->re; }
 
-// Adds the real (0) or the imaginary (1) part of the amplitudes to a fit.
+// Solves for the real (0) or imaginary (1) part of the amplitudes, and adds its share to the fit's
+// cost, gradient and Hessian.
 static void add_part(Arena *arena, Fit *fit, const Products *products, Moments *moments, int part) {
     const System *system = &products->system;
     Index count = system->count, stride = padded(count);
-    double *sizes = take_zeros(arena, count), *pull = take_zeros(arena, count);
+    double *sizes = take_zeros(arena, count), *descent = take_zeros(arena, count);
     substitute_back(system, count + part, sizes);
     for (Index i = 0; i < count; i++) {
         *part_of(&fit->lines.amplitude[i], part) = sizes[i];
         fit->cost -= sizes[i] * *part_of(&moments[i].value, part);
-        pull[i] = *part_of(&moments[i].slope, part);
+        descent[i] = *part_of(&moments[i].slope, part);
         if (fit->lines.pinned[i]) sizes[i] = 0;
     }
-    reduce_row(system, count, count + part, pull, products->slopes, system->width);
+    reduce_row(system, count, count + part, descent, products->slopes, system->width);
     for (Index i = 0; i < count; i++) {
-        fit->gradient[i] += sizes[i] * pull[i];
+        fit->gradient[i] += sizes[i] * descent[i];
         for (Index j = i & -LANES; j < count; j += LANES)
             AT(fit->hessian + i * stride + j) +=
                 sizes[i] * AT(sizes + j) * AT(products->curvatures + i * stride + j);
     }
 }
 
-// A pinned line has only one part, as sin(0 tau) is zero throughout.
+// Removes the part of each pinned line that is zero at every sample, as sin(0 tau) is.
 static void drop_empty_shapes(Products *products, const Lines *lines) {
     for (Index i = 0; i < lines->count; i++) {
         double *own = products->system.rows + i * products->system.width + i;
@@ -113,14 +122,15 @@ static void drop_empty_shapes(Products *products, const Lines *lines) {
     }
 }
 
-static void fit_closed_form(Arena *arena, const Window *window, const Layout *layout,
+static void fit_closed_form(Call *call, const Window *window, const Layout *layout,
                             EvenSignal *signal, Fit *fit) {
+    Arena *arena = call->arena;
     SCRATCH(arena);
     const Lines *lines = &fit->lines;
     Index count = lines->count;
     if (!signal->is_folded) fold(layout, window->weights, signal);
     Moments *moments = TAKE(arena, Moments, count);
-    take_moments(arena, layout, signal, lines, moments);
+    take_moments(call, layout, signal, lines, moments);
     Pairs apart = transforms_of_pairs(arena, window, lines, -1);
     Pairs mirrored = layout->is_real ? transforms_of_pairs(arena, window, lines, 1) : apart;
 
@@ -135,5 +145,6 @@ static void fit_closed_form(Arena *arena, const Window *window, const Layout *la
             eliminate_amplitudes(&products, moments);
         }
         add_part(arena, fit, &products, moments, part);
+        count_work(call, squared(count) * count);
     }
 }

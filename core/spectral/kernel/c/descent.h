@@ -1,36 +1,39 @@
-// Moves the frequencies and decay rates of several lines together, to the least squares, by
-// Levenberg and Marquardt's descent.
+// Nonlinear least squares in the frequencies and decay rates of several lines together, by the
+// Levenberg-Marquardt method (Marquardt 1963, J. Soc. Indust. Appl. Math. 11, 431).
 #pragma once
 
 #include "steps.h"
 #include "sums.h"
 
-// Gaps are in bins. Lines free to merge would mimic a drift with huge opposite amplitudes, so they
-// are held a bin apart, unless closing in removes most of the residual.
+// Gaps are in bins. Lines that were free to merge would mimic a drift with huge opposite
+// amplitudes. So they are held the usual gap apart, unless coming closer cuts the cost to the
+// decisive share. Twins are lines so close that they may be one.
 #define USUAL_GAP 1.0
 #define SMALLEST_GAP 0.01
 #define DECISIVE_GAIN 0.25
 #define TWINS 0.1
 
-// A descent ends when a step gains less than this share of the cost: while more lines are to come,
-// where two fits are compared, and at the end.
-#define HASTY 0.05
-#define CAREFUL 1e-3
-#define FINAL 1e-4
-// A further step is not even tried if it promises less than this share of that gain, unless the
-// descent is the final one; or a change of the sum that is smaller than its rounding.
+// A descent ends when a step gains less than its tolerance times the cost. The tolerance is loose
+// while more lines are to come, tight where two fits are compared, and tightest at the end.
+#define LOOSE_TOLERANCE 0.05
+#define TIGHT_TOLERANCE 1e-3
+#define FINAL_TOLERANCE 1e-4
+// Except in the final descent, a step is not tried if its predicted gain is below this share of the
+// tolerance. It is never tried if it would change the sum of the lines by less than rounding does.
 #define NEEDLESS_SHARE 0.01
 #define FINEST_CHANGE 5e-16
 
+// A descent starts as plain Gauss-Newton, and seldom needs a tenth of these steps.
 #define MOST_STEPS 60
 #define FIRST_DAMPING 1e-9
-// In widths of a line: a longer step could land on another peak, and a shorter is only rounding.
+// These are in line widths. A longer step could land on another peak, and a shorter one is
+// rounding.
 #define LONGEST_MOVE 0.5
 #define SHORTEST_MOVE 1e-13
-// In bins too. Polishing starts near the peak, and each step gains more digits than the last.
+// These are in line widths too. Polishing starts near the peak, and converges superlinearly there.
 #define LONGEST_POLISH 0.1
 #define POLISHED 1e-10
-#define MOST_POLISHINGS 6
+#define MOST_POLISHINGS 30
 
 INLINE Fit fit_like(const Sampling *s, const Lines *lines, Index extra) {
     return new_fit(s->arena, lines->count + extra, s->is_damped);
@@ -42,16 +45,17 @@ static double sum_of_strengths(const Lines *lines) {
     return sum;
 }
 
-// How much of a cost may be rounding.
+// Returns the rounding error of a cost, which is a difference of large sums.
 INLINE double lost_in_rounding(const Sampling *s, const Lines *lines) {
     return 1e-15 * sqrt(s->count) * squared(sum_of_strengths(lines));
 }
 
-// What a step should take off the cost. This is known far more finely than the cost itself.
-static double promised_by(const Fit *fit, const double *step) {
-    double promised = 0;
-    for (Index n = 0; n < fit->parameters; n++) promised += fit->gradient[n] * step[n];
-    return promised;
+// Returns the fall of the cost that the linear model predicts for a step. It is far more precise
+// than a difference of two costs.
+static double predicted_gain(const Fit *fit, const double *step) {
+    double gain = 0;
+    for (Index n = 0; n < fit->parameters; n++) gain += fit->gradient[n] * step[n];
+    return gain;
 }
 
 static bool can_move(const Sampling *s, const Lines *lines) {
@@ -60,7 +64,8 @@ static bool can_move(const Sampling *s, const Lines *lines) {
     return false;
 }
 
-// Returns the longest move that the step asked for, in widths of a line.
+// Writes the lines after a step, which is shortened so that none moves by more than `longest`.
+// Returns the longest move before that shortening, in line widths.
 static double take_step(const Sampling *s, const Lines *lines, const double *step, double longest,
                         Lines *moved) {
     Index count = lines->count;
@@ -80,7 +85,8 @@ static double take_step(const Sampling *s, const Lines *lines, const double *ste
     return move;
 }
 
-static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patience) {
+// Minimises the cost, keeping the lines `gap` bins apart. Lines that are closer come no closer.
+static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double tolerance) {
     if (!can_move(s, &fit->lines)) return;
     SCRATCH(s->arena);
     Fit spare = fit_like(s, &fit->lines, 0), *best = fit, *trial = &spare;
@@ -90,9 +96,9 @@ static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patie
         find_step(s, best, gap, damping, step);
         double needless = squared(FINEST_CHANGE * sum_of_strengths(&best->lines));
         double rounding = lost_in_rounding(s, &best->lines);
-        if (patience > FINAL && best->cost > rounding)
-            needless += NEEDLESS_SHARE * patience * best->cost;
-        if (steps && fabs(promised_by(best, step)) < needless) break;
+        if (tolerance > FINAL_TOLERANCE && best->cost > rounding)
+            needless += NEEDLESS_SHARE * tolerance * best->cost;
+        if (steps && fabs(predicted_gain(best, step)) < needless) break;
         double move = take_step(s, &best->lines, step, longest, &trial->lines);
         fit_amplitudes(s, signal, trial);
         double gain = best->cost - trial->cost;
@@ -104,8 +110,8 @@ static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patie
         Fit *worse = best;
         best = trial, trial = worse, damping = damping / 5 + 1e-12;
         longest = smaller(4 * longest, LONGEST_MOVE);
-        // Once the cost is lost in rounding, only the steps can tell whether it still falls.
-        bool is_settled = best->cost > 1e3 * rounding ? gain < patience * best->cost
+        // Once the cost is at the level of rounding, only shrinking steps show that it still falls.
+        bool is_settled = best->cost > 1e3 * rounding ? gain < tolerance * best->cost
                                                       : gain < rounding && move > last_move / 2;
         if (is_settled || move < SHORTEST_MOVE) break;
         last_move = move;
@@ -113,33 +119,30 @@ static void descend(Sampling *s, Slot signal, Fit *fit, double gap, double patie
     if (best != fit) copy_fit(fit, best);
 }
 
-INLINE bool has_closed_in(const Sampling *s, const Lines *lines) {
-    return lines->count && narrowest_gap(s, lines) < 0.99 * USUAL_GAP * s->bin;
-}
-
-// Tries whether lines that are held apart would do far better closer together.
-static void close_in(Sampling *s, Slot signal, Fit *fit, double patience) {
+// Lets lines that are held at the usual gap come closer, if that lowers the cost decisively.
+static void close_in(Sampling *s, Slot signal, Fit *fit, double tolerance) {
     if (!can_move(s, &fit->lines) || narrowest_gap(s, &fit->lines) > 1.01 * USUAL_GAP * s->bin)
         return;
     SCRATCH(s->arena);
     double *step = TAKE(s->arena, double, fit->parameters);
     find_step(s, fit, SMALLEST_GAP, FIRST_DAMPING, step);
-    if (promised_by(fit, step) < 0.5 * fit->cost) return;
+    if (predicted_gain(fit, step) < 0.5 * fit->cost) return;
     Fit closer = fit_like(s, &fit->lines, 0);
     copy_fit(&closer, fit);
-    // Close lines creep along a narrow valley, and must not be left on the way.
-    descend(s, signal, &closer, SMALLEST_GAP, smaller(patience, CAREFUL));
+    // Close lines converge slowly along a narrow valley, so a loose tolerance would stop them
+    // early.
+    descend(s, signal, &closer, SMALLEST_GAP, smaller(tolerance, TIGHT_TOLERANCE));
     if (closer.cost < DECISIVE_GAIN * fit->cost + lost_in_rounding(s, &fit->lines))
         copy_fit(fit, &closer);
 }
 
-static void refine(Sampling *s, Slot signal, Fit *fit, double patience, bool may_close_in) {
-    descend(s, signal, fit, USUAL_GAP, patience);
-    if (may_close_in) close_in(s, signal, fit, patience);
+static void refine(Sampling *s, Slot signal, Fit *fit, double tolerance, bool may_close_in) {
+    descend(s, signal, fit, USUAL_GAP, tolerance);
+    if (may_close_in) close_in(s, signal, fit, tolerance);
 }
 
-// For lines that are far from all others. One that fades or drifts leaves much beside it, so that
-// Gauss and Newton misjudge the curvature and only creep to its peak. The secant does not.
+// Refines lines that are far from all others, by the secant method. A line that fades or drifts
+// leaves a large residual, so Gauss-Newton overestimates the curvature and converges only slowly.
 static void polish(Sampling *s, Slot signal, Fit *fit) {
     if (s->is_damped) return;
     SCRATCH(s->arena);
@@ -166,7 +169,13 @@ static void polish(Sampling *s, Slot signal, Fit *fit) {
     }
 }
 
-// Two lines may come to share one, where the cost cannot tell them to merge.
+// Takes a single line from near its peak to the very top.
+static void climb(Sampling *s, Slot signal, Fit *fit) {
+    descend(s, signal, fit, USUAL_GAP, LOOSE_TOLERANCE);
+    polish(s, signal, fit);
+}
+
+// Merges the two closest lines if they are twins, and one line fits as well as both.
 static void merge_twins(Sampling *s, Fit *fit) {
     SCRATCH(s->arena);
     const Lines *lines = &fit->lines;
@@ -179,6 +188,6 @@ static void merge_twins(Sampling *s, Fit *fit) {
     Fit merged = fit_like(s, lines, 0);
     copy_lines(&merged.lines, lines, strength_of(lines, a) < strength_of(lines, b) ? a : b);
     fit_amplitudes(s, SIGNAL, &merged);
-    descend(s, SIGNAL, &merged, SMALLEST_GAP, CAREFUL);
+    descend(s, SIGNAL, &merged, SMALLEST_GAP, TIGHT_TOLERANCE);
     if (merged.cost < fit->cost + lost_in_rounding(s, &merged.lines)) copy_fit(fit, &merged);
 }

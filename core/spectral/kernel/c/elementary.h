@@ -1,4 +1,5 @@
-// Complex numbers, sines and exponentials, a vector at a time. The C library's take one number.
+// Complex numbers, and sines and exponentials of whole vectors, which the C library lacks. Each
+// function reduces its argument to a short range, and sums a Taylor series there.
 #pragma once
 
 #include "vectors.h"
@@ -11,7 +12,7 @@ typedef struct {
     Vector re, im;
 } Complexes;
 
-// These two serve single numbers and vectors alike.
+// These two macros serve single numbers and vectors alike.
 #define TIMES(Type, a, b) \
     ((Type){(a).re * (b).re - (a).im * (b).im, (a).re * (b).im + (a).im * (b).re})
 #define POWER(a) ((a).re * (a).re + (a).im * (a).im)
@@ -26,14 +27,14 @@ INLINE Complex quotient(Complex a, Complex b) {
     return scaled(TIMES(Complex, a, conjugate(b)), 1 / POWER(b));
 }
 
-// Adding this rounds a number to a whole one, which then stands in the lowest bits of the sum.
+// Adding this constant rounds a number to an integer, which then stands in the sum's lowest bits.
 #define ROUNDER 0x1.8p52
 
-// exp(i phase), off by no more than the rounding of the phase itself.
+// Returns exp(i phase). Its error is about the rounding error of the phase itself.
 INLINE Complexes phasors(Vector phase) {
     Vector quarters = phase * (2 / PI), whole = quarters + ROUNDER;
     Vector x = (quarters - (whole - ROUNDER)) * (PI / 2), x2 = x * x, x4 = x2 * x2, x8 = x4 * x4;
-    // Taylor's series, in pairs of terms that the processor can work on side by side.
+    // The terms are grouped by Estrin's scheme, so that the processor can work on them in parallel.
     Vector sine = (-1 / 6. + x2 * (1 / 120.)) + x4 * (-1 / 5040. + x2 * (1 / 362880.)) +
                   x8 * ((-1 / 39916800. + x2 * (1 / 6227020800.)) + x4 * (-1 / 1307674368000.));
     Vector cosine = (-1 / 2. + x2 * (1 / 24.)) + x4 * (-1 / 720. + x2 * (1 / 40320.)) +
@@ -52,10 +53,10 @@ static Complex phasor(double phase) {
     return (Complex){each.re[0], each.im[0]};
 }
 
-// Products of smaller numbers would underflow, which processors take very long over.
+// Lower exponents are raised to this, since products that underflow are very slow.
 #define LOWEST_EXPONENT -100.0
 
-// For exponents up to 700.
+// Returns exp(exponent), for exponents up to 700.
 INLINE Vector exponentials(Vector exponent) {
     Vector twos = greater(exponent, all(LOWEST_EXPONENT)) * 1.4426950408889634;
     Vector whole = twos + ROUNDER, x = (twos - (whole - ROUNDER)) * 0.6931471805599453;

@@ -1,10 +1,11 @@
-// Gauss's elimination for symmetric positive matrices, of which only the upper triangle is read.
+// Gaussian elimination without pivoting (the LDL factorisation) for symmetric positive definite
+// matrices. Only the upper triangle is read.
 #pragma once
 
 #include "arena.h"
 
 typedef struct {
-    double *rows; // The matrix, and to its right any columns that are carried along.
+    double *rows; // Each row of the matrix is followed by its right-hand sides.
     Index count, width;
     double *inverse_pivots, *factors;
 } System;
@@ -24,7 +25,7 @@ INLINE void subtract_in_step(double *target, const double *rows, Index width, co
     UNROLLED for (int v = 0; v < vectors; v++) AT(target + v * LANES) = sums[v];
 }
 
-// Takes the first `count` rows, each times its factor, from `length` entries of the target.
+// Subtracts the first `count` rows, each times its factor, from `length` entries of the target.
 INLINE void subtract_rows(double *target, const double *rows, Index width, const double *factors,
                           Index count, Index length) {
     for (; length > 3 * LANES; length -= 4 * LANES, target += 4 * LANES, rows += 4 * LANES)
@@ -34,7 +35,8 @@ INLINE void subtract_rows(double *target, const double *rows, Index width, const
     else if (length > 0) subtract_in_step(target, rows, width, factors, count, 1);
 }
 
-// Subtracts from the target what the eliminated rows imply for the row that belongs to a column.
+// Applies the first `rows` steps of the elimination to a target row. By symmetry, the multipliers
+// are read from the given column. Only the entries from `first` to `end` are changed.
 INLINE void reduce_row(const System *system, Index rows, Index column, double *target, Index first,
                        Index end) {
     for (Index k = 0; k < rows; k++)
@@ -42,7 +44,8 @@ INLINE void reduce_row(const System *system, Index rows, Index column, double *t
     subtract_rows(target, system->rows + first, system->width, system->factors, rows, end - first);
 }
 
-// An unknown whose pivot is not positive adds nothing to those before it, and is left at 0.
+// Reduces the system to triangular form. An unknown whose pivot is not positive depends on the
+// earlier ones, and will be left at 0.
 static void eliminate(const System *system) {
     for (Index i = 0; i < system->count; i++) {
         double *row = system->rows + i * system->width;
@@ -51,7 +54,7 @@ static void eliminate(const System *system) {
     }
 }
 
-// The solution for one carried column.
+// Solves an eliminated system for the right-hand side in one column.
 static void substitute_back(const System *system, Index column, double *solution) {
     for (Index i = system->count - 1; i >= 0; i--) {
         const double *row = system->rows + i * system->width;

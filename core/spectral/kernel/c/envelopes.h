@@ -1,21 +1,26 @@
-// Whether one line with a smooth envelope explains what some probes measured.
+// Fits a single line with a smooth envelope to a narrow band, as a rival to a group of lines.
+//
+// The envelope is either a complex polynomial, which can change its sign as a beat does, or the
+// exponential of one, which suits decays and chirps.
 #pragma once
 
 #include "probes.h"
 
+// An exponential envelope of a higher degree would be slow to fit, and could mimic any signal.
 #define HIGHEST_DEGREE 14
-// An envelope of one degree is refined until a step leaves more than this share of its misfit.
+// The refinement at one degree ends when a step leaves more than this share of the misfit.
 #define STALLED 0.97
 #define MOST_ENVELOPE_STEPS 40
 #define MOST_SHORTENINGS 6
+// A wild step is clipped to this, so that the squares of the envelope stay finite.
 #define HIGHEST_EXPONENT 50.0
 
 typedef struct {
     Arena *arena;
     const View *view;
     Series target;
-    double **polynomials;  // Chebyshev's, at the nodes.
-    const double *to_beat; // By degree: the misfit below which the envelope wins.
+    double **polynomials;  // These are the Chebyshev polynomials at the nodes.
+    const double *to_beat; // For each degree, the envelope wins if its misfit is below this.
 } Contest;
 
 static double **chebyshev_at(Arena *arena, Nodes nodes, double half_span, Index highest) {
@@ -50,7 +55,7 @@ static bool does_polynomial_win(const Contest *contest, Index highest) {
     return false;
 }
 
-// exp(polynomial): degree 1 decays, and 2 chirps or decoheres.
+// An envelope exp(polynomial). Degree 1 gives a decay, and degree 2 a chirp or a Gaussian decay.
 typedef struct {
     Complex exponent[HIGHEST_DEGREE + 1];
     Series shape, measured, rest;
@@ -80,7 +85,7 @@ static void evaluate(const Contest *contest, Exponential *envelope, Index degree
     envelope->misfit = power_of(envelope->rest);
 }
 
-// One step of Gauss and Newton's, shortened until it gains.
+// Takes one Gauss-Newton step, which is shortened until it lowers the misfit.
 static void improve(const Contest *contest, Exponential *best, Exponential *trial, Index degree) {
     Arena *arena = contest->arena;
     SCRATCH(arena);
@@ -113,7 +118,8 @@ static void improve(const Contest *contest, Exponential *best, Exponential *tria
     }
 }
 
-// `start` is the phase that the strongest line gains from the middle to the end.
+// Returns whether an exponential envelope wins at any degree. `start` is the phase that the group's
+// strongest line gains on the band's centre, from the middle of the samples to their end.
 static bool does_exponential_win(const Contest *contest, double start, Index highest) {
     SCRATCH(contest->arena);
     Exponential best = new_exponential(contest), trial = new_exponential(contest);

@@ -4,7 +4,7 @@
 #include "descent.h"
 #include "peaks.h"
 
-// In bins from 0 or pi: where a cosine that is too slow to have a peak of its own is started.
+// A cosine that is too slow to have a peak of its own is started this many bins from 0 or pi.
 #define SLOW_COSINE 0.6
 
 static bool keeps_clear(const Lines *others, double omega, double gap) {
@@ -13,7 +13,7 @@ static bool keeps_clear(const Lines *others, double omega, double gap) {
     return true;
 }
 
-// The nearest frequency to `omega` that keeps the usual gap from the others.
+// Returns the frequency nearest to `omega` that keeps the usual gap from the other lines.
 static double clear_of(const Sampling *s, const Lines *others, double omega) {
     double gap = USUAL_GAP * s->bin, nearest = INFINITY;
     if (keeps_clear(others, omega, gap)) return omega;
@@ -33,7 +33,7 @@ INLINE double as_cosine(const Sampling *s, double omega) {
 
 typedef struct {
     Slot signal;
-    double decay; // Of the new lines.
+    double decay; // This is the starting decay rate of the new lines.
     bool may_close_in;
 } Extension;
 
@@ -41,19 +41,19 @@ INLINE void add_clear(const Sampling *s, Extension how, Lines *lines, double ome
     add_line(lines, (Line){.omega = clear_of(s, lines, omega), .decay = how.decay});
 }
 
-static void settle(Sampling *s, Extension how, Fit *fit, double patience) {
+static void settle(Sampling *s, Extension how, Fit *fit, double tolerance) {
     fit_amplitudes(s, how.signal, fit);
-    refine(s, how.signal, fit, patience, how.may_close_in);
+    refine(s, how.signal, fit, tolerance, how.may_close_in);
 }
 
-// By 0 or pi a real signal may hold a line just there, a slow cosine, or both: tries each.
+// Near 0 or pi, a real signal may hold a pinned line, a slow cosine or both. This tries each.
 static void extend_by_edge(Sampling *s, Extension how, Fit *fit, double peak) {
     SCRATCH(s->arena);
     double edge = edge_by(peak);
     Fit steady = fit_like(s, &fit->lines, 1);
     copy_lines(&steady.lines, &fit->lines, -1);
     add_clear(s, how, &fit->lines, as_cosine(s, peak));
-    settle(s, how, fit, CAREFUL);
+    settle(s, how, fit, TIGHT_TOLERANCE);
     if (has_pinned_at(&steady.lines, edge) || (s->is_detrended && !edge)) return;
 
     Index nearest = -1;
@@ -65,17 +65,18 @@ static void extend_by_edge(Sampling *s, Extension how, Fit *fit, double peak) {
     add_line(&steady.lines, (Line){.omega = edge, .decay = how.decay, .pinned = true});
     Fit both = fit_like(s, &steady.lines, 0);
     copy_lines(&both.lines, &steady.lines, nearest);
-    settle(s, how, &steady, CAREFUL);
+    settle(s, how, &steady, TIGHT_TOLERANCE);
     if (nearest >= 0) {
         add_clear(s, how, &both.lines, as_cosine(s, edge));
-        settle(s, how, &both, CAREFUL);
+        settle(s, how, &both, TIGHT_TOLERANCE);
         if (both.cost < steady.cost) steady = both;
     }
-    // The cosine has more parameters, and must halve a cost that is more than rounding.
+    // The cosine has more parameters, so it must halve the cost, and by more than rounding.
     if (!(larger(fit->cost, 1e-13) < 0.5 * steady.cost)) copy_fit(fit, &steady);
 }
 
-// A peak by an edge must come alone: it is left for later, or if it is the first, the others are.
+// Adds a line at each peak. A peak near 0 or pi is added alone: if it is the first, the others wait
+// for the next round, and otherwise it does.
 static void extend(Sampling *s, Extension how, Fit *fit, const Peak *peaks, Index count) {
     if (is_by_edge(s, peaks[0].omega)) {
         extend_by_edge(s, how, fit, peaks[0].omega);
@@ -83,5 +84,5 @@ static void extend(Sampling *s, Extension how, Fit *fit, const Peak *peaks, Inde
     }
     for (Index n = 0; n < count; n++)
         if (!is_by_edge(s, peaks[n].omega)) add_clear(s, how, &fit->lines, peaks[n].omega);
-    settle(s, how, fit, HASTY);
+    settle(s, how, fit, LOOSE_TOLERANCE);
 }

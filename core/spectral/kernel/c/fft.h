@@ -1,14 +1,18 @@
-// The Fourier transform in single precision, which is enough to tell where the peaks are.
+// The fast Fourier transform in single precision, which is enough to tell where the peaks are.
 //
-// The samples are taken as rows of one vector each. The columns are transformed side by side, each
-// entry is turned by a twiddle factor, and then squares of rows are transposed and transformed too.
+// It is the four-step algorithm (Bailey 1990, J. Supercomputing 4, 23), with the samples in rows of
+// one vector each. The columns are transformed side by side in radix 4, and each entry is
+// multiplied by a twiddle factor. Square blocks of rows are then transposed, and transformed too.
 #pragma once
 
-#include "arena.h"
+#include "dialogue.h"
 #include "elementary.h"
 
-// A square of the widest vectors. It is the same in every build, so that all see the same peaks.
+// This is one square block of the widest vectors. All builds use it, so that all see the same
+// peaks.
 #define SMALLEST_FFT 256
+// One pass over a row that is not in the cache takes about as long as so many multiplications.
+#define WORK_PER_ROW (8.0 * FLOAT_LANES)
 
 typedef struct {
     Floats re, im;
@@ -22,7 +26,7 @@ typedef struct {
     Index size, rows;
     FftRow *data, *twiddles;
     Twiddle *column_twiddles, square_twiddles[FLOAT_LANES];
-    int32_t *reversed; // Transforms leave row k at the place with k's bits in reverse.
+    int32_t *reversed; // The transforms leave their rows in this bit-reversed order.
 } Fft;
 
 INLINE void store_as_floats(void *address, Vector x) {
@@ -68,7 +72,7 @@ static void plan_fft(Fft *fft, Arena *arena, Index size) {
 INLINE FftRow row_sum(FftRow a, FftRow b) { return (FftRow){a.re + b.re, a.im + b.im}; }
 INLINE FftRow row_difference(FftRow a, FftRow b) { return (FftRow){a.re - b.re, a.im - b.im}; }
 
-// Two halvings of a transform at once, on four rows that are a quarter of it apart.
+// Applies a radix-4 butterfly to four rows that are a quarter of the transform apart.
 INLINE void butterfly(FftRow *x, Index quarter, const Twiddle *circle, Index turn) {
     FftRow a = row_sum(x[0], x[2 * quarter]), b = row_difference(x[0], x[2 * quarter]);
     FftRow c = row_sum(x[quarter], x[3 * quarter]), d = row_difference(x[quarter], x[3 * quarter]);
@@ -80,7 +84,7 @@ INLINE void butterfly(FftRow *x, Index quarter, const Twiddle *circle, Index tur
     x[3 * quarter] = turn ? TIMES(FftRow, third, circle[3 * turn]) : third;
 }
 
-// Of 4, 8 or 16 rows. With a constant count all the loops unfold.
+// Transforms 4, 8 or 16 rows. With a constant count, the compiler unrolls all the loops.
 INLINE void transform_few(FftRow *x, int count, const Twiddle *circle, Index stride) {
     UNROLLED for (int n = 0; n < count / 4; n++) butterfly(x + n, count / 4, circle, n * stride);
     if (count == 16) {
@@ -94,8 +98,9 @@ INLINE void transform_few(FftRow *x, int count, const Twiddle *circle, Index str
     }
 }
 
-// Each quarter is finished before the next is begun, so that it stays in the cache.
-static void transform_columns(FftRow *x, Index count, const Twiddle *circle, Index stride) {
+// Transforms the columns recursively, so that each quarter stays in the cache until it is finished.
+static void transform_columns(Call *call, FftRow *x, Index count, const Twiddle *circle,
+                              Index stride) {
     if (count == 16) {
         transform_few(x, 16, circle, stride);
     } else if (count == 8) {
@@ -103,8 +108,9 @@ static void transform_columns(FftRow *x, Index count, const Twiddle *circle, Ind
     } else {
         Index quarter = count / 4;
         for (Index n = 0; n < quarter; n++) butterfly(x + n, quarter, circle, n * stride);
+        count_work(call, (double)count * WORK_PER_ROW);
         for (int part = 0; part < 4; part++)
-            transform_columns(x + part * quarter, quarter, circle, 4 * stride);
+            transform_columns(call, x + part * quarter, quarter, circle, 4 * stride);
     }
 }
 
@@ -121,11 +127,12 @@ INLINE void transpose(Floats *square) {
 
 // Transforms `data`, and writes the modes from -size/2 up to size/2 - 1 at those offsets.
 // `re` and `im` may be null, where the powers are enough.
-static void transform(Fft *fft, float *power, float *re, float *im) {
+static void transform(Call *call, Fft *fft, float *power, float *re, float *im) {
     static const int reversed_of_16[16] = {0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15};
     Index rows = fft->rows;
-    transform_columns(fft->data, rows, fft->column_twiddles, 1);
+    transform_columns(call, fft->data, rows, fft->column_twiddles, 1);
     for (Index first = 0; first < rows; first += FLOAT_LANES) {
+        count_work(call, FLOAT_LANES * WORK_PER_ROW);
         Floats square_re[FLOAT_LANES], square_im[FLOAT_LANES];
         FftRow square[FLOAT_LANES];
         UNROLLED for (int n = 0; n < FLOAT_LANES; n++) {

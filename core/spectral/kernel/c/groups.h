@@ -1,38 +1,42 @@
 // Tells close lines from one line that fades or drifts.
 //
-// Fitted together, a few lines can mimic any smooth envelope, with amplitudes that mean nothing and
-// often cancel. So a group of neighbours must fit its part of the spectrum better than a single
-// line whose envelope has as many parameters.
+// A few lines together can mimic any smooth envelope, with amplitudes that mean nothing and often
+// cancel. So a group of neighbours must fit its band better than a single line whose envelope has
+// as many parameters.
 #pragma once
 
 #include "descent.h"
 #include "envelopes.h"
 
-// In bins. Lines further apart hardly move one another.
+// Lines within so many bins of each other form a group; further apart, they hardly interact. The
+// group's band reaches a margin beyond its outer lines.
 #define NEIGHBOURS 5.0
 #define MARGIN 3.0
-// By how much the lines must win, for each parameter that they have more than the envelope, and
-// where they leave more than noise, since neither account is then the whole truth.
-#define PRICE 1.3
-#define MOST_PRICED 5
-#define BETTER 2.0
-// The amplitudes' squares add up to this many times the power of their sum.
+// The lines must beat an envelope by the first factor for each parameter that they have more, up to
+// a limit. If they leave more than noise, neither model is exact, and the last factor applies too.
+#define PARAMETER_PENALTY 1.3
+#define MOST_PENALISED 5
+#define MISFIT_PENALTY 2.0
+// Lines are said to cancel if their powers add up to this many times the power of their sum.
 #define CANCELLING 1.5
-// So many lines, with none dominant, fit any hump. They are believed if they leave next to nothing.
+// So many lines, with none dominant, can fit any broad peak. They are accepted only if they leave
+// noise, or next to nothing of their power.
 #define CROWD 4
 #define DOMINANT_SHARE 0.7
 #define NEXT_TO_NOTHING 1e-4
-// In power, over the median of the bins round about: what noise seldom passes in a few of them.
+// In a few bins, the power of noise seldom exceeds the median of the bins round about by this
+// factor.
 #define ABOVE_NOISE 10.0
 #define BINS_ROUND_ABOUT 60
-// To either side. A wider group is probed more thinly.
+// A band has at most so many probes to either side, so a wider one is probed more thinly.
 #define MOST_PROBES 150
+// The probes must outnumber an envelope's coefficients by so many, or any envelope would fit them.
 #define SPARE_PROBES 3
 
 typedef struct {
     Index count;
     const Index *rows;
-    const double *places; // Of those lines, ascending.
+    const double *places; // These are the lines' frequencies, in ascending order.
     double centre, reach;
     bool meets_mirror;
 } Group;
@@ -50,14 +54,14 @@ static Group group_of(const Sampling *s, const Lines *lines, const Index *rows,
     return group;
 }
 
-// Every line is in one group, if only by itself. Returns their number.
+// Sorts all the lines into groups, some of which may hold a single line. Returns their number.
 static Index list_groups(const Sampling *s, const Lines *lines, Group *groups) {
     Index count = lines->count, listed = 0, turn = 0;
     double *own = take_zeros(s->arena, count), *places = TAKE(s->arena, double, count);
     for (Index n = 0; n < count; n++)
         own[n] = s->is_real ? fabs(wrapped(lines->omega[n])) : wrapped(lines->omega[n]);
     Index *order = sorting_order(s->arena, own, count), *rows = TAKE(s->arena, Index, count);
-    // The circle is cut at its widest gap.
+    // The circle of frequencies is cut at its widest gap, so that no group is split.
     double widest = TURN + own[order[0]] - own[order[count - 1]];
     for (Index n = 1; n < count && !s->is_real; n++)
         if (own[order[n]] - own[order[n - 1]] > widest)
@@ -78,7 +82,7 @@ static Index list_groups(const Sampling *s, const Lines *lines, Group *groups) {
     return listed;
 }
 
-// Whether a group could be anything but lines, and matters.
+// Returns whether a group lies in the caller's band, and could be anything but steady lines.
 static bool is_in_doubt(const Sampling *s, const Lines *lines, const Group *group) {
     if (group->count == 1 && (!group->meets_mirror || lines->pinned[group->rows[0]])) return false;
     for (Index row = 0; row < group->count; row++)
@@ -107,7 +111,7 @@ static Grouping doubtful_groups(Sampling *s, const Lines *lines) {
     return doubtful;
 }
 
-// The modes round a group: `stride` apart, and `reach` of them to either side of the middle.
+// The modes of a group's band: `reach` of them to either side of the middle, `stride` apart.
 typedef struct {
     Index middle, stride, reach;
 } Span;
@@ -138,9 +142,11 @@ static bool stands_out(const Sampling *s, const Spectrum *residual, Span span, d
     return reaching <= reach;
 }
 
+// Adds a line at some times to an envelope of the group's centre frequency. `place` is the alias of
+// its frequency that lies in the group's band.
 static void add_to_envelope(const Sampling *s, const Group *group, Line line, double place,
                             const double *times, Series envelope) {
-    // At pi, with the middle between two samples, the envelope of a real signal is imaginary.
+    // If the middle falls between two samples, the envelope of a real signal at pi is imaginary.
     double mirror = group->meets_mirror ? rint(cos(2 * group->centre * s->half_span)) : 0;
     Complex amplitude = scaled(at_alias(s, line, place), s->is_real ? 0.5 : 1);
     EACH_VECTOR(n, envelope) {
@@ -159,7 +165,7 @@ INLINE double weighted_power(Nodes nodes, Series envelope) {
     return sum_of(sum);
 }
 
-// What the lines of a group add to the signal near its centre, turned to rest.
+// The sum of a group's lines as an envelope of its centre frequency, and the powers in it.
 typedef struct {
     Series envelope;
     double power, sum_of_powers, greatest_power;
@@ -182,10 +188,11 @@ static Parts parts_of(const Sampling *s, const Lines *lines, const Group *group,
     return parts;
 }
 
-// `spectrum` is the residual's. Only the part round the group counts, free of other lines.
+// Returns whether a group's lines fit its band better than any one line with a smooth envelope.
+// `spectrum` is the residual's, so the lines of other groups are already subtracted.
 static bool are_lines(const Sampling *s, const Lines *lines, const Group *group,
                       const Spectrum *spectrum) {
-    // Two lines that would merge if they could only mimic a changing amplitude.
+    // Two lines that are pressed against the smallest gap only mimic a changing amplitude.
     for (Index n = 1; n < group->count; n++)
         if (group->places[n] - group->places[n - 1] < 2 * SMALLEST_GAP * s->bin) return false;
     Arena *arena = s->arena;
@@ -209,10 +216,10 @@ static bool are_lines(const Sampling *s, const Lines *lines, const Group *group,
 
     double *to_beat = TAKE(arena, double, highest + 1);
     for (Index degree = 0; degree <= highest; degree++) {
-        to_beat[degree] = cost * (is_only_noise ? 1 : BETTER);
-        for (Index spared = fewer(parameters - each * (degree + 1), MOST_PRICED); spared > 0;
+        to_beat[degree] = cost * (is_only_noise ? 1 : MISFIT_PENALTY);
+        for (Index spared = fewer(parameters - each * (degree + 1), MOST_PENALISED); spared > 0;
              spared--)
-            to_beat[degree] *= PRICE;
+            to_beat[degree] *= PARAMETER_PENALTY;
     }
     Contest contest = {arena, &view, new_series(arena, view.count),
                        chebyshev_at(arena, nodes, s->half_span, highest), to_beat};

@@ -1,19 +1,19 @@
-// The functions that Python calls. They keep nothing between calls, so threads may share them.
+// The search for lines of constant frequency: the functions that Python calls.
+//
+// The method is the numerical analysis of fundamental frequencies, NAFF (Laskar 1990, Icarus 88,
+// 266; Laskar, Froeschle & Celletti 1992, Physica D 56, 253), with all lines refined together.
+// search.h has its loop, and docs/kernel.md explains the whole. Nothing is kept between calls, so
+// threads may call these functions at the same time.
 
+#include "highest_peak.h"
 #include "intake.h"
 #include "report.h"
 #include "search.h"
 
-#ifdef _WIN32
-#define EXPORTED __declspec(dllexport)
-#else
-#define EXPORTED __attribute__((visibility("default")))
-#endif
-
 #ifdef __x86_64__
 #include <cpuid.h>
 
-// The widest vectors of doubles that this processor has, and its operating system saves.
+// Returns how many doubles the widest vectors hold that the processor and the system support.
 EXPORTED int64_t most_lanes(void) {
     unsigned a, b, c, d, saved, needed = bit_OSXSAVE | bit_FMA | bit_POPCNT;
     if (!__get_cpuid(1, &a, &b, &c, &d) || (c & needed) != needed) return 2;
@@ -26,11 +26,19 @@ EXPORTED int64_t most_lanes(void) {
 EXPORTED int64_t most_lanes(void) { return 2; }
 #endif
 
+// Returns the size of a record of interface.h, by its place in the list RECORDS of interface.py.
+EXPORTED int64_t record_size(int64_t place) {
+    const int64_t sizes[] = {sizeof(Dialogue), sizeof(Irregular), sizeof(Job),
+                             sizeof(Summary),  sizeof(Row),       sizeof(MeasuredPeak)};
+    return place < (int64_t)(sizeof sizes / sizeof *sizes) ? sizes[place] : 0;
+}
+
 EXPORTED int64_t most_lines(int64_t terms, int64_t has_band) {
     return capacity_for(terms, has_band);
 }
 
-// How far any time is from its place on an even grid between the first and the last; NaN if any is.
+// Returns the furthest that any time lies from an even grid between the first and the last, or NaN
+// if any time is not finite.
 EXPORTED double unevenness(const double *t, int64_t count) {
     double step = (t[count - 1] - t[0]) / (count - 1), furthest = 0;
     Vector each = {0};
@@ -43,7 +51,9 @@ EXPORTED double unevenness(const double *t, int64_t count) {
 
 static __attribute__((noinline)) void measure_each(Arena *arena, const Job *job,
                                                    const double *signals, Index count,
-                                                   Summary *summaries, Row *rows, Index rows_each) {
+                                                   Summary *summaries, void *results,
+                                                   Index rows_each) {
+    Call call = {arena, job->dialogue, 0};
     Sampling s = {0};
     Mark empty = mark_of(arena);
     for (Index n = 0; n < count; n++) {
@@ -54,27 +64,31 @@ static __attribute__((noinline)) void measure_each(Arena *arena, const Job *job,
         if (summary->status != MEASURED) continue;
         if (summary->samples != s.count) {
             give_back(&empty);
-            plan_sampling(&s, arena, job, summary->samples);
+            plan_sampling(&s, &call, job, summary->samples);
         }
         SCRATCH(arena);
         if (values) take_in(&s, values, summary->scale);
+        if (job->task == FIND_PEAK) {
+            measure_peak(&s, (MeasuredPeak *)results + n);
+            continue;
+        }
         Index steady;
         Lines lines = find_lines(&s, &steady);
-        report(&s, &lines, steady, summary, rows + n * rows_each, rows_each);
+        report(&s, &lines, steady, summary, (Row *)results + n * rows_each, rows_each);
     }
 }
 
-// Finds the lines of `count` signals, which lie one after another, or of the one that Python
-// holds. Each has a summary, and `rows_each` rows: at least as many as its terms.
+// Does the job for `count` signals that lie one after another, or for the one that Python holds.
+// Each gets a summary, and either one MeasuredPeak or `rows_each` Rows, no fewer than its terms.
 EXPORTED int64_t measure_signals(const Job *job, const double *signals, int64_t count,
-                                 Summary *summaries, Row *rows, int64_t rows_each) {
-    // Not on the stack, where a jump could undo changes to it.
+                                 Summary *summaries, void *results, int64_t rows_each) {
+    // The arena is not on the stack, where longjmp could undo changes to it.
     Arena *arena = malloc(sizeof(Arena));
     if (!arena) return NO_MEMORY;
     open_arena(arena);
     volatile Outcome outcome = FINISHED;
     switch (setjmp(arena->failure)) {
-    case FINISHED: measure_each(arena, job, signals, count, summaries, rows, rows_each); break;
+    case FINISHED: measure_each(arena, job, signals, count, summaries, results, rows_each); break;
     case NO_MEMORY: outcome = NO_MEMORY; break;
     default: outcome = STOPPED;
     }

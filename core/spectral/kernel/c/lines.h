@@ -1,16 +1,17 @@
-// Lists of lines, and fits of them.
+// Lists of lines, and their least-squares fits.
 #pragma once
 
 #include "arena.h"
 #include "elementary.h"
 
-// The shapes exp(i omega tau - decay tau), each scaled to 1 at the end where it is louder, and
-// their amplitudes. A real signal is the real part of their sum.
+// Each line is an amplitude times exp(i omega tau - decay tau), scaled to a modulus of 1 at the end
+// of the samples where it is larger. A real signal is the real part of their sum.
 typedef struct {
     Index count;
     double *omega, *decay;
     Complex *amplitude;
-    uint8_t *pinned; // The lines of a real signal that are their own mirror images, at 0 or pi.
+    // A pinned line of a real signal is its own mirror image, and stays at 0 or pi.
+    uint8_t *pinned;
 } Lines;
 
 typedef struct {
@@ -19,12 +20,13 @@ typedef struct {
     bool pinned;
 } Line;
 
-// The best amplitudes for some frequencies, and Gauss and Newton's system for moving those.
+// Lines with their best amplitudes, the weighted mean square of their residual (the cost), and the
+// Gauss-Newton system whose solution is the next step.
 typedef struct {
     Lines lines;
     double cost;
-    Index parameters; // The frequencies, of which the pinned have zeros, and then any decay rates.
-    double *gradient, *hessian; // The upper triangle, in rows of padded(parameters).
+    Index parameters;           // The frequencies come first, and then any decay rates.
+    double *gradient, *hessian; // Only the upper triangle is set, in rows of padded(parameters).
 } Fit;
 
 INLINE Lines new_lines(Arena *arena, Index capacity) {
@@ -50,7 +52,7 @@ INLINE void add_line(Lines *lines, Line line) {
     lines->pinned[n] = line.pinned;
 }
 
-// All but one of them, or all if `left_out` is -1.
+// Copies all the lines but one, or all of them if `left_out` is -1.
 static void copy_lines(Lines *target, const Lines *lines, Index left_out) {
     target->count = 0;
     for (Index n = 0; n < lines->count; n++)
@@ -74,8 +76,8 @@ static bool has_pinned_at(const Lines *lines, double edge) {
     return false;
 }
 
-// The indices that sort the keys upward, with equal ones in their own order. Counting each key's
-// rank takes no branch, and so beats a sort at these lengths.
+// Returns the indices that sort the keys upward, keeping equal ones in order. Counting each key's
+// rank needs no branches, and is faster than a usual sort at these lengths.
 static Index *sorting_order(Arena *arena, const double *keys, Index count) {
     Index *order = TAKE(arena, Index, count);
     for (Index n = 0; n < count; n++) order[n] = -1;

@@ -1,14 +1,15 @@
-// Where a spectrum is highest. A preference weights the power at each mode, and 0 shuts it out.
+// Finds the highest peaks of a spectrum. A preference is a weight on the power at each mode, where
+// 0 excludes the mode.
 #pragma once
 
 #include "sums.h"
 
-// Peaks this high beside the highest are no side lobes of it, so one spectrum can give several.
+// No side lobe reaches this share of its main lobe, so all peaks that high can be added at once.
 #define COMPANION_HEIGHT 0.35
-// A peak outside the band is fitted too, for what it leaks into it. But one that is not clearly
-// the higher may be only an alias of the line that the band was given to choose.
+// A peak outside the band is fitted too, since it leaks into the band. It must be higher by this
+// factor, or it may be only an alias of the line that the band is meant to choose.
 #define OUTSIDER_HEIGHT 1.5
-// The median of fewer samples says too little about the noise.
+// With fewer samples, the median of a spectrum says too little about the noise.
 #define FEWEST_FOR_NOISE 128
 
 typedef struct {
@@ -29,7 +30,7 @@ static void shut_out(const Sampling *s, float *preference, double low, double hi
     for (Index mode = first; mode <= last; mode++) preference[mode] = 0;
 }
 
-// Everywhere but at the lines already found, and at what is too slow to tell from a trend.
+// Prefers every mode but those of the lines already found, and those too slow to tell from a trend.
 static float *preference_beside(const Sampling *s, const Lines *lines, bool with_outsiders) {
     float *preference = take_modes(s), outside = with_outsiders / squared(OUTSIDER_HEIGHT);
     for (Index mode = s->first_mode; mode <= s->last_mode; mode += FLOAT_LANES) {
@@ -60,13 +61,13 @@ static float highest_power(const Sampling *s, const Spectrum *spectrum, const fl
     return top;
 }
 
-// Takes the spectrum under the rate of decay that gives the highest peak, and returns that power.
+// Takes the spectrum at the decay rate that gives the highest peak, and returns that peak's power.
 static float take_best_spectrum(Sampling *s, Slot signal, const float *preference, Spectrum *best) {
     take_spectrum(s, signal, 0, best);
     float top = highest_power(s, best, preference);
     if (!s->is_damped) return top;
     Spectrum trial = new_spectrum(s, false);
-    // In powers of e over the span. A peak loses a fifth of its height at most, between two.
+    // The rates are in e-foldings over the span. Between two of them a peak loses a fifth at most.
     for (double rate = -16; rate < 5e6; rate = rate < -4 ? -4 : 4 * larger(rate, 1)) {
         double decay = rate / (2 * s->half_span);
         if (decay <= -s->fastest_growth || decay >= s->fastest_decay) continue;
@@ -79,7 +80,7 @@ static float take_best_spectrum(Sampling *s, Slot signal, const float *preferenc
     return top;
 }
 
-// The multiple of its median power that white noise passes about once in a thousand spectra.
+// Returns the multiple of its median power that white noise exceeds in about one spectrum in 1,000.
 INLINE double noise_ratio(Index count) { return (log(count) + 8) / log(2); }
 
 static bool is_noise(const Sampling *s, const Spectrum *spectrum, float top) {
@@ -91,7 +92,8 @@ static bool is_noise(const Sampling *s, const Spectrum *spectrum, float top) {
     return 2 * reaching > s->last_mode - s->first_mode + 1;
 }
 
-// The top of the Gaussian through a mode and its two neighbours.
+// Returns the top of the Gaussian through a mode and its two neighbours (Gasior & Gonzalez 2004,
+// AIP Conf. Proc. 732, 276).
 static Peak peak_at(const Sampling *s, const Spectrum *spectrum, const float *preference,
                     Index mode) {
     const float *power = spectrum->power + mode;
@@ -103,7 +105,7 @@ static Peak peak_at(const Sampling *s, const Spectrum *spectrum, const float *pr
                   logf(power[0] * preference[mode]) + offset * (high - low) / 4};
 }
 
-// The local maxima that reach a share of the height of the top. Sets `count`, to at least 1.
+// Lists the local maxima that reach a share of the height of the top, and sets their `count`.
 static Peak *list_peaks(const Sampling *s, const Spectrum *spectrum, const float *preference,
                         float top, double share, Index *count) {
     Peak *peaks = TAKE(s->arena, Peak, (s->last_mode - s->first_mode) / 2 + 2);

@@ -1,25 +1,27 @@
-// A narrow part of a spectrum, as a view of the smooth envelope of whatever lies there.
+// Turns a narrow band of a spectrum into linear measurements, or probes, of the smooth envelope of
+// whatever lies there. Envelopes can then be fitted without going back to the samples.
 #pragma once
 
 #include "series.h"
 #include "sums.h"
 
-// Keeps probes that nearly repeat one another, as across a long gap, from amplifying noise.
+// This ridge keeps nearly equal probes, such as a long gap makes, from amplifying the noise.
 #define PROBE_RIDGE 1e-3
 
-// Envelopes are smooth, so the samples can be gathered into a few nodes.
+// A quadrature rule for the weighted sum over the samples. Envelopes are smooth, so few nodes
+// serve.
 typedef struct {
     Index count;
     double *weights, *tau;
 } Nodes;
 
-// Each probe measures an envelope at one mode. Made orthonormal, together they measure a misfit
-// as the fit itself did.
+// Each probe is the Fourier sum of an envelope at one mode. They are made orthonormal, so that
+// their squares add up to a misfit on the same scale as a fit's cost.
 typedef struct {
     Nodes nodes;
     Index count;
     Series *probes;
-    Series left; // What they measure of the residual.
+    Series left; // These are their values for the residual.
 } View;
 
 static Index first_sample_from(const Sampling *s, double tau) {
@@ -33,7 +35,7 @@ static Index first_sample_from(const Sampling *s, double tau) {
     return low;
 }
 
-// From so many equal spans of time, without those that hold no weight.
+// Makes one node from each of so many equal spans of time, unless the span holds no weight.
 static Nodes gather_nodes(const Sampling *s, Index spans) {
     Nodes nodes = {0, take_zeros(s->arena, spans), take_zeros(s->arena, spans)};
     double length = 2 * s->half_span / spans;
@@ -58,8 +60,8 @@ static Nodes gather_nodes(const Sampling *s, Index spans) {
     return nodes;
 }
 
-// Divides the probes, and what they measured, by Cholesky's factor of their overlaps. Those depend
-// only on how many modes apart two probes are.
+// Divides the probes and their values by the Cholesky factor of their Gram matrix. That matrix is
+// Toeplitz, and `overlaps` is its first column.
 static void orthonormalise_probes(Arena *arena, View *view, const Complex *overlaps) {
     SCRATCH(arena);
     Series *factor = new_columns(arena, view->count, view->count);
@@ -83,7 +85,7 @@ static void orthonormalise_probes(Arena *arena, View *view, const Complex *overl
     }
 }
 
-// Of `count` modes, `stride` apart, with the frequency `centre` turned to rest.
+// Makes probes at `count` modes, `stride` apart, for envelopes of the frequency `centre`.
 static View view_of(const Sampling *s, const Spectrum *spectrum, Nodes nodes, double centre,
                     Index first_mode, Index stride, Index count) {
     View view = {nodes, count, new_columns(s->arena, count, nodes.count),
@@ -113,7 +115,7 @@ static View view_of(const Sampling *s, const Spectrum *spectrum, Nodes nodes, do
     return view;
 }
 
-// What the probes measure of an envelope that is given at the nodes.
+// Applies the probes to an envelope that is given at the nodes.
 static void measure(const View *view, Series envelope, Series measured) {
     for (Index m = 0; m < view->count; m++)
         set_entry(measured, m, overlap(view->probes[m], envelope));

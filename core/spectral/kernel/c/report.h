@@ -1,11 +1,12 @@
-// The lines that were found, in the caller's units and the order of their strength.
+// Reports the lines that were found, in the caller's units and strongest first.
 #pragma once
 
 #include "sampling.h"
 
-// Any measurement wanders a little. A trend is worth a word from this share of the strongest line.
+// Any measurement wanders a little, so a trend is reported only from this share of the strongest
+// line.
 #define NOTABLE_SHARE 0.25
-// In bins. A line that is slower, and not steady, only mimics a trend.
+// An unsteady line within so many bins of frequency 0 only mimics a trend.
 #define TREND_LINE 0.9
 
 static Line at_first_sample(const Sampling *s, Line line) {
@@ -16,7 +17,8 @@ static Line at_first_sample(const Sampling *s, Line line) {
 static Row row_of(const Sampling *s, Line line, bool is_steady, double scale) {
     double unit = s->job->unit, alias = shown(s, line.omega), frequency = alias / unit;
     Complex amplitude = scaled(at_alias(s, at_first_sample(s, line), alias), scale);
-    // The library's sine, since the middle may be a vast number of turns from t = 0.
+    // The C library's sine is exact for any phase, and the middle may be very many turns from t =
+    // 0.
     double phase = frequency * (s->job->start + s->half_span * unit);
     Complex back = {cos(phase), -sin(phase)};
     amplitude = TIMES(Complex, amplitude, back);
@@ -30,7 +32,7 @@ static Row row_of(const Sampling *s, Line line, bool is_steady, double scale) {
                  is_steady};
 }
 
-// The reported lines come first, and then as many of the others as the rows hold.
+// Writes the lines that the caller asked for, and then as many of the others as the rows hold.
 static void report(const Sampling *s, const Lines *lines, Index steady, Summary *summary, Row *rows,
                    Index row_count) {
     SCRATCH(s->arena);

@@ -1,45 +1,49 @@
-// What the search knows of the times and weights of the samples.
+// The times and weights of the samples, and the grid of frequencies that belongs to them.
 //
-// All times are tau, counted from the middle of the samples, and all frequencies omega, in radians
-// per unit of tau, on a circle of one turn. A bin is one cycle in the span.
+// A time tau is counted from the middle of the samples. A frequency omega is in radians per unit of
+// tau, and is defined up to whole turns. A bin is one cycle in the span of the samples.
 #pragma once
 
 #include "fft.h"
 #include "tones.h"
 #include "window.h"
 
-// In powers of e over the span. A line that fades within a few samples is only a spike of noise,
-// and one that grows by more would start below the smallest float.
+// A line that fades within a few samples is only a spike of noise. One that grows by more than so
+// many e-foldings over the span would start below the smallest float.
 #define SAMPLES_PER_FADING 3
 #define MOST_GROWTH 100
-// The relative error of sums in closed form, and of those over the samples as they are.
+// These are the relative rounding errors of sums in closed form, and of direct sums over samples.
 #define CLOSED_ROUNDING 1e-15
 #define DIRECT_ROUNDING 1e-14
 
-// The signals that a search keeps at one time.
+// The window takes about as long for each sample as so many multiplications.
+#define WORK_PER_PLANNED_SAMPLE 20.0
+
+// The signals that a search keeps. The last is the residual with some groups of lines put back.
 typedef enum { SIGNAL, RESIDUAL, GROUP_PART, SLOTS } Slot;
 
 typedef struct {
+    Call *call;
     Arena *arena;
     const Job *job;
     Index count;
-    bool is_real, is_damped, is_detrended, is_on_grid, is_nearly_full, has_echoes;
+    bool is_real, is_damped, is_detrended, is_on_grid, is_nearly_full, has_aliases;
     double half_span, bin, rounding, slowest, fastest_decay, fastest_growth;
     const double *tau, *weights; // Even samples have no `tau`.
 
-    // A spectrum is taken at whole multiples of `spacing`, the modes. It has one more at each end.
+    // A spectrum is taken at the modes, the whole multiples of `spacing`, and at one more at each
+    // end.
     Index size, first_mode, last_mode;
     double spacing;
-    float *in_band; // 1 at the modes inside the band, if there is one, and 0 at the others.
+    float *in_band; // This is 1 at the modes inside the band and 0 outside, or null with no band.
 
     Window window;
     Layout layout;
     Fft fft;
     EvenSignal signals[SLOTS];
-    double work; // Since Python last had a chance to notice Ctrl-C.
 } Sampling;
 
-// A frequency as its slowest alias in the band, or as its slowest of all if it has none there.
+// Returns a frequency's slowest alias in the band, or its slowest of all if it has none there.
 static double shown(const Sampling *s, double omega) {
     double slowest = s->is_real ? fabs(wrapped(omega)) : wrapped(omega);
     const Job *job = s->job;
@@ -55,7 +59,7 @@ INLINE bool is_in_band(const Sampling *s, double omega) {
     return s->job->low <= alias && alias <= s->job->high;
 }
 
-// A line's amplitude at a frequency whole turns away from its own, or from its mirror image.
+// Returns a line's amplitude at an alias of its own frequency, or of its mirror image's.
 static Complex at_alias(const Sampling *s, Line line, double alias) {
     if (s->is_real && fabs(wrapped(alias + line.omega)) < fabs(wrapped(alias - line.omega)))
         line.omega = -line.omega, line.amplitude = conjugate(line.amplitude);
@@ -66,12 +70,12 @@ static Complex at_alias(const Sampling *s, Line line, double alias) {
 
 INLINE double edge_by(double omega) { return omega < PI / 2 ? 0 : PI; }
 
-// Whether a line of a real signal is so near 0 or pi that it meets its own mirror image.
+// Returns whether a line of a real signal is so near 0 or pi that it overlaps its mirror image.
 INLINE bool is_by_edge(const Sampling *s, double omega) {
     return s->is_real && smaller(omega, PI - omega) < (2 + s->job->order) * s->bin;
 }
 
-// Zeros or a spectrum, indexed by mode. A loop over the modes may run a vector past the last.
+// Allocates an array that is indexed by mode. A loop may run one vector past the last mode.
 static float *take_modes(const Sampling *s) {
     Index lowest = s->job->irregular ? s->first_mode : -s->last_mode;
     Index before = rounded_up(1 - lowest, FLOAT_LANES), after = s->last_mode + 2 + FLOAT_LANES;
@@ -99,6 +103,7 @@ static void plan_even(Sampling *s) {
     s->layout = layout_of(s->count, s->is_real);
     plan_window(&s->window, s->arena, s->count, s->job->order, padded_length(&s->layout));
     s->weights = s->window.weights;
+    count_work(s->call, WORK_PER_PLANNED_SAMPLE * s->count);
     plan_fft(&s->fft, s->arena, s->size);
     for (int slot = 0; slot < SLOTS; slot++)
         s->signals[slot] = new_even_signal(s->arena, &s->layout);
@@ -107,7 +112,7 @@ static void plan_even(Sampling *s) {
 static void plan_irregular(Sampling *s, const Irregular *given) {
     s->is_damped = given->is_damped, s->is_detrended = given->polynomials > 0;
     s->is_on_grid = given->is_on_grid, s->is_nearly_full = given->is_nearly_full;
-    s->has_echoes = given->has_echoes;
+    s->has_aliases = given->has_aliases;
     s->tau = given->tau, s->weights = given->weights;
     s->half_span = given->tau[s->count - 1];
     s->bin = given->bin;
@@ -119,11 +124,12 @@ static void plan_irregular(Sampling *s, const Irregular *given) {
     s->fastest_growth = smaller(s->fastest_decay, MOST_GROWTH / (2 * s->half_span));
 }
 
-static void plan_sampling(Sampling *s, Arena *arena, const Job *job, Index count) {
-    *s = (Sampling){.arena = arena, .job = job, .count = count, .is_real = job->is_real};
+static void plan_sampling(Sampling *s, Call *call, const Job *job, Index count) {
+    *s = (Sampling){.call = call, .arena = call->arena, .job = job, .count = count};
+    s->is_real = job->is_real && job->task == FIND_LINES;
     if (job->irregular) plan_irregular(s, job->irregular);
     else plan_even(s);
     s->first_mode = s->is_real ? 0 : -s->last_mode;
     s->spacing = TURN / s->size;
-    if (job->has_band) mark_band(s);
+    if (job->has_band && job->task == FIND_LINES) mark_band(s);
 }

@@ -1,52 +1,62 @@
-// Adds lines at the highest peaks of the residual, until there are enough or only noise is left.
+// The search for lines. It adds lines at the highest peaks of the residual and refines all of them
+// together, until there are enough or only noise is left. It then examines each group of
+// neighbours.
 #pragma once
 
 #include "close_lines.h"
 #include "extension.h"
 #include "unsteady.h"
 
-// Where the sampling echoes a line, the highest peak need not be the best fit, so several are
-// tried.
+// If the spectral window has strong aliases, or the samples are few and uneven, the highest peak
+// need not give the best fit. The peaks that reach this share of its height are then tried too.
 #define RIVAL_HEIGHT 0.8
 #define MOST_RIVALS 4
 #define FEW_SAMPLES 300
+// At most so many lines outside the band are fitted.
 #define MOST_OUTSIDERS 20
-// At uneven times the lines not yet found look like noise. They show by the fall of the cost.
+// At uneven times, the leakage of lines not yet found looks like noise. The search then goes on,
+// and keeps its further lines only if they cut the cost to this share.
 #define UNMASKED_GAIN 0.02
-// Beside the rounding of the sums. That of the phases is mostly noise, and only partly a peak.
+// The rounding of large phases is mostly spread as noise, and only this share of it forms a peak.
 #define PHASE_ROUNDING 0.1
-// The weighted mean square of the times, in half spans, under a common window.
+// This is about the weighted mean square of the times under Hann's window, in half spans squared.
 #define USUAL_SPREAD 0.125
-// That of lines at the smallest gap. A greater one says only that the curvature is itself rounding.
-#define MOST_LEANING 1e4
-// The closed form for two close lines is a difference of near terms, and loses this factor more.
+// This is the magnification for lines at the smallest gap. A larger one would itself be rounding.
+#define MOST_MAGNIFICATION 1e4
+// Exact close lines were seen to leave up to twice the rounding so predicted, and this covers it.
 #define CLOSE_LINE_ROUNDING 4.0
+// A resolved group may free places for new lines, which may need resolving in turn.
+#define MOST_RESOLUTIONS 4
 
-// The most lines that are ever fitted: with a mean that took a place, and those outside the band.
+// Returns the most lines that are ever fitted: the terms, one more for a mean, and those outside
+// the band.
 INLINE Index capacity_for(Index terms, bool has_band) {
     return terms + 1 + has_band * (terms + MOST_OUTSIDERS);
 }
 
-// How many times each line's rounding error is magnified, where the other lines can nearly make up
-// for a change of its frequency. This is the root of its variance inflation factor.
+// Returns the factor by which each line's rounding error grows, where the other lines can nearly
+// make up for a change of its frequency. This is the root of its variance inflation factor. The
+// other frequencies count only among close lines in an exact fit, since that takes an inverse.
 static double *error_magnifications(const Sampling *s, const Fit *fit) {
     Index count = fit->lines.count;
     double *factors = TAKE(s->arena, double, count);
     for (Index n = 0; n < count; n++) factors[n] = 1 / curvature_along(fit, n);
-    if (fit->cost < lost_in_rounding(s, &fit->lines) && has_closed_in(s, &fit->lines)) {
+    if (fit->cost < lost_in_rounding(s, &fit->lines) && count &&
+        narrowest_gap(s, &fit->lines) < CLOSE_GAP * s->bin) {
         diagonal_of_inverse(s->arena, fit->hessian, fit->parameters, count, factors);
         for (Index n = 0; n < count; n++) factors[n] *= squared(CLOSE_LINE_ROUNDING);
     }
     for (Index n = 0; n < count; n++) {
         double alone = POWER(fit->lines.amplitude[n]) * squared(s->half_span) * USUAL_SPREAD;
-        factors[n] =
-            fit->lines.pinned[n] ? 1 : sqrt(clipped(alone * factors[n], 1, squared(MOST_LEANING)));
+        factors[n] = fit->lines.pinned[n]
+                         ? 1
+                         : sqrt(clipped(alone * factors[n], 1, squared(MOST_MAGNIFICATION)));
     }
     return factors;
 }
 
-// The height below which a peak may be only rounding. The signal is scaled to about 1, which is
-// the size of any trend, and a phase is rounded the more, the further its time is from 0.
+// Returns the height below which a peak may be only rounding. The signal, and so any trend, has a
+// size of about 1. The caller's phases are rounded the more, the further their times are from 0.
 static double rounding_floor(const Sampling *s, const Fit *fit) {
     const Lines *lines = &fit->lines;
     double first = s->job->start / s->job->unit, reach = larger(-first, first + 2 * s->half_span);
@@ -58,7 +68,8 @@ static double rounding_floor(const Sampling *s, const Fit *fit) {
     return s->rounding * sum;
 }
 
-// Whether so many lines, by their own leakage, could look like noise in these samples.
+// Returns whether the leakage of as many lines as are wanted could look like noise in these
+// samples.
 static bool may_hide_lines(const Sampling *s) {
     if (!s->is_damped && s->is_nearly_full) return false;
     // A line that fades early is broad, as if it had fewer samples.
@@ -80,7 +91,7 @@ static void extend_by_best_rival(Sampling *s, Extension how, Fit *fit, const Pea
 
 static void extend_at_best(Sampling *s, Extension how, Fit *fit, Peak *peaks, Index count,
                            Index room) {
-    if (!s->is_nearly_full && (s->count < FEW_SAMPLES || s->has_echoes)) {
+    if (!s->is_nearly_full && (s->count < FEW_SAMPLES || s->has_aliases)) {
         count = choose_peaks(peaks, count, MOST_RIVALS, 0);
         extend_by_best_rival(s, how, fit, peaks, is_by_edge(s, peaks[0].omega) ? 1 : count);
     } else {
@@ -89,8 +100,9 @@ static void extend_at_best(Sampling *s, Extension how, Fit *fit, Peak *peaks, In
     }
 }
 
-// Drops the lines that only stood in for another's error, and have faded since.
-static void drop_ghosts(Sampling *s, Fit *fit) {
+// Drops the lines that only made up for another's error, and have since fallen to the level of
+// rounding.
+static void drop_spurious_lines(Sampling *s, Fit *fit) {
     Lines *lines = &fit->lines, all_lines = *lines;
     double strongest = 0;
     for (Index n = 0; n < lines->count; n++) strongest = larger(strongest, strength_of(lines, n));
@@ -121,7 +133,8 @@ static Census census_of(const Sampling *s, const Lines *lines) {
     return census;
 }
 
-// Up to `terms` lines in the band, and any outside it that would disturb them.
+// Extends a fit to as many as `terms` lines in the band, and any outside it that would disturb
+// them.
 static void add_lines(Sampling *s, Fit *fit) {
     const Job *job = s->job;
     Index capacity = capacity_for(job->terms, job->has_band);
@@ -152,15 +165,15 @@ static void add_lines(Sampling *s, Fit *fit) {
         Peak *peaks = list_peaks(s, &spectrum, preference, top, COMPANION_HEIGHT, &count);
         extend_at_best(s, (Extension){SIGNAL, spectrum.decay, true}, fit, peaks, count, room);
         merge_twins(s, fit);
-        drop_ghosts(s, fit);
+        drop_spurious_lines(s, fit);
         if (fit->cost < UNMASKED_GAIN * before_noise.cost) before_noise.lines.count = 0;
     }
     if (before_noise.lines.count) copy_fit(fit, &before_noise);
-    refine(s, SIGNAL, fit, FINAL, true);
+    refine(s, SIGNAL, fit, FINAL_TOLERANCE, true);
     if (fit->lines.count == 1) polish(s, SIGNAL, fit);
 }
 
-#define MOST_RESOLUTIONS 4
+// Returns the lines of the signal, and sets how many of them, at the front, are steady.
 static Lines find_lines(Sampling *s, Index *steady) {
     Fit fit = new_fit(s->arena, capacity_for(s->job->terms, s->job->has_band), s->is_damped);
     for (int resolutions = 0;; resolutions++) {

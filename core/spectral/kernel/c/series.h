@@ -1,10 +1,10 @@
-// Short rows of complex numbers, and least squares in them. Zeros fill the last vector of each.
+// Short complex vectors, and least squares with them. Zeros pad each to a whole number of Vectors.
 #pragma once
 
 #include "arena.h"
 #include "elementary.h"
 
-// A column that keeps less than this share of its power beside the earlier ones adds only rounding.
+// A column that keeps less than this share of its power after orthogonalisation is only rounding.
 #define INDEPENDENT_SHARE 1e-26
 
 typedef struct {
@@ -46,7 +46,7 @@ INLINE double power_of(Series a) {
     return sum_of(sum);
 }
 
-// The sum of conj(a) b.
+// Returns the inner product, the sum of conj(a) b.
 INLINE Complex overlap(Series a, Series b) {
     Complexes sum = {0};
     EACH_VECTOR(n, a) {
@@ -63,15 +63,15 @@ INLINE void subtract_multiple(Series target, Complex factor, Series a) {
     }
 }
 
-// Takes from the target its part along a series of power 1, and returns the size of that.
+// Subtracts from the target its projection on a unit vector, and returns the coefficient.
 INLINE Complex project_out(Series target, Series unit) {
     Complex along = overlap(unit, target);
     subtract_multiple(target, along, unit);
     return along;
 }
 
-// Gram and Schmidt's step for one column. `along` gets its parts along the earlier ones, and last
-// the factor by which the rest was scaled, which is 0 if there was no rest.
+// Orthonormalises one column against the earlier ones, by modified Gram-Schmidt. `along` gets the
+// coefficients, and then the factor by which the rest was scaled, or 0 if nothing was left.
 static void orthonormalise(Series *columns, Index own, Complex *along) {
     double before = power_of(columns[own]);
     for (Index n = 0; n < own; n++) along[n] = project_out(columns[own], columns[n]);

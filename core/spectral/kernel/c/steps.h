@@ -1,20 +1,22 @@
-// One damped step of Gauss and Newton's, within the bounds on the lines.
+// One damped Gauss-Newton step, within bounds on the gaps and decay rates of the lines. A bound
+// that the step would break is enforced by a quadratic penalty, a spring, and the step is solved
+// again.
 #pragma once
 
 #include "elimination.h"
 #include "sampling.h"
 
-// Of the spring that holds a line at a bound, beside the stiffness of the cost itself.
+// A spring is this many times as stiff as the cost itself.
 #define STIFFNESS 1e6
 
-// A quantity that must not fall by more than its slack, and how two parameters change it.
+// A quantity that must not fall by more than its slack, and its derivatives by two parameters.
 typedef struct {
     double slack, by[2];
     Index parameter[2];
 } Bound;
 
-// The gaps between neighbours round the circle, mirror images included: at most one more than the
-// lines. Returns their number.
+// Lists the gaps between neighbouring frequencies, mirror images included, and returns their
+// number. There is at most one more than there are lines.
 static Index list_gaps(const Sampling *s, const Lines *lines, Bound *gaps) {
     SCRATCH(s->arena);
     Index count = lines->count, listed = 0;
@@ -81,7 +83,7 @@ static void add_spring(const System *system, const Fit *fit, const Bound *bound)
     }
 }
 
-// With springs on lines that would come within `gap` bins of each other, or pass a limit.
+// Solves for a step that brings no two lines within `gap` bins, and takes none past a limit.
 static void find_step(const Sampling *s, const Fit *fit, double gap, double damping, double *step) {
     SCRATCH(s->arena);
     Index count = fit->parameters, stride = padded(count), held = 0;

@@ -1,51 +1,41 @@
-// The three things that the search does with samples: fit lines, subtract them, take a spectrum.
-// Even samples are summed here, and for any others Python is asked.
+// The three things that the search does with the samples: fit amplitudes, subtract lines and take a
+// spectrum. Even samples are summed here. For any others, Python is asked.
 #pragma once
 
 #include "closed_form.h"
 #include "sampling.h"
 
-// Spectra are kept times this, so that the powers of rounding errors still fit in a float.
+// Spectra are multiplied by this, so that the powers of rounding errors still fit in a float.
 #define SPECTRUM_GAIN 0x1p30
-// In multiplications: some hundredths of a second.
-#define WORK_BETWEEN_PAUSES 1e8
 
 typedef struct {
-    float *power, *re, *im; // By mode. The last two are there only if asked for.
-    double decay;           // That of the lines which it shows best.
+    float *power, *re, *im; // These are indexed by mode. The last two may be null.
+    double decay;           // This is the decay rate of the lines to which it is matched.
 } Spectrum;
 
-static void ask(Sampling *s, Question question, Slot signal, const Lines *lines) {
+static void ask_about(Sampling *s, Question question, Slot signal, const Lines *lines) {
     Dialogue *dialogue = s->job->dialogue;
-    dialogue->question = question, dialogue->signal = signal, dialogue->is_answered = false;
+    dialogue->signal = signal;
     if (lines) {
         dialogue->count = lines->count, dialogue->pinned = lines->pinned;
         dialogue->omega = lines->omega, dialogue->decay = lines->decay;
         dialogue->amplitudes = &lines->amplitude->re;
     }
-    dialogue->ask();
-    if (!dialogue->is_answered) longjmp(s->arena->failure, STOPPED);
+    ask(s->call, question);
 }
 
-INLINE void pause_after(Sampling *s, double lines) {
-    s->work += lines * (s->count + lines * lines);
-    if (s->work < WORK_BETWEEN_PAUSES || !s->job->dialogue) return;
-    s->work = 0;
-    ask(s, ASK_TO_GO_ON, SIGNAL, NULL);
-}
-
-// Works out all else of a fit from the frequencies and decay rates of its lines.
+// Computes the amplitudes, cost, gradient and Hessian of a fit, for its frequencies and decay
+// rates.
 static void fit_amplitudes(Sampling *s, Slot signal, Fit *fit) {
     fit->parameters = fit->lines.count * (1 + s->is_damped);
     if (s->job->irregular) {
         Dialogue *dialogue = s->job->dialogue;
         dialogue->gradient = fit->gradient, dialogue->hessian = fit->hessian;
         dialogue->stride = padded(fit->parameters);
-        ask(s, ASK_FIT, signal, &fit->lines);
+        ask_about(s, ASK_FIT, signal, &fit->lines);
         fit->cost = dialogue->cost;
     } else {
-        fit_closed_form(s->arena, &s->window, &s->layout, &s->signals[signal], fit);
-        pause_after(s, fit->lines.count);
+        fit_closed_form(s->call, &s->window, &s->layout, &s->signals[signal], fit);
     }
 }
 
@@ -56,13 +46,13 @@ static double mean_square(Sampling *s, Slot signal) {
     return no_lines.cost;
 }
 
-// Any trend is fitted anew to what is left, and goes too.
+// Writes a signal less some lines to the target. Any trend is fitted again and subtracted too.
 static void subtract(Sampling *s, Slot signal, const Lines *lines, Slot target) {
     if (s->job->irregular) {
         s->job->dialogue->target = target;
-        ask(s, ASK_SUBTRACTION, signal, lines);
+        ask_about(s, ASK_SUBTRACTION, signal, lines);
     } else {
-        subtract_tones(s->arena, &s->layout, &s->signals[signal], lines, &s->signals[target]);
+        subtract_tones(s->call, &s->layout, &s->signals[signal], lines, &s->signals[target]);
     }
 }
 
@@ -86,7 +76,7 @@ static void take_even_spectrum(Sampling *s, const EvenSignal *signal, Spectrum *
         }
     }
     memset(s->fft.data + rows, 0, sizeof(FftRow) * (size_t)(s->fft.rows - rows));
-    transform(&s->fft, spectrum->power, spectrum->re, spectrum->im);
+    transform(s->call, &s->fft, spectrum->power, spectrum->re, spectrum->im);
     float *arrays[] = {spectrum->power, spectrum->re, spectrum->im};
     for (int n = 0; n < 3 && arrays[n]; n++) {
         float *modes = arrays[n];
@@ -105,15 +95,15 @@ static void take_spectrum(Sampling *s, Slot signal, double decay, Spectrum *spec
     float *re = spectrum->re, *im = spectrum->im;
     dialogue->spectrum_decay = decay;
     dialogue->spectrum_re = re + s->first_mode - 1, dialogue->spectrum_im = im + s->first_mode - 1;
-    ask(s, ASK_SPECTRUM, signal, NULL);
+    ask_about(s, ASK_SPECTRUM, signal, NULL);
     for (Index mode = s->first_mode - 1; mode <= s->last_mode + 1; mode++) {
         re[mode] *= (float)SPECTRUM_GAIN, im[mode] *= (float)SPECTRUM_GAIN;
         spectrum->power[mode] = re[mode] * re[mode] + im[mode] * im[mode];
     }
 }
 
-// The weighted sum of the samples against exp(-i omega tau) at any mode, but for the phase of the
-// first sample, from which a spectrum on a grid counts. It is 0 where that of uneven times ends.
+// Returns the weighted Fourier sum at any mode, or 0 beyond the spectrum of uneven times. For
+// samples on a grid its phase refers to the first sample, and otherwise to the middle.
 static Complex at_mode(const Sampling *s, const Spectrum *spectrum, Index mode) {
     if (s->is_on_grid) mode -= s->size * (Index)rint((double)mode / s->size);
     bool is_mirrored = s->is_real && mode < 0;

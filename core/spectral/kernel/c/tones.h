@@ -1,9 +1,12 @@
-// Sums of pure tones at even times, and sums of samples against them.
+// Sums of pure tones at even times, and Fourier sums of the samples at any frequencies.
 //
 // The samples lie in rows of two vectors. A tone is then a factor for the row times one for the
-// column, and rows as far before the middle as after it share their cosine and sine.
+// column, so few sines are needed. Rows that are equally far before and after the middle share
+// their cosine and sine, so each such pair is folded into a sum and a difference, which halves the
+// work.
 #pragma once
 
+#include "dialogue.h"
 #include "lines.h"
 
 #define ROW (2 * LANES)
@@ -12,7 +15,7 @@
 
 typedef struct {
     Index pairs;
-    double first_column; // Its time, from the middle of its row.
+    double first_column; // This is its time, counted from the middle of its row.
     bool is_real;
 } Layout;
 
@@ -22,7 +25,7 @@ typedef struct {
 } Folded;
 
 typedef struct {
-    double *parts[2]; // Real and imaginary. A real signal has only the first.
+    double *parts[2]; // These are the real and imaginary parts. A real signal has only the first.
     Folded *folded[2];
     double energy;
     bool is_folded;
@@ -33,7 +36,7 @@ typedef struct {
 } RowFactors;
 
 typedef struct {
-    Complex value, slope; // The sum against exp(-i omega tau), and its derivative by omega.
+    Complex value, slope; // The Fourier sum at one frequency, and its derivative by that.
 } Moments;
 
 static Layout layout_of(Index count, bool is_real) {
@@ -52,6 +55,12 @@ static EvenSignal new_even_signal(Arena *arena, const Layout *layout) {
         signal.folded[part] = TAKE(arena, Folded, layout->pairs);
     }
     return signal;
+}
+
+static void clear_signal(const Layout *layout, EvenSignal *signal) {
+    for (int part = 0; part < 2 - layout->is_real; part++)
+        memset(signal->parts[part], 0, sizeof(double) * (size_t)padded_length(layout));
+    signal->is_folded = false;
 }
 
 static void fold(const Layout *layout, const double *weights, EvenSignal *signal) {
@@ -76,7 +85,8 @@ static void fold(const Layout *layout, const double *weights, EvenSignal *signal
     signal->is_folded = true;
 }
 
-// exp(i omega tau) for each tone: at the columns, and from one vector of rows to the next.
+// For each tone, exp(i omega tau) at the columns, and its factor from one vector of rows to the
+// next.
 typedef struct {
     Complexes (*columns)[2];
     double *step_re, *step_im;
@@ -148,14 +158,16 @@ INLINE void add_moments(Moments *total, const Layout *layout, const EvenSignal *
     total->slope.re += sum_of(moment.im), total->slope.im -= sum_of(moment.re);
 }
 
-static void take_moments(Arena *arena, const Layout *layout, const EvenSignal *signal,
+static void take_moments(Call *call, const Layout *layout, const EvenSignal *signal,
                          const Lines *lines, Moments *moments) {
+    Arena *arena = call->arena;
     SCRATCH(arena);
     ToneFactors tones = factors_of(arena, layout, lines);
     RowFactors *rows = TAKE(arena, RowFactors, lines->count);
     memset(moments, 0, sizeof(Moments) * (size_t)lines->count);
     for (Index first = 0; first < layout->pairs; first += BLOCK) {
         Index pairs = fewer(BLOCK, layout->pairs - first);
+        count_work(call, (double)(2 * ROW * pairs * lines->count));
         fill_row_factors(rows, &tones, lines, first, pairs);
         for (Index n = 0; n < lines->count; n++)
             if (layout->is_real)
@@ -167,9 +179,10 @@ static void take_moments(Arena *arena, const Layout *layout, const EvenSignal *s
     }
 }
 
-// The target may be the signal itself.
-static void subtract_tones(Arena *arena, const Layout *layout, const EvenSignal *signal,
+// Writes a signal less some lines to the target, which may be the signal itself.
+static void subtract_tones(Call *call, const Layout *layout, const EvenSignal *signal,
                            const Lines *lines, EvenSignal *target) {
+    Arena *arena = call->arena;
     SCRATCH(arena);
     ToneFactors tones = factors_of(arena, layout, lines);
     RowFactors *rows = TAKE(arena, RowFactors, lines->count);
@@ -180,6 +193,7 @@ static void subtract_tones(Arena *arena, const Layout *layout, const EvenSignal 
     }
     for (Index first = 0; first < layout->pairs; first += BLOCK) {
         Index pairs = fewer(BLOCK, layout->pairs - first);
+        count_work(call, (double)(2 * ROW * pairs * lines->count));
         fill_row_factors(rows, &tones, lines, first, pairs);
         for (Index pair = 0; pair < pairs; pair++) {
             Vector even[2][2] = {0}, odd[2][2] = {0};

@@ -1,24 +1,25 @@
 // Keeps a line that fades or drifts from being broken up into steady ones.
 //
-// A group of neighbours that are not truly lines is found again one line at a time, each from the
-// residual of the last. That leaves the first as it would be alone.
+// A group that fails the test of groups.h is found again one line at a time, each in the residual
+// of those before it, as in classical NAFF. The first line is then what it would be if fitted
+// alone.
 #pragma once
 
 #include "extension.h"
 #include "groups.h"
 
-// What the first line leaves can have a higher peak beside it, which must not take its place.
+// A later line is held below this share of the first, so that it is not reported in its place.
 #define HIGHEST_SIDE_LINE 0.95
-// In bins, from a group's earlier lines.
+// A later line starts at least so many bins from the group's earlier ones.
 #define APART 0.7
-#define SIDE_PATIENCE 0.02
+// The later lines only describe the breadth of the first, so a rough descent is enough for them.
+#define SIDE_TOLERANCE 0.02
 
 // The lines that replace those of some groups.
 typedef struct {
     Lines lines;
     Index *group;
-    double
-        *limit; // The size that each must stay below, which is infinite for the first of a group.
+    double *limit; // Each amplitude must stay below this. It is infinite for the first of a group.
 } Remade;
 
 // Prefers the modes of a group that are apart from the lines it has been given so far.
@@ -49,7 +50,7 @@ static Line line_at_peak(Sampling *s, Peak peak, double decay, const Lines *take
     return line_of(&alone.lines, 0);
 }
 
-// Starts one more line for each group that is due one, at the highest peak of the residual there.
+// Starts one more line in each group that still lacks one, at the residual's highest peak there.
 static void start_next_lines(Sampling *s, const Group *groups, Index count, Index turn,
                              Remade *remade, Lines *next) {
     SCRATCH(s->arena);
@@ -72,7 +73,8 @@ static void start_next_lines(Sampling *s, const Group *groups, Index count, Inde
     }
 }
 
-// As many lines as the groups had. Each round takes one from each, and leaves it as it is.
+// Finds as many lines as the groups had. Each round adds one to each group, and then leaves it
+// fixed.
 static void remake(Sampling *s, const Group *groups, Index count, Remade *remade) {
     SCRATCH(s->arena);
     Fit next = new_fit(s->arena, count, s->is_damped);
@@ -88,7 +90,7 @@ static void remake(Sampling *s, const Group *groups, Index count, Remade *remade
         bool has_first = false;
         for (Index n = 0; n < next.lines.count; n++) has_first |= isinf(firsts[group[n]]) != 0;
         fit_amplitudes(s, RESIDUAL, &next);
-        if (has_first || s->is_damped) refine(s, RESIDUAL, &next, FINAL, false);
+        if (has_first || s->is_damped) refine(s, RESIDUAL, &next, FINAL_TOLERANCE, false);
         if (turn == 0) polish(s, RESIDUAL, &next);
         for (Index n = 0; n < next.lines.count; n++) {
             double limit = HIGHEST_SIDE_LINE * firsts[group[n]], size = strength_of(&next.lines, n);
@@ -110,7 +112,7 @@ static bool stay_beside(const Sampling *s, const Lines *sides, const double *lim
     return true;
 }
 
-// Fitted together they leave less, which is welcome as long as none takes a first's place.
+// Refines the later lines together, which lowers the residual, unless one would then rival a first.
 static void refine_side_lines(Sampling *s, Remade *remade) {
     SCRATCH(s->arena);
     Lines *lines = &remade->lines, firsts = new_lines(s->arena, lines->count);
@@ -124,7 +126,7 @@ static void refine_side_lines(Sampling *s, Remade *remade) {
     subtract(s, GROUP_PART, &firsts, RESIDUAL);
     fit_amplitudes(s, RESIDUAL, &start);
     copy_fit(&moved, &start);
-    refine(s, RESIDUAL, &moved, SIDE_PATIENCE, false);
+    refine(s, RESIDUAL, &moved, SIDE_TOLERANCE, false);
     const Lines *sides =
         stay_beside(s, &moved.lines, limits, &firsts) ? &moved.lines : &start.lines;
     if (!stay_beside(s, sides, limits, &firsts)) return;

@@ -1,4 +1,4 @@
-// Short vectors of numbers, as wide as the processor that this build is for can take at once.
+// SIMD vectors, in the extensions of GCC and Clang. LANES is the number of doubles in one.
 #pragma once
 
 #include <math.h>
@@ -6,6 +6,14 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
+
+// The kernel rounds by adding a constant, and looks for NaN. Fast-math optimises both away.
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
+#error "The kernel needs IEEE arithmetic, and cannot be compiled with fast-math."
+#endif
+#if defined(_WIN32) && defined(__AVX__) && !defined(__clang__)
+#error "GCC on Windows misaligns AVX values on the stack (its bug 54412). Use Clang or Zig."
+#endif
 
 #if defined(__AVX512F__)
 #define LANES 8
@@ -25,6 +33,12 @@
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
 
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED __attribute__((visibility("default")))
+#endif
+
 typedef ptrdiff_t Index;
 typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 typedef int64_t Mask __attribute__((vector_size(8 * LANES)));
@@ -33,7 +47,7 @@ typedef float Floats __attribute__((vector_size(8 * LANES), aligned(4), may_alia
 typedef float HalfFloats __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef int32_t FloatMask __attribute__((vector_size(8 * LANES)));
 
-// The vector that starts at an address, to read or to assign to.
+// These give the vector that starts at an address, to read or to assign to.
 #define AT(address) (*(Vector *)(address))
 #define FLOATS_AT(address) (*(Floats *)(address))
 
@@ -72,7 +86,7 @@ INLINE double larger(double a, double b) { return a > b ? a : b; }
 INLINE double clipped(double x, double low, double high) { return smaller(larger(x, low), high); }
 INLINE double squared(double x) { return x * x; }
 
-// A frequency in radians per sample, brought to -pi..pi.
+// Brings a frequency in radians per sample to the range -pi..pi.
 INLINE double wrapped(double omega) { return omega - TURN * rint(omega * (1 / TURN)); }
 
 INLINE Vector all(double x) { return x - (Vector){0}; }
@@ -116,7 +130,7 @@ INLINE bool is_any_below(Vector x, double limit) {
 #endif
 }
 
-// A bit for each lane in which a is at least b.
+// Returns a bit for each lane in which a is at least b.
 INLINE unsigned lanes_reaching(Floats a, Floats b) {
 #if LANES == 8
     return _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ);

@@ -1,14 +1,14 @@
-// The weights (1 + cos pi x)^p of even samples, and the closed form of their transform.
+// The window (1 + cos pi x)^p on even samples, and the closed form of its Fourier transform.
 //
-// W(omega) is the weighted sum of cos(omega tau), and so the product of two tones omega apart. It
-// is a sum of 2p + 1 shifted copies of Dirichlet's kernel, D(h) = sin(N h) / (N sin h), h =
-// omega/2.
+// The transform W(omega) is the weighted sum of cos(omega tau), and so the inner product of two
+// tones that are omega apart. With h = omega/2, it is a sum of 2p + 1 shifted copies of the
+// Dirichlet kernel D(h) = sin(N h) / (N sin h). See Harris (1978, Proc. IEEE 66, 51).
 #pragma once
 
 #include "arena.h"
 #include "elementary.h"
 
-// Within this of a peak, in N h, the quotients of D's derivatives cancel, and a series takes over.
+// Where N h is within this of a peak of D, the quotients lose their digits, and a series is used.
 #define SERIES_REACH 0.5
 #define SERIES_TERMS 8
 
@@ -17,15 +17,15 @@ typedef struct {
     double *weights; // They add up to 1, and zeros follow them.
     double *shares;
     Complex *shifts;
-    double series[SERIES_TERMS]; // D, in powers of (N h)^2.
-    double spread;               // The mean of tau^2.
+    double series[SERIES_TERMS]; // These are the coefficients of D in powers of (N h)^2.
+    double spread;               // This is the weighted mean of tau^2.
 } Window;
 
 typedef struct {
     Vector value, slope, curvature;
 } Transform;
 
-// D changes its sign with each half turn of h, if the count is even.
+// Returns the sign of D after so many half turns of h. It alternates if the count is even.
 INLINE Vector sign_after(const Window *window, Vector rounded_turns) {
     return (Vector)((Bits)all(1) ^ ((Bits)rounded_turns & (uint64_t)(~window->count & 1)) << 63);
 }
@@ -44,7 +44,7 @@ INLINE Transform dirichlet_by_series(const Window *window, Vector h) {
                        sign * count * count * sum.curvature};
 }
 
-// W and its first two derivatives.
+// Returns W and its first two derivatives.
 INLINE Transform window_transform(const Window *window, Vector omega) {
     double count = window->count;
     Vector turns = omega * (1 / TURN) + ROUNDER, h = omega * 0.5 - PI * (turns - ROUNDER);
@@ -74,7 +74,7 @@ INLINE Transform window_transform(const Window *window, Vector omega) {
     return (Transform){sign * sum.value, 0.5 * sign * sum.slope, 0.25 * sign * sum.curvature};
 }
 
-// Divides the series of sin(x) / x by that of sin(x/N) / (x/N).
+// Finds the series of D, by dividing that of sin(x) / x by that of sin(x/N) / (x/N).
 static void fill_series(Window *window) {
     double above[SERIES_TERMS] = {1}, below[SERIES_TERMS] = {1};
     window->series[0] = 1;
