@@ -46,6 +46,7 @@ figures: $(VENV)/installed-dev
 benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python benchmarks/grid.py
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/close_lines.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/calibration.py
 	$(BIN)/python benchmarks/automatic.py
 	$(BIN)/python benchmarks/compactness.py docs/images/compactness.png

@@ -112,10 +112,12 @@ def _assessed(piece: Piece, target: Target) -> Assessment:
     slopes, orders = phase_matrix(piece.drifts)[:, 1], order_of(piece.indices)
     is_noise = expansion.losses() < noise.price(frequencies, name_nats(piece.indices))
     accidental = np.zeros(len(chosen), bool)
-    for term in np.argsort(-np.abs(expansion.strengths)):
+    # Taken once, since the modulus of one number may round differently from that of an array.
+    moduli = np.abs(expansion.strengths)
+    for term in np.argsort(-moduli):
         same = (piece.indices == piece.indices[term]).all(axis=1)
-        if abs(expansion.strengths[term]) == np.abs(expansion.strengths[same]).max():
-            is_stronger = np.abs(expansion.strengths) > abs(expansion.strengths[term])
+        if moduli[term] == moduli[same].max():
+            is_stronger = moduli > moduli[term]
             lattice = Lattice(slopes, orders[is_stronger & ~accidental].max(initial=0), _MOST_NAMES)
             is_doubtful = is_noise[term] or term_odds(expansion, term, lattice, noise) > _DOUBTFUL
             accidental[same] = is_doubtful and orders[term] > 1

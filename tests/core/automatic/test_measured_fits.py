@@ -156,9 +156,10 @@ def test_errors_of_frequencies_and_drifts_are_their_scatter_in_red_noise():
     assert np.sqrt(np.mean(np.square(scores), axis=0)) == pytest.approx([1, 1, 1], abs=0.4)
 
 
-def test_a_name_of_high_order_on_a_stranger_is_marked():
+@pytest.mark.parametrize("phase", range(8))
+def test_a_name_of_high_order_on_a_stranger_is_marked(phase):
     known = dict(zip("abcd", [0.31, 0.4711, 0.7307, 0.1129], strict=True))
-    z = np.cos(0.31 * T) + 0.5 * np.cos(0.7811 * T) + 0.2 * np.cos(1.234 * T) + 0.05 * NOISE
+    z = np.cos(0.31 * T) + 0.5 * np.cos(0.7811 * T) + 0.2 * np.cos(1.234 * T + phase) + 0.05 * NOISE
     recipe = Recipe(samplers=[Step("known", {"frequencies": known})], max_index=5, terms=3)
     rep = fit(T, z, recipe=recipe)
     assert assess_fit(rep, T, z)[0].accidental.tolist() == [False, False, True]
