@@ -22,7 +22,7 @@ from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.sample_checks import MIN_SAMPLES
 from .lines.analysis import as_band
-from .peaks import highest_peaks
+from .peaks import highest_peaks, searched_bins
 from .uneven_windows import uneven_windows
 from .window import weights
 
@@ -115,15 +115,13 @@ def sliding_frequency(
 
 def _per_sample(band: Interval, samples: Samples, count: int, name: str) -> Interval:
     """Return the band in radians per sample, if windows of so many samples can show any of it."""
-    low, high, half_bin = band[0] * samples.step, band[1] * samples.step, np.pi / count
-    if low > np.pi + half_bin or high < (
-        0 if np.isrealobj(samples.signal()) else -np.pi - half_bin
-    ):
+    low, high = band[0] * samples.step, band[1] * samples.step
+    if not searched_bins(count, np.isrealobj(samples.signal()), (low, high)).any():
         raise NaffdriftError(
             f"The band of {name}, {band[0]:g} to {band[1]:g}, holds no frequency that "
             f"these samples can show; they reach {np.pi / samples.step:g} rad per unit of time."
         )
-    return min(low, np.pi), max(high, -np.pi)
+    return low, high
 
 
 def _middles(samples: Samples, window: float, windows: int, midpoints: ArrayLike | None) -> Array:

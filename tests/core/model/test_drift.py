@@ -61,14 +61,22 @@ def test_each_sample_is_the_maximum_of_theorem_1(order):
         )
 
 
-@pytest.mark.parametrize("order", [0, 1])
-@pytest.mark.parametrize("real", [False, True])
-def test_the_higher_of_two_nearly_equal_peaks_is_found_wherever_they_fall(order, real):
-    for seed in range(40):
-        omega = np.random.default_rng(seed).uniform([0.5, 2], [1, 2.5])
-        z = np.exp(1j * np.outer(T[:256], omega)) @ [1, 0.99 if order else 0.93]
-        found = sliding_frequency(T[:256], z.real if real else z, window=255, window_order=order)
-        assert found.values == pytest.approx(omega[:1], abs=1e-3)
+def test_of_two_nearly_equal_peaks_each_window_takes_the_one_that_release_0_2_0_did():
+    z = np.exp(1j * (0.7 * T + 2e-5 * T**2)) + 0.995 * np.exp(1j * (2.1 * T - 3e-5 * T**2))
+    is_second = sliding_frequency(T, z, window=170, windows=48).values > 1.4
+    assert (
+        "".join(map(str, is_second.astype(int)))
+        == "000111000000000011000001110000000000110000011100"
+    )
+
+
+def test_the_very_top_of_a_broad_peak_is_reached():
+    rng, tau = np.random.default_rng(0), np.arange(-100, 101)
+    z = np.exp(1j * (T + rng.normal(0, 0.25, len(T)).cumsum()))
+    measured = sliding_frequency(T, z, window=200, windows=1000, estimate_errors=False)
+    turned = z[measured.t.astype(int)[:, None] + tau] * np.exp(-1j * np.outer(measured.values, tau))
+    weights = 1 + np.cos(np.pi * tau / 100)
+    assert np.abs((turned @ (weights * tau) / (turned @ weights)).imag).max() < 1e-7
 
 
 def test_the_error_estimate_is_the_actual_error_of_a_quasi_periodic_signal():

@@ -30,7 +30,7 @@
 // rounding.
 #define LONGEST_MOVE 0.5
 #define SHORTEST_MOVE 1e-13
-// These are in line widths too. Polishing starts near the peak, and converges superlinearly there.
+// These are in line widths too. Polishing starts near the peak, and usually takes a few steps.
 #define LONGEST_POLISH 0.1
 #define POLISHED 1e-10
 #define MOST_POLISHINGS 30
@@ -159,13 +159,16 @@ static void polish(Sampling *s, Slot signal, Fit *fit) {
         }
         if (take_step(s, &fit->lines, step, LONGEST_POLISH, &trial.lines) < POLISHED) return;
         fit_amplitudes(s, signal, &trial);
-        if (!(trial.cost <= fit->cost + lost_in_rounding(s, &fit->lines))) return;
+        bool is_lower = trial.cost <= fit->cost + lost_in_rounding(s, &fit->lines);
         for (Index n = 0; n < count; n++) {
             double moved = trial.lines.omega[n] - fit->lines.omega[n];
+            if (!(fabs(moved) > POLISHED * s->bin)) continue;
             double secant = (fit->gradient[n] - trial.gradient[n]) / moved;
-            if (fabs(moved) > POLISHED * s->bin && secant > 0) curvature[n] = secant;
+            // On the shoulder of a broad peak the cost curves the wrong way, and steps must grow.
+            if (is_lower) curvature[n] = secant > 0 ? secant : curvature[n] / 4;
+            else curvature[n] = larger(secant, 2 * fabs(fit->gradient[n] / moved));
         }
-        copy_fit(fit, &trial);
+        if (is_lower) copy_fit(fit, &trial);
     }
 }
 

@@ -58,7 +58,7 @@ typedef struct {
     uint8_t is_pinned, is_steady;
 } Row;
 
-// The result of FIND_PEAK, in radians per sample.
+// The start and the result of FIND_PEAK, in radians per sample.
 typedef struct {
     double omega, error;
 } MeasuredPeak;

@@ -131,5 +131,5 @@ static void plan_sampling(Sampling *s, Call *call, const Job *job, Index count) 
     else plan_even(s);
     s->first_mode = s->is_real ? 0 : -s->last_mode;
     s->spacing = TURN / s->size;
-    if (job->has_band && job->task == FIND_LINES) mark_band(s);
+    if (job->has_band) mark_band(s);
 }
