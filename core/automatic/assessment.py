@@ -15,6 +15,7 @@ from ..model.piece import Piece
 from ..model.representation import Representation
 from ..model.samples import Samples
 from ..refine.joint_model import JointModel
+from ..refine.smoothing import smoothed
 from ..refine.variable_projection import VariableProjection
 from ..search.basis import Selection, Target
 from ..search.expansion import expand
@@ -22,8 +23,8 @@ from ..search.stopping import rounding_cost
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from .accidents import Lattice, name_nats, term_odds
-from .degrees import leverage
 from .discovery import Found, residual_of
+from .drifts.degrees import leverage
 from .noise import Noise
 
 # Odds of an accident above which a name is marked.
@@ -132,13 +133,17 @@ def _frequency_errors(piece: Piece, target: Target, units: Array) -> tuple[Array
     indices = np.unique(piece.indices, axis=0)
     drifts = tuple(with_degree(d, max(1, len(d.coefficients) - 1)) for d in piece.drifts)
     steady_parts = Selection(indices, np.zeros(len(indices), int))
-    projection = VariableProjection(JointModel((target,), drifts, (steady_parts,)))
+    steady_model = JointModel((target,), drifts, (steady_parts,))
+    projection = VariableProjection(steady_model)
     errors, swings, swing_errors = np.full((3, len(drifts)), np.nan)
     x, half_span = np.linspace(-1, 1, 401), np.ptp(piece.interval) / 2
     covariance = (
         np.linalg.pinv(projection.system()[0] * projection.costs[0], 1e-13)
         if indices.any()
         else np.empty(0)
+    )
+    curves = smoothed(
+        steady_model, units[None] + 1e-60, [len(d.coefficients) - 1 for d in drifts], 1
     )
     for n, drift in enumerate(drifts):
         values = chebyshev.chebval(x, drift.coefficients)
@@ -147,8 +152,11 @@ def _frequency_errors(piece: Piece, target: Target, units: Array) -> tuple[Array
             # What each coefficient of the phase adds to the frequency, at each x.
             rates = chebyshev.chebval(x, chebyshev.chebder(np.eye(len(own) + 1)[:, 1:])) / half_span
             high, low = (values.argmax(), values.argmin()) if swings[n] else (-1, 0)
+            # A curve that wanders is known better than its free coefficients would be.
+            is_rough = curves.priors[n].intensity > 0
+            spread = curves.covariances[n] if is_rough else units[n] * covariance[np.ix_(own, own)]
             errors[n], swing_errors[n] = (
-                np.sqrt(abs(units[n] * (row @ covariance[np.ix_(own, own)] @ row)))
+                np.sqrt(abs(row @ spread @ row))
                 for row in (rates.mean(axis=1), rates[:, high] - rates[:, low])
             )
     return errors, swings, swing_errors

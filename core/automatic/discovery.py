@@ -5,12 +5,14 @@ for the numbers that they take:
 
 - lines become terms, under a name that is no accident or as new fundamentals (``adoption``);
 - or combinations of the fundamentals so far do, and terms get varying amplitudes;
-- a fundamental gets a drift only for what side lines have not already taken (``degrees``).
+- a fundamental gets a drift only for what side lines have not already taken (``degrees``), and
+  its curve is then measured under a roughness penalty (``curves``).
 
 Whatever no longer pays for itself then goes (``simplification``). Every change must beat the
-``noise`` at its own frequency, so this ends where nothing more can be believed. Only if a tolerance
-is unmet, or what is left is the chaos round the lines, does it go on: with any term that helps, for
-as long as the samples left out of the fit agree.
+``noise`` at its own frequency, so this ends where nothing more can be believed. A cluster of terms
+may then prove to be one wandering line (``merging``). Only if a tolerance is unmet, or what is left
+is the chaos round the lines, does it go on: with any term that helps, for as long as
+the samples left out of the fit agree.
 """
 
 from __future__ import annotations
@@ -38,8 +40,10 @@ from ..support.arrays import Array
 from ..support.progress import Progress, is_time_up
 from .accidents import BELIEVABLE, Lattice, name_nats, term_odds
 from .adoption import with_lines
-from .crossings import uncrossed
-from .degrees import drift_prices, with_best_degrees
+from .drifts.crossings import uncrossed
+from .drifts.curves import drifting_names, followed_curves, measured_curves
+from .drifts.degrees import drift_prices, with_best_degrees
+from .drifts.merging import with_one_cluster_merged
 from .following import Line, followed, track_nats
 from .next_candidates import Limits, offer_for
 from .noise import Noise, is_in_humps
@@ -54,6 +58,9 @@ from .survey import Taken, survey
 
 _MOST_ROUNDS = 120
 _POLISHING_ROUNDS = 2
+# A better curve may uncover more lines. They are sought again if it leaves less than this share of
+# the cost, but only so many times.
+_UNCOVERING, _MOST_REVISIONS = 0.9, 4
 # A term is preferred to a new fundamental if it takes this share of what that would.
 _AS_GOOD = 0.8
 # A round adds terms down to 1/n of what its first one gained, since a weaker one may be only the
@@ -67,6 +74,9 @@ _ROUNDING_OF_PHASE = 1e-10
 _AS_GOOD_AS_EXACT = 1e-6
 # Below this, terms that cannot be believed are added only for one who asks for a number of them.
 _GOOD_ENOUGH = 1e-3
+# Several fundamentals that leave more than this are chaotic. Their curves would lose their meaning
+# if they moved to fit what is left. Below it they can hardly move, and the fit gains much by that.
+_CHAOTIC = 0.02
 
 
 class _Round(Enum):
@@ -141,6 +151,8 @@ class _Discovery:
         self.is_strict, self.trend_only = True, False
         """While it is strict, only what can be believed is taken."""
         self.tried: set[int] = set()
+        self.settled: list[str] = []
+        """The fundamentals whose curves the description of chaos must leave as they are."""
         # A model needs a fundamental, even while it has only a constant.
         span = float(targets[0].t[0]), float(targets[0].t[-1])
         starts = limits.fundamentals or {"none": 0.0}
@@ -152,14 +164,18 @@ class _Discovery:
 
     def run(self) -> Found:
         at_noise = self._rounds()
+        if at_noise and self._measures_curves:
+            at_noise = self._revise_curves()
         sources = {origin.signal for origin in self.origins.values()}
         has_lines = tuple(
             n in sources or bool(self.model.selections[n].indices.any()) for n in self.signals
         )
         if at_noise and any(has_lines) and any(map(self._wants_more, self.signals)):
+            if self._measures_curves and self._is_chaotic():
+                self._settle_curves()
             self.is_strict, self.range = False, _FIRST_RANGE
             self.model = replace(self.model, targets=self.targets)
-            if not self.goals[0].cost:
+            if not (self.goals[0].cost or self.settled):
                 self._envelopes_to_drifts()
             at_noise = self._rounds()
         elif at_noise and self.goals[0].cost:
@@ -170,7 +186,9 @@ class _Discovery:
         far_off = any(cost > 4 * goal.allowed > 0 for cost, goal in pairs)
         if not at_noise and (self.budgeted or not far_off) and not self.is_strict:
             bases = [self._basis(signal) for signal in self.signals]
-            self.model = refine(self.model, bases, self.goals, (), self.progress, _POLISHING_ROUNDS)
+            self.model = refine(
+                self.model, bases, self.goals, self.settled, self.progress, _POLISHING_ROUNDS
+            )
         self.model = on_simplest_basis(without_unused(self.model, self.guessed), self.guessed)
         if self.is_strict:
             self._centre()
@@ -180,21 +198,64 @@ class _Discovery:
         origins = tuple(self.origins.get(drift.name, whole) for drift in self.model.drifts)
         return Found(self.model, origins, np.array(costs), at_noise, has_lines)
 
+    @property
+    def _measures_curves(self) -> bool:
+        """Whether the curves are chosen by likelihood, and not by a tolerance or the user."""
+        return self.is_strict and not self.goals[0].cost and self.limits.frequency_degree is None
+
+    def _revise_curves(self) -> bool:
+        """Merge clusters and measure the curves in full. Return whether only noise is left."""
+        for _ in range(_MOST_REVISIONS):
+            before, merged = self.model, with_one_cluster_merged(self.model, self.noises)
+            is_exact = all(fit.cost < _AS_GOOD_AS_EXACT**2 for fit in before.expansions)
+            if not merged and (is_exact or not drifting_names(before)):
+                break
+            self.model = merged or measured_curves(before, self.noises).model
+            if any(map(self._wants_more, self.signals)):
+                # More is wrong than one curve, and describing the rest will deal with that.
+                self.model = before
+                break
+            pairs = zip(self.model.expansions, before.expansions, strict=True)
+            if merged:
+                self._simplify()
+            elif all(now.cost > _UNCOVERING * then.cost for now, then in pairs):
+                break
+            if not self._rounds():
+                return False
+        return True
+
+    def _is_chaotic(self) -> bool:
+        pairs = zip(self.model.expansions, self.model.targets, strict=True)
+        is_rough = any(fit.cost > _CHAOTIC**2 * target.z.var() for fit, target in pairs)
+        return is_rough and len(self.model.drifts) > 1
+
+    def _settle_curves(self) -> None:
+        """Measure every curve for the last time. In chaos any of them may wander."""
+        self._drop_envelopes()
+        free = tuple(with_degree(d, max(1, len(d.coefficients) - 1)) for d in self.model.drifts)
+        self.model = measured_curves(replace(self.model, drifts=free), self.noises).model
+        self.settled = [drift.name for drift in self.model.drifts]
+
     def _envelopes_to_drifts(self) -> None:
-        """In chaos the phases do wander, and what envelopes took with care is cheaper as drifts."""
+        """Let the drifts take over from the envelopes, if they can do so in fewer numbers."""
         before = self.model
-        for signal, chosen in enumerate(before.selections):
-            is_kept = (chosen.degrees == 0) | ~chosen.indices.any(axis=1)
-            self._select(signal, chosen.take(is_kept) if is_kept.any() else chosen)
-            self.noises[signal] = Noise.white(self.targets[signal], before.expansions[signal].cost)
+        self._drop_envelopes()
+        self.noises = [Noise.white(fit.quadrature.target, fit.cost) for fit in before.expansions]
         if not self._choose_degrees():
             self.model = before
+
+    def _drop_envelopes(self) -> None:
+        for signal, chosen in enumerate(self.model.selections):
+            is_kept = (chosen.degrees == 0) | ~chosen.indices.any(axis=1)
+            self._select(signal, chosen.take(is_kept) if is_kept.any() else chosen)
 
     def _centre(self) -> None:
         enough = np.array([goal.cost or _AS_GOOD_AS_EXACT**2 for goal in self.goals])
         before, self.model = self.model, centred(self.model, enough)
         if self.model is not before and self._choose_degrees():
             self.model = centred(self.model, enough)
+        if self._measures_curves and self.model is not before and drifting_names(self.model):
+            self.model = measured_curves(self.model, self.noises).model
         if self.limits.frequency_degree is None and not self.goals[0].cost:
             drifts = tuple(
                 truncate_by_phase(drift, _ROUNDING_OF_PHASE) for drift in self.model.drifts
@@ -357,17 +418,25 @@ class _Discovery:
 
     def _choose_degrees(self) -> bool:
         first = self.model
+        if self._measures_curves:
+            if len(held := drifting_names(first)) < len(first.drifts):
+                prices = drift_prices(first, self.noises, self.least_gains, False, True)
+                self.model = with_best_degrees(first, prices, held)
+            self.model = followed_curves(self.model, self.noises)
+            return self.model is not first
         for _ in range(6 if self.limits.frequency_degree is None else 0):
             prices = drift_prices(
                 self.model, self.noises, self.least_gains, bool(self.goals[0].cost), self.is_strict
             )
-            before, self.model = self.model, with_best_degrees(self.model, prices)
+            before, self.model = self.model, with_best_degrees(self.model, prices, self.settled)
             if self.model is before:
                 break
         return self.model is not first
 
     def _simplify(self) -> None:
-        self.model = VariableProjection(self.model).descend()
+        # Without their penalty, the long series of measured curves would fit the noise.
+        held = drifting_names(self.model) if self._measures_curves else self.settled
+        self.model = VariableProjection(self.model, held).descend()
         self._choose_degrees()
         if self.limits.frequency_degree is None:
             self.model = uncrossed(self.model)

@@ -16,7 +16,7 @@ from ..search.basis import Selection
 from ..search.stopping import rounding_cost
 from ..support.arrays import Array
 from .accidents import BELIEVABLE, Lattice
-from .degrees import LEAST_SHARE, leverage
+from .drifts.degrees import LEAST_SHARE, leverage
 from .noise import SURE, Noise
 
 _MOST_RELATIONS = 100_000

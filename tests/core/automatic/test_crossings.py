@@ -3,7 +3,7 @@ import pytest
 from numpy.polynomial import chebyshev
 
 from naffdrift.core import Drift, Samples
-from naffdrift.core.automatic.crossings import uncrossed
+from naffdrift.core.automatic.drifts.crossings import uncrossed
 from naffdrift.core.model.drift import drift_of_phase, with_degree
 from naffdrift.core.refine.joint_model import JointModel
 from naffdrift.core.refine.variable_projection import VariableProjection

@@ -38,7 +38,9 @@ def test_the_delaunay_rates_name_the_moons_terms(known):
 
 
 def test_polar_motion_has_the_chandler_wobble_and_the_year():
-    chandler, annual = periods(fit(*CASES["polar motion"](), terms=8))
+    rep = fit(*CASES["polar motion"]())
+    assert degrees(rep) == [0, 0]
+    chandler, annual = periods(rep)
     assert (430 < chandler < 437, annual) == (True, pytest.approx(365.25, abs=0.5))
 
 
@@ -84,6 +86,7 @@ def test_the_precession_in_an_etp_curve_is_of_low_order(shared_data):
 def test_slow_sea_level_is_not_passed_off_as_a_tide(shared_data):
     t, z = CASES["Honolulu"]()
     rep = fit(t, z)
+    assert not any(degrees(rep))
     assert all(order(term) <= 2 for term in rep.terms if term.period > 3)
     # Nor is its echo at eight hours, through the samples left out. UTide has 2 to 3 mm there.
     assert all(abs(term.amplitude) < 5 for term in rep.terms if 0.3 < term.period < 0.36)

@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.drift import mean_frequencies, phase_coefficients, with_degree
-from ..model.time.intervals import normalised
-from ..refine.joint_model import JointModel
-from ..refine.variable_projection import COST_RANGE, VariableProjection
-from ..search.expansion import Expansion
-from ..search.stopping import rounding_cost
-from ..support.arrays import Array
-from .noise import SURE, Noise
+from ...model.drift import mean_frequencies, phase_coefficients, with_degree
+from ...model.time.intervals import normalised
+from ...refine.joint_model import JointModel
+from ...refine.variable_projection import COST_RANGE, VariableProjection
+from ...search.expansion import Expansion
+from ...search.stopping import rounding_cost
+from ...support.arrays import Array
+from ..noise import SURE, Noise
 
-MOST_DEGREE = 64
+_MOST_DEGREE = 64
 # Of the residual's square. Less is what lines not yet fitted leak, however low the noise.
 LEAST_SHARE = 0.01
 # Beyond its coefficients' price. A steady frequency is then seldom given a drift by noise.
 _NATS_TO_DRIFT = 8.0
 # In radians rms. Unless a tolerance asks for it, a phase that strays by less is steady.
 # Against white noise alone any line in a hump would seem to drift, so there it takes more.
-_LEAST_STRAY = {True: 1e-3, False: 0.03}
+LEAST_STRAY = {True: 1e-3, False: 0.03}
 # A steady frequency must first earn a drift of this degree, before any of more.
 _FIRST_DEGREE = 2
 _TO_AND_FRO_DEGREE = 10
@@ -66,7 +66,7 @@ def drift_prices(
             heights[n] = powers[n] / cost
             to_keep[n] = max(LEAST_SHARE, 2 * (SURE - 1) * units[n] / cost)
             to_add[n] = max(to_keep[n], least / 2 / cost)
-            least_stray = 0 if is_exacting else _LEAST_STRAY[is_strict] ** 2 * powers[n]
+            least_stray = 0 if is_exacting else LEAST_STRAY[is_strict] ** 2 * powers[n]
             if (
                 is_strict
                 and not is_exacting
@@ -111,15 +111,25 @@ def _work_of_neighbours(expansion: Expansion, fundamental: int) -> float:
     return float(max(2 * in_amplitude, gains[1][_FIRST_DEGREE + 2 :].sum()))
 
 
-def with_best_degrees(model: JointModel, prices: Prices) -> JointModel:
-    """Try each series a few degrees longer, then cut back to the coefficients that pay."""
-    most = min(MOST_DEGREE, len(model.targets[0].t) // 8)
+def highest_degree(model: JointModel) -> int:
+    return min(_MOST_DEGREE, len(model.targets[0].t) // 8)
+
+
+def with_best_degrees(model: JointModel, prices: Prices, held: Collection[str] = ()) -> JointModel:
+    """Try each series a few degrees longer, then cut back to the coefficients that pay.
+
+    The fundamentals that are named in ``held`` stay as they are.
+    """
+    most = highest_degree(model)
     degrees = np.array([len(drift.coefficients) - 1 for drift in model.drifts])
     longer = np.maximum(
         degrees,
         np.minimum(np.where(degrees, degrees + 4 + degrees // 4, prices.first_degree), most),
     )
-    wide = VariableProjection(replace(model, drifts=tuple(map(with_degree, model.drifts, longer))))
+    longer = np.where([drift.name in held for drift in model.drifts], degrees, longer)
+    wide = VariableProjection(
+        replace(model, drifts=tuple(map(with_degree, model.drifts, longer))), held
+    )
     if not len(wide.parameters):
         return model
     hessian, gradient = wide.system()
@@ -153,7 +163,7 @@ def with_best_degrees(model: JointModel, prices: Prices) -> JointModel:
     # The linear step is the better start unless it is a long one; padding alone is always safe.
     starts = (wide.model_at(best * kept).drifts, model.drifts)
     options = [
-        VariableProjection(replace(model, drifts=tuple(map(with_degree, s, chosen))))
+        VariableProjection(replace(model, drifts=tuple(map(with_degree, s, chosen))), held)
         for s in starts
     ]
     start = min(options, key=lambda option: np.log(option.costs).sum())

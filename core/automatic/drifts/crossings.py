@@ -12,9 +12,9 @@ from itertools import combinations
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.drift import Drift, drift_of_phase
-from ..refine.joint_model import JointModel
-from ..refine.variable_projection import VariableProjection
+from ...model.drift import Drift, drift_of_phase
+from ...refine.joint_model import JointModel
+from ...refine.variable_projection import VariableProjection
 from .degrees import LEAST_SHARE, Prices, with_best_degrees
 
 _SUSPECT_DEGREE = 10

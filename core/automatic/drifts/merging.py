@@ -1,0 +1,142 @@
+"""Replaces a cluster of terms by one wandering line, where that is the shorter description.
+
+A line whose phase wanders can be fitted as several steady lines, as one with a complex envelope, or
+as one whose wander passes for noise. The sum of those terms still has about the true line's modulus
+and phase. So the curve is started from that phase, and the accounts are compared by minimum
+description length, in nats.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ...model.drift import (
+    Drift,
+    drift_of_phase,
+    frequency_swings,
+    mean_frequencies,
+    phase_coefficients,
+)
+from ...model.lattice import order_of
+from ...model.summation import basis_functions
+from ...model.time.intervals import normalised
+from ...refine.joint_model import JointModel
+from ...refine.roughness import coefficient_cost
+from ...refine.variable_projection import VariableProjection
+from ...search.basis import Selection, Target
+from ...search.expansion import Expansion
+from ...support.arrays import Array
+from ..noise import SURE, Noise
+from ..simplification import without_unused
+from .curves import measured_curves
+from .degrees import LEAST_STRAY, highest_degree
+
+# In bins, beyond the swing of its frequency: how far a wandering line throws its side lines.
+_REACH = 8.0
+# Where the modulus falls below this share of its peak, lines are beating, and the phase jumps.
+_DEEPEST_BEAT = 0.1
+# The curve starts at this degree, which gaps cannot make wild. Measuring it raises the degree.
+_FIRST_DEGREE = 16
+# A modulus that needs a higher degree than this is a beat, and no property of one line.
+_HIGHEST_ENVELOPE_DEGREE = 6
+
+
+def with_one_cluster_merged(model: JointModel, noises: Sequence[Noise]) -> JointModel | None:
+    """Return the model with its strongest such cluster replaced, or None if there is none."""
+    for signal, (expansion, noise) in enumerate(zip(model.expansions, noises, strict=True)):
+        for members in _clusters(expansion):
+            if line := _as_one_line(expansion, members, noise):
+                return _with_line(model, signal, members, line)
+    return None
+
+
+def _clusters(expansion: Expansion) -> Iterator[Array]:
+    """Yield each term of order 1 that is stronger than its neighbours, followed by those."""
+    indices, drifts = expansion.selection.indices, expansion.drifts
+    frequencies, swings = mean_frequencies(indices, drifts), frequency_swings(indices, drifts)
+    reach = _REACH * 2 * np.pi / np.ptp(drifts[0].interval)
+    terms = np.argsort(-np.abs(expansion.strengths), kind="stable")
+    terms = terms[indices[terms].any(axis=1)]
+    while terms.size:
+        carrier = terms[0]
+        is_near = np.abs(frequencies[terms] - frequencies[carrier]) < reach + swings[carrier]
+        members, terms = terms[is_near], terms[~is_near]
+        is_one_curve = swings[carrier] and (indices[members] == indices[carrier]).all()
+        if order_of(indices[carrier]) == 1 and not is_one_curve:
+            yield members
+
+
+def _as_one_line(expansion: Expansion, members: Array, noise: Noise) -> JointModel | None:
+    """Return the cluster as a model of one line, if that is clearly its shortest description."""
+    target, drifts = expansion.quadrature.target, tuple(expansion.drifts)
+    cluster = expansion.selection.take(members)
+    functions = basis_functions(drifts, cluster.indices, cluster.degrees, target.t)
+    total = expansion.amplitudes[members] @ functions
+    if np.abs(total).min() < _DEEPEST_BEAT * np.abs(total).max():
+        return None
+    residual = expansion.quadrature.whole_residual(expansion.span.residual)
+    alone = replace(target, z=residual + (total.real if target.real else total))
+    several = without_unused(JointModel((alone,), drifts, (cluster,)))
+    unit = float(noise.unit(mean_frequencies(cluster.indices[:1], drifts)[0]))
+
+    x = normalised(target.t, drifts[0].interval)
+    carrier = drifts[np.flatnonzero(cluster.indices[0])[0]]
+    guide = cluster.indices[0].sum() * carrier.phase(target.t)
+    phase = guide + np.unwrap(np.angle(total * np.exp(-1j * guide)))
+    series = chebyshev.chebfit(x, phase, min(_FIRST_DEGREE, highest_degree(several)) + 1)
+    envelope, envelope_length = _envelope(np.abs(total), x, unit * (2 if target.real else 1))
+    start = drift_of_phase(carrier.name, carrier.interval, series)
+    curves = measured_curves(JointModel((alone,), (start,), (envelope,)), [noise])
+    (drift,), (prior,) = curves.model.drifts, curves.priors
+    if chebyshev.chebval(x, [0, 0, *phase_coefficients(drift)[2:]]).std() < LEAST_STRAY[True]:
+        return None
+    length = curves.costs[0] / unit / 2 + prior.description_length + envelope_length + SURE
+    others = np.abs(expansion.strengths[members[1:]]) ** 2 / unit
+    is_shortest = length < _length_as_several(several, others, noise, unit)
+    return curves.model if is_shortest and length < _length_as_doublet(alone, drift, unit) else None
+
+
+def _envelope(modulus: Array, x: Array, unit: float) -> tuple[Selection, float]:
+    """Return the terms of the real envelope that a modulus needs, and their description length."""
+    basis = np.linalg.qr(chebyshev.chebvander(x, _HIGHEST_ENVELOPE_DEGREE)).Q
+    gains = (modulus @ basis) ** 2 / len(x) / unit
+    count = 1 + int(np.cumsum(gains / 2 - coefficient_cost(gains)).argmax())
+    terms = Selection(np.ones((count, 1), int), np.arange(count))
+    return terms, float(coefficient_cost(gains[1:count]).sum())
+
+
+def _length_as_several(model: JointModel, others: Array, noise: Noise, unit: float) -> float:
+    """``others`` has the powers of the terms beside the carrier, in units of the noise."""
+    curves = sum(prior.description_length for prior in measured_curves(model, [noise]).priors)
+    names = SURE * (len(np.unique(model.selections[0].indices, axis=0)) - 1)
+    amplitudes = 2 * coefficient_cost(others / 2).sum()
+    return float(model.expansions[0].cost / unit / 2 + curves + names + amplitudes)
+
+
+def _length_as_doublet(target: Target, drift: Drift, unit: float) -> float:
+    """Return the description length as two steady lines, which may be too close to be resolved."""
+    lengths, both = [], Selection(np.eye(2, dtype=int), np.zeros(2, int))
+    for half_bin in np.array([-np.pi, np.pi]) / np.ptp(drift.interval):
+        pair = tuple(replace(drift, coefficients=(drift.mean + own,)) for own in (0, half_bin))
+        (fitted,) = VariableProjection(JointModel((target,), pair, (both,))).descend().expansions
+        weaker = np.abs(fitted.strengths).min() ** 2 / unit
+        lengths.append(fitted.cost / unit / 2 + 3 * coefficient_cost(weaker / 2))
+    return float(min(lengths))
+
+
+def _with_line(model: JointModel, signal: int, members: Array, line: JointModel) -> JointModel:
+    chosen, (drift,), (envelope,) = model.selections[signal], line.drifts, line.selections
+    index = chosen.indices[members[0]]
+    drift = replace(drift, coefficients=tuple(index.sum() * np.array(drift.coefficients)))
+    others = chosen.take(np.setdiff1d(np.arange(len(chosen)), members))
+    selections = list(model.selections)
+    selections[signal] = Selection(
+        np.vstack([envelope.indices * index, others.indices]),
+        np.append(envelope.degrees, others.degrees),
+    )
+    drifts = tuple(drift if old.name == drift.name else old for old in model.drifts)
+    return JointModel(model.targets, drifts, tuple(selections))

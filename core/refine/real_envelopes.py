@@ -1,0 +1,97 @@
+"""The fit of one signal at given drifts, in which no envelope can take the place of a drift."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..model.drift import Drift
+from ..model.time.intervals import normalised
+from ..search.basis import Selection
+from ..search.quadrature import Quadrature
+from ..support.arrays import Array
+
+SWELL_DEGREE = 2
+"""Up to this degree, a change of amplitude belongs to the line itself, and is no sign of noise."""
+
+
+class RealEnvelopeFit:
+    """Least squares in real arithmetic, with the amplitudes eliminated as in variable projection.
+
+    The combination that carries most of a fundamental has a real envelope times a constant phase.
+    """
+
+    def __init__(self, quadrature: Quadrature, chosen: Selection, drifts: Sequence[Drift]) -> None:
+        self._quadrature, self._chosen, self._drifts = quadrature, chosen, drifts
+        self._functions = quadrature.functions(drifts, chosen.indices, chosen.degrees)
+        self._columns = self._as_real(np.concatenate([self._functions, 1j * self._functions]))
+        self._gram = self._columns @ self._columns.T
+        # Each row is one real unknown, as a combination of the terms' complex amplitudes.
+        real_parts, imaginary_parts = np.eye(len(chosen)) + 0j, 1j * np.eye(len(chosen))
+        self._solve(np.vstack([real_parts, imaginary_parts]))
+        carriers = self._carriers()
+        for terms in carriers:
+            envelope = self._amplitudes[terms]
+            mean_squares = np.where(chosen.degrees[terms], 0.5, 1)
+            turn = np.exp(0.5j * np.angle(mean_squares @ envelope**2))
+            real_parts[terms] *= turn
+            # One unknown is left to turn the whole envelope.
+            imaginary_parts[terms] = 0
+            imaginary_parts[terms[0], terms] = 1j * turn * (envelope / turn).real
+        if carriers:
+            self._solve(np.vstack([real_parts, imaginary_parts]))
+
+    @property
+    def cost(self) -> float:
+        return float(self._residual @ self._residual) + self._quadrature.leftover
+
+    def system(self) -> tuple[Array, Array]:
+        """Return the Gauss–Newton Hessian in the coefficients of the phases, and two gradients.
+
+        The first is the downhill gradient. The second is its like for changes of the amplitudes by
+        the same polynomials, with all but the swells of the envelopes put back into the residual.
+        """
+        from scipy.linalg import cho_solve
+
+        chosen, lengths = self._chosen, [len(drift.coefficients) for drift in self._drifts]
+        x = normalised(self._quadrature.t, self._drifts[0].interval)
+        polynomials = chebyshev.chebvander(x, max(lengths)).T[1:]
+        carried = (chosen.indices.T * self._amplitudes) @ self._functions
+        changes = np.vstack(
+            [own * polynomials[:n] for own, n in zip(carried, lengths, strict=True)]
+        )
+        jacobian = self._as_real(1j * changes)
+        cross = self._mixing @ (self._columns @ jacobian.T)
+        hessian = jacobian @ jacobian.T - cross.T @ cho_solve(self._factor, cross)
+        is_wiggle = (chosen.degrees > SWELL_DEGREE) & chosen.indices.any(axis=1)
+        wiggles = self._residual + self._as_real((self._amplitudes * is_wiggle) @ self._functions)
+        return hessian, np.array([jacobian @ self._residual, self._as_real(changes) @ wiggles])
+
+    def _carriers(self) -> list[Array]:
+        """List the terms of each combination that has an envelope and carries a fundamental."""
+        indices, which = np.unique(self._chosen.indices, axis=0, return_inverse=True)
+        leverages = indices**2 * np.bincount(which.ravel(), np.abs(self._amplitudes) ** 2)[:, None]
+        rows = np.unique(leverages.argmax(axis=0)[leverages.any(axis=0)])
+        return [terms for row in rows if len(terms := np.flatnonzero(which.ravel() == row)) > 1]
+
+    def _as_real(self, values: Array) -> Array:
+        is_real = self._quadrature.target.real
+        return np.ascontiguousarray(values.real if is_real else values).view(float)
+
+    def _solve(self, unknowns: Array) -> None:
+        from scipy.linalg import cho_factor, cho_solve
+
+        signal, mixing = (
+            self._as_real(self._quadrature.signal),
+            np.hstack([unknowns.real, unknowns.imag]),
+        )
+        self._mixing = mixing
+        self._factor = cho_factor(mixing @ self._gram @ mixing.T + 1e-13 * np.eye(len(mixing)))
+        parts, self._residual = np.zeros(len(mixing)), signal
+        # The second pass wins back the digits that the normal equations lose.
+        for _ in range(2):
+            parts += cho_solve(self._factor, mixing @ (self._columns @ self._residual)) @ mixing
+            self._residual = signal - parts @ self._columns
+        self._amplitudes = [1, 1j] @ parts.reshape(2, -1)

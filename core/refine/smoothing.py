@@ -1,0 +1,163 @@
+"""Measures the curves of the fundamentals by penalised least squares, for given terms.
+
+Each step linearises the fit in the phases, chooses a ``roughness`` prior for each fundamental, and
+moves to the posterior mean. Two things keep other variations from being taken for a drift:
+
+- The envelope of a term that carries a fundamental is real, times one constant phase. A complex
+  one could stand in for any drift.
+- A neighbouring line or narrow-band noise moves a line's amplitude as much as its phase, where a
+  drift moves only the phase. So whatever varies the amplitude counts as noise in the phase too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.drift import Drift, drift_of_phase, phase_coefficients, with_degree
+from ..search.quadrature import Quadrature
+from ..support.arrays import Array
+from .joint_model import JointModel
+from .real_envelopes import SWELL_DEGREE, RealEnvelopeFit
+from .roughness import Roughness, likeliest_roughness
+
+_MOST_STEPS = 10
+# Smoothing may raise a cost a little. A step that multiplies it by this has left the range of the
+# linear model, and a share of it is tried instead.
+_MOST_RISE = 2.0
+_SHARES_OF_A_STEP = (1, 0.3, 0.1)
+# In χ². A step, or the tail of a series, that changes the fit by less is lost in the noise.
+_NEGLIGIBLE = 0.1
+# White noise seldom gives the amplitude this many times its variance, over several degrees.
+_ABOVE_WHITE_NOISE = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    model: JointModel
+    priors: tuple[Roughness, ...]
+    covariances: tuple[Array, ...]
+    """For each fundamental, the covariance of its phase's Chebyshev coefficients from T_1 on."""
+    costs: Array
+    """For each signal, the mean square that is left with real envelopes."""
+
+
+def smoothed(
+    model: JointModel, units: Array, degrees: Sequence[int], steps: int = _MOST_STEPS
+) -> Curves:
+    """Return the likeliest curves, each of at most its degree. Degree 0 keeps a frequency steady.
+
+    ``units`` has a row for each signal and a column for each fundamental: the mean square that one
+    parameter takes from the noise at the frequencies of that fundamental's terms.
+    """
+    drifts = tuple(map(with_degree, model.drifts, degrees))
+    ends = np.cumsum(np.add(degrees, 1))
+    blocks = [slice(end - degree - 1, end) for end, degree in zip(ends, degrees, strict=True)]
+    phases = np.concatenate([phase_coefficients(drift)[1:] for drift in drifts])
+    signals = [
+        (Quadrature(target, drifts, chosen.indices, int(chosen.degrees.max())), chosen)
+        for target, chosen in zip(model.targets, model.selections, strict=True)
+    ]
+
+    def drifts_at(series: Array) -> tuple[Drift, ...]:
+        return tuple(_with_phase(d, series[own]) for d, own in zip(drifts, blocks, strict=True))
+
+    def fits_at(series: Array) -> list[RealEnvelopeFit]:
+        return [RealEnvelopeFit(*signal, drifts_at(series)) for signal in signals]
+
+    fits = fits_at(phases)
+    for _ in range(steps):
+        hessian, gradient = _weighted_system(fits, units, blocks)
+        # A mean frequency has no prior, and is far larger than the rest, so it is counted from 0.
+        bends = phases.copy()
+        bends[[block.start for block in blocks]] = 0
+        priors = tuple(
+            likeliest_roughness(*_measurements(hessian[own, own], gradient[own], bends[own]))
+            for own in blocks
+        )
+        best, covariance = _posterior(*_measurements(hessian, gradient, bends), priors, degrees)
+        step = best - bends
+        if step @ hessian @ step < _NEGLIGIBLE:
+            phases = phases + step
+            break
+        for share in _SHARES_OF_A_STEP:
+            moved = fits_at(phases + share * step)
+            if all(new.cost < _MOST_RISE * old.cost for new, old in zip(moved, fits, strict=True)):
+                phases, fits = phases + share * step, moved
+                break
+        else:
+            break
+    shortened = tuple(
+        with_degree(drift, _needed_degree(phases[own], hessian[own, own]))
+        for drift, own in zip(drifts_at(phases), blocks, strict=True)
+    )
+    covariances = tuple(covariance[own, own] for own in blocks)
+    costs = np.array([fit.cost for fit in fits])
+    return Curves(replace(model, drifts=shortened), priors, covariances, costs)
+
+
+def _with_phase(drift: Drift, phase: Array) -> Drift:
+    return drift_of_phase(drift.name, drift.interval, np.append(0.0, phase))
+
+
+def _weighted_system(
+    fits: Sequence[RealEnvelopeFit], units: Array, blocks: Sequence[slice]
+) -> tuple[Array, Array]:
+    """Return the Hessian and the downhill gradient of χ²/2 in the phases, over all signals."""
+    from scipy.linalg import block_diag
+
+    # The small constant keeps a phase that the data leave open where it is.
+    hessian, gradients = 1e-3 * np.eye(blocks[-1].stop), np.zeros((2, blocks[-1].stop))
+    for fit, own_units in zip(fits, units, strict=True):
+        own_hessian, own_gradients = fit.system()
+        scale = np.repeat(own_units**-0.5, [own.stop - own.start for own in blocks])
+        hessian += own_hessian * np.outer(scale, scale)
+        gradients += own_gradients * scale**2
+    discount = block_diag(*(_discount(hessian[own, own], gradients[1, own]) for own in blocks))
+    return discount @ hessian @ discount.T, discount @ discount @ gradients[0]
+
+
+def _discount(hessian: Array, by_amplitude: Array) -> Array:
+    """Return the matrix that weights a phase down at the degrees where the amplitude varies too.
+
+    The Cholesky factor makes the polynomials orthonormal, in the order of their degrees.
+    """
+    degrees = np.arange(1, len(hessian) + 1)
+    if degrees[-1] <= SWELL_DEGREE:
+        return np.eye(len(hessian))
+    factor = np.linalg.cholesky(hessian + 1e-11 * np.diag(np.diag(hessian)))
+    inverse = np.linalg.inv(factor)
+    is_near = np.abs(degrees - degrees[:, None]) <= 3 + degrees[:, None] // 3
+    is_near &= degrees > SWELL_DEGREE
+    variances = is_near @ (inverse @ by_amplitude) ** 2 / is_near.sum(axis=1)
+    return factor / np.sqrt(np.where(variances > _ABOVE_WHITE_NOISE, variances, 1)) @ inverse
+
+
+def _measurements(hessian: Array, gradient: Array, phase: Array) -> tuple[Array, Array]:
+    """Restate a χ² about a phase as ``data = root @ true_phase`` + noise of variance 1."""
+    values, axes = np.linalg.eigh(hessian)
+    roots = np.sqrt(np.maximum(values, 1e-15 * values[-1]))
+    root = roots[:, None] * axes.T
+    return root, root @ phase + gradient @ axes / roots
+
+
+def _posterior(
+    root: Array, data: Array, priors: Sequence[Roughness], degrees: Sequence[int]
+) -> tuple[Array, Array]:
+    """Return the posterior mean of all the phases, and their covariance."""
+    from scipy.linalg import block_diag
+
+    shapes = [*map(Roughness.shapes, priors, degrees)]
+    has_prior = [np.arange(s.shape[1]) >= p.order for s, p in zip(shapes, priors, strict=True)]
+    allowed = block_diag(*shapes)
+    q, r = np.linalg.qr(np.vstack([root @ allowed, np.diag(np.concatenate(has_prior) * 1.0)]))
+    spread = np.linalg.solve(r.T, allowed.T).T
+    return spread @ (data @ q[: len(data)]), spread @ spread.T
+
+
+def _needed_degree(phase: Array, hessian: Array) -> int:
+    """Return the lowest degree of a frequency whose dropped tail changes the fit negligibly."""
+    tails = (phase[n:] @ hessian[n:, n:] @ phase[n:] for n in range(1, len(phase) + 1))
+    return next(degree for degree, tail in enumerate(tails) if tail < _NEGLIGIBLE)

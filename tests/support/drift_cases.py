@@ -1,0 +1,51 @@
+"""Single lines whose drift was once misread. Each gives the times, the signal and its frequency."""
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.ndimage import gaussian_filter1d
+
+TURN = 2 * np.pi
+
+
+def phase_of(nu, t):
+    return cumulative_trapezoid(nu, t, initial=0)
+
+
+def swelling_chirp(seed=0):
+    t, x = np.arange(2000.0), np.linspace(-1, 1, 2000)
+    noise = np.random.default_rng(seed).normal(0, 0.02, t.size)
+    return t, (1 + 0.3 * x) * np.cos(0.7 * t + 0.5 * x**2) + noise, 0.7 + x / 999.5
+
+
+def wandering_tone(seed=0):
+    """One tone of constant amplitude, whose frequency wanders smoothly."""
+    rng, t = np.random.default_rng(seed), np.arange(3000.0)
+    wander = gaussian_filter1d(rng.normal(size=4000), 120)[500:3500]
+    nu = 0.7 + 0.003 * wander / wander.std()
+    return t, np.cos(phase_of(nu, t)) + rng.normal(0, 0.05, t.size), nu
+
+
+def diffusing_tone(seed=0):
+    """The frequency is a random walk: it gains a variance of 1e-8 in each unit of time."""
+    rng, t = np.random.default_rng(seed), np.arange(3000.0)
+    nu = 0.7 + np.cumsum(rng.normal(0, 1e-4, t.size))
+    return t, np.cos(phase_of(nu, t)) + rng.normal(0, 0.3, t.size), nu
+
+
+def mains_hum(seed=9):
+    """One fundamental, with harmonics of 1, 0.1 and 0.3."""
+    rng, t = np.random.default_rng(seed), np.arange(16000) / 400
+    wander = gaussian_filter1d(np.cumsum(rng.normal(size=t.size)), 400)
+    nu = TURN * (50 + 0.03 * (wander - wander.mean()) / wander.std())
+    phi = phase_of(nu, t)
+    z = np.cos(phi) + 0.1 * np.cos(2 * phi + 1) + 0.3 * np.cos(3 * phi + 2)
+    return t, z + rng.normal(0, 0.1, t.size), nu
+
+
+def mira(seed=7):
+    """A period that falls from 315 to 230 days, seen eight months a year."""
+    days = np.arange(11001.0)
+    nu = TURN / (315 - 85 * (days / 11000) ** 2)
+    seen = (days % 5 == 0) & (days % 365.25 < 240)
+    phi, noise = phase_of(nu, days)[seen], np.random.default_rng(seed).normal(0, 0.2, seen.sum())
+    return days[seen], 11 + 2 * np.cos(phi) + 0.4 * np.cos(2 * phi + 1) + noise, nu[seen]
