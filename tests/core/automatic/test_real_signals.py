@@ -37,8 +37,9 @@ def test_the_delaunay_rates_name_the_moons_terms(known):
     assert (found["l"], found["D"]) == pytest.approx(np.radians([13.064993, 12.190749]), rel=1e-6)
 
 
-def test_polar_motion_has_the_chandler_wobble_and_the_year():
-    rep = fit(*CASES["polar motion"]())
+@pytest.mark.parametrize("terms", [8, None])
+def test_polar_motion_has_the_chandler_wobble_and_the_year(terms):
+    rep = fit(*CASES["polar motion"](), terms=terms)
     assert degrees(rep) == [0, 0]
     chandler, annual = periods(rep)
     assert (430 < chandler < 437, annual) == (True, pytest.approx(365.25, abs=0.5))
