@@ -23,7 +23,7 @@ from ..search.stopping import rounding_cost
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from .accidents import Lattice, name_nats, term_odds
-from .discovery import Found, residual_of
+from .discovery import Found
 from .drifts.degrees import leverage
 from .noise import Noise
 
@@ -107,7 +107,7 @@ def _assessed(piece: Piece, target: Target) -> Assessment:
     if len(expansion) < len(chosen):
         raise NaffdriftError("These samples cannot tell the fit's terms apart. Are they its own?")
     frequencies = mean_frequencies(piece.indices, piece.drifts)
-    noise = Noise.coloured(target, residual_of(expansion), np.empty(0), 0, frequencies)
+    noise = Noise.coloured(target, expansion.errors(), np.empty(0), 0, frequencies)
     noise = replace(noise, units=noise.units + rounding_cost(expansion))
 
     slopes, orders = phase_matrix(piece.drifts)[:, 1], order_of(piece.indices)

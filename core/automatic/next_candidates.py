@@ -27,6 +27,7 @@ class Limits:
     max_index: int | None = None
     amplitude_degree: int | None = None
     fundamentals: Mapping[str, float] = field(default_factory=dict)
+    refine: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -99,7 +99,8 @@ def _limits(samples: Samples, wish: Recipe, count: int) -> Limits:
         length = min(count if grid.is_even else grid.count, window_starts(even, window, 1, None)[1])
     if max_index == 0:
         raise NaffdriftError("The basis is empty of oscillations: `max_index=` must be at least 1.")
-    return Limits(length, degree, max_index, amplitude_degree, wish.fundamentals or {})  # type: ignore[arg-type]
+    guesses, refine = wish.fundamentals or {}, bool(wish.refine)
+    return Limits(length, degree, max_index, amplitude_degree, guesses, refine)  # type: ignore[arg-type]
 
 
 def _piece_recipe(

@@ -38,6 +38,15 @@ def without_unused(model: JointModel, kept: Collection[str] = ()) -> JointModel:
     return keeping(model, np.flatnonzero(used))
 
 
+def without_envelopes(model: JointModel) -> JointModel:
+    """Return the model with constant amplitudes. The trend stays."""
+    selections = []
+    for chosen in model.selections:
+        is_kept = (chosen.degrees == 0) | ~chosen.indices.any(axis=1)
+        selections.append(chosen.take(is_kept) if is_kept.any() else chosen)
+    return JointModel(model.targets, model.drifts, tuple(selections))
+
+
 def without_dependent(
     model: JointModel, noises: Sequence[Noise], enough: Array, kept: Collection[str], is_final: bool
 ) -> JointModel | None:

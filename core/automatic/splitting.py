@@ -13,8 +13,9 @@ from ..search.basis import Target
 from ..search.stopping import JOINING_MARGIN, Goal
 from ..support.arrays import Array
 from ..support.progress import Progress, is_time_up
-from .discovery import Found, discover, errors_of
+from .discovery import Found, discover
 from .next_candidates import Limits
+from .stages.task import Task
 
 _MOST_PIECES = 24
 _SHORTEST_PIECE = 48
@@ -66,7 +67,7 @@ def split_until_met(
             # Many terms would only blur what a cut is about to resolve.
             aims = tuple(replace(aim, terms=min(aim.terms, _TERMS_ACROSS_A_CHANGE)) for aim in aims)
         window = limits.window and min(limits.window, stop - start)
-        found = discover(own, aims, replace(limits, window=window), progress, budgeted)
+        found = discover(Task(tuple(own), aims, replace(limits, window=window), progress, budgeted))
         return Part(start, stop, found, aims, found.costs * ratios**2 * (stop - start))
 
     count = len(targets[0].t)
@@ -129,7 +130,7 @@ def _sudden_change(target: Target) -> int | None:
 def _where_to_cut(found: Found, signal: int) -> int | None:
     """The first sample of the second piece; None where only noise is left to fit."""
     z = found.model.targets[signal].z
-    squares = np.abs(errors_of(found.model, signal)) ** 2
+    squares = np.abs(found.model.expansions[signal].errors()) ** 2
     is_white = found.at_noise and np.mean(_surprises(z) ** 2) > 0.5 * squares.mean()
     if is_white or not found.has_lines[signal]:
         return None

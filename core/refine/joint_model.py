@@ -30,3 +30,13 @@ class JointModel:
     def used(self) -> Array:
         """Which fundamentals appear in some term."""
         return np.any([chosen.indices.any(axis=0) for chosen in self.selections], axis=0)
+
+    def has_form_of(self, other: JointModel) -> bool:
+        """Whether the two have the same terms, on fundamentals of the same names and degrees."""
+
+        def form(model: JointModel) -> tuple[object, ...]:
+            names = [drift.name for drift in model.drifts]
+            terms = [set(chosen.format(names)) for chosen in model.selections]
+            return names, [len(drift.coefficients) for drift in model.drifts], terms
+
+        return form(self) == form(other)

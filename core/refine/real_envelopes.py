@@ -15,6 +15,7 @@ from ..support.arrays import Array
 
 SWELL_DEGREE = 2
 """Up to this degree, a change of amplitude belongs to the line itself, and is no sign of noise."""
+_BLOCK_POINTS = 4096
 
 
 class RealEnvelopeFit:
@@ -56,18 +57,19 @@ class RealEnvelopeFit:
         from scipy.linalg import cho_solve
 
         chosen, lengths = self._chosen, [len(drift.coefficients) for drift in self._drifts]
-        x = normalised(self._quadrature.t, self._drifts[0].interval)
-        polynomials = chebyshev.chebvander(x, max(lengths)).T[1:]
-        carried = (chosen.indices.T * self._amplitudes) @ self._functions
-        changes = np.vstack(
-            [own * polynomials[:n] for own, n in zip(carried, lengths, strict=True)]
-        )
-        jacobian = self._as_real(1j * changes)
-        cross = self._mixing @ (self._columns @ jacobian.T)
-        hessian = jacobian @ jacobian.T - cross.T @ cho_solve(self._factor, cross)
         is_wiggle = (chosen.degrees > SWELL_DEGREE) & chosen.indices.any(axis=1)
         wiggles = self._residual + self._as_real((self._amplitudes * is_wiggle) @ self._functions)
-        return hessian, np.array([jacobian @ self._residual, self._as_real(changes) @ wiggles])
+        carried = (chosen.indices.T * self._amplitudes) @ self._functions
+        x = normalised(self._quadrature.t, self._drifts[0].interval)
+        # The Jacobian's rows are these functions times the polynomials, and are never formed.
+        by_phase, by_size = self._as_real(1j * carried), self._as_real(carried)
+        others = np.vstack([self._columns, self._residual])
+        moments = _moments(by_phase, others, x, lengths)
+        cross = self._mixing @ np.hstack([own[:-1, 1:] for own in moments])
+        gradient = np.concatenate([own[-1, 1:] for own in moments])
+        sizes = np.concatenate([own[0, 1:] for own in _moments(by_size, wiggles[None], x, lengths)])
+        hessian = _products(by_phase, x, lengths) - cross.T @ cho_solve(self._factor, cross)
+        return hessian, np.array([gradient, sizes])
 
     def _carriers(self) -> list[Array]:
         """List the terms of each combination that has an envelope and carries a fundamental."""
@@ -95,3 +97,33 @@ class RealEnvelopeFit:
             parts += cho_solve(self._factor, mixing @ (self._columns @ self._residual)) @ mixing
             self._residual = signal - parts @ self._columns
         self._amplitudes = [1, 1j] @ parts.reshape(2, -1)
+
+
+def _moments(functions: Array, others: Array, x: Array, degrees: Sequence[int]) -> list[Array]:
+    """For each function, return the sums of it times each other one and each T_m up to its degree.
+
+    The rows have one real number for each point of x, or two if they stand for complex values.
+    """
+    width = functions.shape[1] // len(x)
+    sums = [np.zeros((len(others), degree + 1)) for degree in degrees]
+    for start in range(0, len(x), _BLOCK_POINTS):
+        block = slice(width * start, width * (start + _BLOCK_POINTS))
+        polynomials = chebyshev.chebvander(x[start : start + _BLOCK_POINTS], max(degrees))
+        for total, function in zip(sums, functions, strict=True):
+            products = others[:, block] * function[block]
+            if width == 2:
+                products = products[:, ::2] + products[:, 1::2]
+            total += products @ polynomials[:, : total.shape[1]]
+    return sums
+
+
+def _products(functions: Array, x: Array, degrees: Sequence[int]) -> Array:
+    """Return the inner products of the functions times T_1, T_2, … up to their degrees.
+
+    They need only moments, since 2·T_m·T_n = T_(m+n) + T_|m−n|.
+    """
+    moments = np.array(_moments(functions, functions, x, [2 * max(degrees)] * len(degrees)))
+    owner = np.repeat(np.arange(len(degrees)), degrees)
+    m = np.concatenate([np.arange(1, degree + 1) for degree in degrees])
+    pairs = owner[:, None], owner
+    return (moments[*pairs, m[:, None] + m] + moments[*pairs, np.abs(m[:, None] - m)]) / 2

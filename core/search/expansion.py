@@ -70,6 +70,15 @@ class Expansion:
         total = self.amplitudes @ basis_functions(self.drifts, chosen.indices, chosen.degrees, t)
         return total.real if self.quadrature.target.real else total
 
+    def errors(self) -> Array:
+        """Return the residual at every sample, the held-out ones too."""
+        target = self.quadrature.target
+        residual = self.quadrature.whole_residual(self.span.residual)
+        if target.holdout:
+            held_out = ~target.fitted
+            residual[held_out] = target.z[held_out] - self.values(target.t[held_out])
+        return residual
+
     def add(self, index: Array, degree: int) -> int:
         """Append a term. Returns how many new directions it brought; with none, it is left out."""
         function = self.quadrature.functions(self.drifts, index[None], np.array([degree]))[0]

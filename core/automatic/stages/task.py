@@ -1,0 +1,83 @@
+"""What a stage of an automatic fit is asked to do, and what it hands on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...model.drift import Drift
+from ...refine.joint_model import JointModel
+from ...search.basis import Selection, Target
+from ...search.stopping import Goal
+from ...spectral.lines.naming import last_digit
+from ...support.progress import Progress
+from ..next_candidates import Limits
+from ..noise import Noise
+
+EXACT = 1e-6
+"""A relative residual below this is the rounding of an integrator or of a file."""
+# A relative residual below this justifies insignificant terms only if their number was asked for.
+_GOOD_ENOUGH = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The signals of one interval, with the user's goals and choices."""
+
+    targets: tuple[Target, ...]
+    goals: Sequence[Goal]
+    limits: Limits
+    progress: Progress
+    is_budgeted: bool
+    """Whether the user chose J."""
+
+    @property
+    def has_tolerance(self) -> bool:
+        return bool(self.goals[0].cost)
+
+    @cached_property
+    def guess_errors(self) -> Mapping[str, float]:
+        """The rounding error of each fundamental that the user gave."""
+        return {name: last_digit(value) for name, value in self.limits.fundamentals.items()}
+
+    def justifies_more_terms(self, model: JointModel, signal: int) -> bool:
+        """Whether the residual is large enough to justify statistically insignificant terms."""
+        share = EXACT if self.is_budgeted else _GOOD_ENOUGH
+        enough = share**2 * self.targets[signal].z.var()
+        return bool(self.goals[signal].cost or model.expansions[signal].cost > enough)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a fundamental was found."""
+
+    signal: int
+    window: int
+    """The length in samples of the windows that follow its line well."""
+    is_descriptive: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    model: JointModel
+    origins: Mapping[str, Origin]
+    noises: Sequence[Noise]
+    least_gains: Sequence[float]
+    """For each signal, the smallest gain for which the last round took a term."""
+    at_noise: bool = False
+    """Whether the stage ended because more terms would not help."""
+
+    @classmethod
+    def nothing_yet(cls, task: Task) -> Findings:
+        """Return a model of only a constant, on the user's fundamentals or else on a dummy."""
+        span = float(task.targets[0].t[0]), float(task.targets[0].t[-1])
+        starts = task.limits.fundamentals or {"none": 0.0}
+        drifts = tuple(Drift(name, span, (value,)) for name, value in starts.items())
+        constant = Selection(np.zeros((1, len(drifts)), int), np.zeros(1, int))
+        # A regular pattern of held-out samples would alias whatever is not yet fitted.
+        whole = tuple(replace(target, holdout=None) for target in task.targets)
+        model = JointModel(whole, drifts, (constant,) * len(whole))
+        return cls(model, {}, [Noise.white(target, 1.0) for target in whole], [0.0] * len(whole))
