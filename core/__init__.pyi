@@ -1,4 +1,3 @@
-from .automatic.assessment import Assessment, assess_fit
 from .batch.fits import fit_batch
 from .batch.frequency_map import FrequencyMap, map_frequencies
 from .batch.many import ManyLines, naff_many
@@ -31,6 +30,7 @@ from .hooks.specs import (
 from .model.accuracy import Accuracy
 from .model.combinations import index_of
 from .model.drift import Drift, FrequencySamples
+from .model.fundamental import Fundamental
 from .model.lattice import index_vectors
 from .model.piece import Piece, Term
 from .model.recipe import Recipe, Step
@@ -38,6 +38,7 @@ from .model.representation import Representation
 from .model.samples import Samples, Source
 from .model.time.conversion import as_times
 from .model.time.units import ARCSECOND, TimeUnit
+from .significance.assessment import Assessment, assess_fit
 from .spectral.lines.analysis import naff
 from .spectral.lines.result import Lines
 from .spectral.sliding import sliding_frequency
@@ -65,6 +66,7 @@ __all__ = [
     "Drift",
     "FrequencyMap",
     "FrequencySamples",
+    "Fundamental",
     "IndexFilter",
     "Lines",
     "ManyLines",

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .automatic.recipe_writing import choose_recipes
 from .hooks.registry import registry
-from .hooks.steps import check_steps
+from .hooks.steps import check_steps, with_plugins_recorded
 from .model.recipe import Recipe, Step, first_guesses
 from .model.representation import Representation
 from .model.samples import Samples, require_signal, rows_of, unevenness, variable_name
@@ -158,9 +158,10 @@ def fit_samples(
 def _fit_together(
     samples: Samples, recipes: Sequence[Recipe], progress: Progress
 ) -> dict[str, Representation]:
-    doubts: dict[str, list[str]] = {}
+    cautions: dict[str, list[str]] = {}
     if recipes[0].automatic:
-        recipes, doubts = choose_recipes(samples, recipes, progress)
+        recipes, cautions = choose_recipes(samples, recipes, progress)
+    recipes = [with_plugins_recorded(recipe, _piece_recipes(recipe)) for recipe in recipes]
     reps = _run(samples, recipes, JOINING_MARGIN if recipes[0].pieces else 1.0, progress)
     # A piece of few terms pays dearly for meeting its neighbours, and may need to aim lower.
     for margin in (0.4, 0.15):
@@ -168,7 +169,7 @@ def _fit_together(
             break
         reps = _run(samples, recipes, margin, progress)
     return {
-        rep.variable: replace(rep, warnings=(*doubts.get(rep.variable, ()), *rep.warnings))
+        rep.variable: replace(rep, warnings=(*cautions.get(rep.variable, ()), *rep.warnings))
         for rep in reps
     }
 

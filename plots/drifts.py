@@ -1,4 +1,4 @@
-"""Fundamental frequencies against time: their samples, with errors, and their Chebyshev series."""
+"""Fundamental frequencies against time: their samples, and their series with a band of error."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..core import Drift, FrequencySamples, Representation
+from ..core import Drift, FrequencySamples, Fundamental, Representation
+from ..core.model import errors_at
 from ..core.model.time import normalised
 from ..core.support import Array
 from .labels import Units, short_text, with_minus_signs
@@ -32,6 +33,8 @@ class History:
     drifts: Sequence[Drift]
     measured: Sequence[tuple[Drift, FrequencySamples]] = ()
     """The samples of each piece that has some, with the series that stands for them."""
+    known: Sequence[Fundamental] = ()
+    """The status and errors of each of the drifts."""
 
     @property
     def name(self) -> str:
@@ -41,19 +44,21 @@ class History:
     def is_given_constant(self) -> bool:
         return (
             not self.measured
+            and not any(error for own in self.known for _, error in own.errors)
             and len({drift.coefficients[0] for drift in self.drifts}) == 1
             and not any(any(drift.coefficients[1:]) for drift in self.drifts)
         )
 
 
 def histories_of(rep: Representation) -> list[History]:
-    drifts, measured = defaultdict(list), defaultdict(list)
+    drifts, measured, known = defaultdict(list), defaultdict(list), defaultdict(list)
     for piece in rep.pieces:
-        for drift in piece.drifts:
+        for drift, own in zip(piece.drifts, piece.fundamentals, strict=True):
             drifts[drift.name].append(drift)
+            known[drift.name].append(own)
         for samples in piece.frequency_samples:
             measured[samples.name].append((drifts[samples.name][-1], samples))
-    return [History(drifts[name], measured[name]) for name in drifts]
+    return [History(drifts[name], measured[name], known[name]) for name in drifts]
 
 
 def weightiest(rep: Representation, histories: Sequence[History], most: int) -> list[History]:
@@ -70,8 +75,10 @@ def draw_history(axes: Axes, history: History, units: Units) -> None:
     """A frequency that hardly moves is drawn less a round value, which the title states."""
     times = [np.linspace(*drift.interval, _CURVE_POINTS) for drift in history.drifts]
     curves = [d.frequency(t) * units.frequency for d, t in zip(history.drifts, times, strict=True)]
+    errors = [errors_at(f, t) * units.frequency for f, t in zip(history.known, times, strict=False)]
     values = np.concatenate([*curves, *(s.values * units.frequency for _, s in history.measured)])
-    middle, spread = float(np.median(values)), float(np.ptp(values))
+    widest = max((own[np.isfinite(own)].max(initial=0) for own in errors), default=0)
+    middle, spread = float(np.median(values)), float(np.ptp(values) + 2 * widest)
     title, offset = short_text(history.name, 16), 0.0
     if 0 < spread < _NARROW * abs(middle):
         digits = min(12, 1 + int(np.log10(abs(middle) / spread)))
@@ -81,7 +88,10 @@ def draw_history(axes: Axes, history: History, units: Units) -> None:
         _draw_samples(axes, samples, samples.values * units.frequency - offset, units)
     for t, curve in zip(times, curves, strict=True):
         _draw_series(axes, t * units.time, curve - offset)
-    _finish(axes, title)
+    for t, curve, error in zip(times, curves, errors, strict=False):
+        _draw_band(axes, t * units.time, curve - offset, error)
+    statuses = dict.fromkeys(own.status for own in history.known if own.status != "unknown")
+    _finish(axes, ", ".join([title, *statuses]))
 
 
 def draw_departures(axes: Axes, history: History, units: Units) -> None:
@@ -117,6 +127,12 @@ def _draw_samples(axes: Axes, samples: FrequencySamples, heights: Array, units: 
 
 def _draw_series(axes: Axes, t: Array, heights: Array) -> None:
     axes.plot(t, heights, color=PALETTE[1], linewidth=1.3, zorder=3, label="Chebyshev series")
+
+
+def _draw_band(axes: Axes, t: Array, heights: Array, errors: Array) -> None:
+    if (errors > 0).any():
+        low, high = heights - errors, heights + errors
+        axes.fill_between(t, low, high, color=PALETTE[1], alpha=0.25, lw=0, label="its error")
 
 
 def _finish(axes: Axes, title: str) -> None:

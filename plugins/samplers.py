@@ -106,6 +106,7 @@ def guided(
 
 for sampler in (sliding_naff, band_limited, known, guided):
     sampler.takes_uneven_times = True  # type: ignore[union-attr]
+guided.only_checks = True  # type: ignore[attr-defined]
 
 
 def _mean_step(samples: Samples) -> float:

@@ -29,6 +29,7 @@ FLOORS = {
         "hooks spectral",
         "search",
         "refine",
+        "significance",
         "automatic pipeline",
         "fitting",
         "batch contracts",

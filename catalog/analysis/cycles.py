@@ -38,6 +38,8 @@ class Cycle:
         The time at which the phase is 0.
     time_unit : str
         ``"yr"`` is Julian years from J2000; any other is only a label.
+    frequency_error : numpy.ndarray
+        The standard error of the frequency. It is NaN where that is unknown.
 
     Examples
     --------
@@ -53,6 +55,7 @@ class Cycle:
     phase: Array
     origin: float
     time_unit: str
+    frequency_error: Array = np.nan  # type: ignore[assignment]
 
     @property
     def period(self) -> Array:
@@ -62,7 +65,7 @@ class Cycle:
 
 
 def follow_cycle(rep: Representation, combination: str, t: Any, origin: Any = None) -> Cycle:
-    names = list(dict.fromkeys(name for piece in rep.pieces for name in piece.names))
+    names = list(rep.fundamentals)
     multipliers = dict(zip(names, index_of(combination, names), strict=True))
     times = np.array(as_times(t, rep.time_unit))
     if origin is None:
@@ -90,13 +93,28 @@ def follow_cycle(rep: Representation, combination: str, t: Any, origin: Any = No
                 NaffdriftWarning,
                 stacklevel=3,
             )
+        _warn_if_descriptive(rep.pieces[number], multipliers, rep.time_unit)
         inside = np.clip(points[owners == number], *drift.interval)
         at_start, at_end = drift.phase(drift.interval)
         frequency[owners == number] = drift.frequency(inside)
         phase[owners == number] = start_phase + (drift.phase(inside) - at_start)
         start_phase += at_end - at_start
     shaped = (values[:-1].reshape(times.shape)[()] for values in (frequency, phase - phase[-1]))
-    return Cycle(times[()], next(shaped), next(shaped), origin, rep.time_unit)
+    error = rep.frequency_error(combination, times)
+    return Cycle(times[()], next(shaped), next(shaped), origin, rep.time_unit, error)
+
+
+def _warn_if_descriptive(piece: Piece, multipliers: dict[str, int], time_unit: str) -> None:
+    names = [
+        f.name for f in piece.fundamentals if f.status == "descriptive" and multipliers[f.name]
+    ]
+    if names:
+        warnings.warn(
+            f"From {describe_interval(piece.interval, time_unit)}, {' and '.join(names)} only "
+            "served to shorten the formula. This curve need not be physical.",
+            NaffdriftWarning,
+            stacklevel=4,
+        )
 
 
 def _combined(piece: Piece, multipliers: dict[str, int], time_unit: str) -> Drift:

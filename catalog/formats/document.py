@@ -12,6 +12,7 @@ from ...core import (
     Accuracy,
     Drift,
     FrequencySamples,
+    Fundamental,
     NaffdriftError,
     Piece,
     Recipe,
@@ -22,7 +23,7 @@ from ..record import Provenance, Record
 from .json_shape import OrNull
 
 FORMAT = "naffdrift-representation"
-VERSION = 1
+VERSION = 2
 METHOD_CITATION = "Fu & Laskar 2019, A&A 628, A84"
 
 _TRIPLES = [(float, float, float)]
@@ -52,8 +53,19 @@ SHAPE = {
         {
             "interval": (float, float),
             "stop": str,
-            "fundamentals": [{"name": str, "coefficients": [float], "samples": OrNull(_TRIPLES)}],
+            "fundamentals": [
+                {
+                    "name": str,
+                    "coefficients": [float],
+                    "status": OrNull(str),
+                    "diffusion": OrNull(float),
+                    "errors": OrNull([(float, float)]),
+                    "correlations": OrNull([(str, float)]),
+                    "samples": OrNull(_TRIPLES),
+                }
+            ],
             "terms": [([int], int, float, float, float)],
+            "coincidental": OrNull([int]),
         }
     ],
 }
@@ -98,11 +110,29 @@ def _piece_document(piece: Piece) -> dict[str, Any]:
         "interval": piece.interval,
         "stop": piece.stop,
         "fundamentals": [
-            {"name": drift.name, "coefficients": drift.coefficients, **measured.get(drift.name, {})}
-            for drift in piece.drifts
+            {
+                "name": drift.name,
+                "coefficients": drift.coefficients,
+                **_what_is_known(known),
+                **measured.get(drift.name, {}),
+            }
+            for drift, known in zip(piece.drifts, piece.fundamentals, strict=True)
         ],
         "terms": list(zip(*(column.tolist() for column in columns), strict=True)),
+        "coincidental": None
+        if piece.coincidences is None
+        else [number for number, term in enumerate(piece.terms) if term.coincidental],
     }
+
+
+def _what_is_known(known: Fundamental) -> dict[str, Any]:
+    facts = {
+        "status": known.status,
+        "diffusion": known.diffusion,
+        "errors": known.errors,
+        "correlations": tuple(known.correlations.items()),
+    }
+    return {key: value for key, value in facts.items() if value not in (None, ())}
 
 
 def from_document(document: dict[str, Any]) -> Record:
@@ -130,6 +160,9 @@ def _piece(piece: dict[str, Any], number: int, time_unit: str) -> Piece:
                 f"pieces[{number}].terms[{row}] has {len(term[0])} indices for "
                 f"{len(fundamentals)} fundamentals."
             )
+    marked = piece.get("coincidental")
+    for row in (row for row in marked or () if not 0 <= row < len(terms)):
+        raise NaffdriftError(f"pieces[{number}].coincidental lists term {row}, which it lacks.")
     indices, degrees, real, imaginary, residuals = zip(*terms, strict=True)
     return Piece(
         drifts=tuple(
@@ -146,6 +179,17 @@ def _piece(piece: dict[str, Any], number: int, time_unit: str) -> Piece:
             for f in fundamentals
             if f.get("samples")
         ),
+        fundamentals=tuple(
+            Fundamental(
+                f["name"],
+                f.get("status") or "unknown",
+                f.get("diffusion"),
+                f.get("errors") or (),
+                dict(f.get("correlations") or ()),
+            )
+            for f in fundamentals
+        ),
+        coincidences=None if marked is None else tuple(tuple(indices[row]) for row in marked),
     )
 
 

@@ -156,12 +156,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _check_format(document: Any) -> None:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise NaffdriftError(f'it is not an exchange file, which has "format": "{FORMAT}".')
-    if type(document.get("version")) is int and document["version"] != VERSION:
+    if type(document.get("version")) is int and not 1 <= document["version"] <= VERSION:
         provenance = document.get("provenance")
         writer = provenance.get("software") if isinstance(provenance, dict) else None
         raise NaffdriftError(
             f"it is in format version {reprlib.repr(document['version'])}, and {this_release()} "
-            f"reads version {VERSION}. Upgrade naffdrift"
+            f"reads versions 1 to {VERSION}. Upgrade naffdrift"
             + (f" to the release that wrote it, {writer[:50]}." if isinstance(writer, str) else ".")
         )
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from sqlalchemy import Connection, inspect
 
-from ...core import NaffdriftError
+from ...core import NaffdriftError, NaffdriftWarning
 from ..record import this_release
 from . import schema
 from .engines import begin, make_engine, refusal_to_write, refusal_to_write_file
@@ -30,39 +31,47 @@ class Database:
             yield None
             return
         with self._transaction(write=False) as connection:
-            yield connection if self._has_tables(connection) else None
+            yield connection if self._revision(connection) else None
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
-        """All of what is done inside holds, or none of it, a new catalogue's tables included."""
+        """All of what is done inside holds, or none of it, a new catalogue's tables included.
+
+        An older SQLite catalogue is migrated first, after a backup.
+        """
         self._prepare_file()
         with self._transaction(write=True) as connection:
-            if not self._has_tables(connection):
+            revision, report = self._revision(connection), ""
+            self._refuse_older_server(revision)
+            if revision is None:
                 from .upgrade import upgrade
 
                 upgrade(connection)
+            elif revision < schema.REVISION:
+                report = self._upgrade(connection, revision)
             yield connection
+        if report:
+            warnings.warn(
+                f"{report} Older releases open only that.", NaffdriftWarning, stacklevel=2
+            )
 
     def check_writable(self) -> None:
         self._check_file_writable()
         if self.location.url is not None:
             with self._transaction(write=False) as connection:
-                self._refuse(refusal_to_write(connection, has_tables=self._has_tables(connection)))
+                revision = self._revision(connection)
+                self._refuse_older_server(revision)
+                self._refuse(refusal_to_write(connection, has_tables=revision is not None))
 
     def migrate(self) -> str:
         """Upgrade an older schema, and say what was done."""
-        from .upgrade import back_up, upgrade
-
         if self._absent():
             raise NaffdriftError(f"There is no catalogue at {self.location} to migrate.")
         with self._transaction(write=True) as connection:
             revision = self._revision(connection)
             if revision is None or revision == schema.REVISION:
                 return f"The catalogue {self.location} is up to date."
-            backup = self.location.file and back_up(self.location.file, revision)
-            upgrade(connection)
-        done = f"Migrated {self.location} from schema {revision} to {schema.REVISION}."
-        return f"{done} The old file is kept as {backup}." if backup else done
+            return self._upgrade(connection, revision)
 
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[Connection]:
@@ -96,14 +105,22 @@ class Database:
                 file.parent.mkdir(parents=True, exist_ok=True)
                 file.touch()
 
-    def _has_tables(self, connection: Connection) -> bool:
-        revision = self._revision(connection)
-        if revision is not None and revision < schema.REVISION:
+    def _refuse_older_server(self, revision: int | None) -> None:
+        """Refuse to migrate a server unasked, since others may use it and it cannot be copied."""
+        if self.location.url is not None and revision not in (None, schema.REVISION):
             raise NaffdriftError(
-                f"The catalogue {self.location} has schema {revision}, and {this_release()} uses "
-                f"schema {schema.REVISION}. Run `Catalog.migrate` on it."
+                f"The catalogue {self.location} has schema {revision}, which {this_release()} "
+                f"reads but does not write. Back it up, and run `Catalog.migrate` on it for schema "
+                f"{schema.REVISION}."
             )
-        return revision is not None
+
+    def _upgrade(self, connection: Connection, revision: int) -> str:
+        from .upgrade import back_up, upgrade
+
+        backup = self.location.file and back_up(self.location.file, revision)
+        upgrade(connection)
+        done = f"Migrated {self.location} from schema {revision} to {schema.REVISION}."
+        return f"{done} The old file is kept as {backup}." if backup else done
 
     def _revision(self, connection: Connection) -> int | None:
         """The number of the schema, or None for an empty database."""

@@ -75,6 +75,12 @@ def _frequency_rows(piece: Piece) -> _Rows:
         yield schema.fundamentals, (drift.name, number, drift.mean)
         for degree, coefficient in enumerate(drift.coefficients):
             yield schema.coefficients, (drift.name, degree, coefficient)
+    for known in piece.fundamentals:
+        yield schema.statuses, (known.name, known.status, known.diffusion)
+        for number, error in enumerate(known.errors):
+            yield schema.frequency_errors, (known.name, number, *error)
+        for correlation in known.correlations.items():
+            yield schema.correlations, (known.name, *correlation)
     for samples in piece.frequency_samples:
         columns = (samples.t.tolist(), samples.values.tolist(), samples.errors.tolist())
         for number, sample in enumerate(zip(*columns, strict=True)):
@@ -92,5 +98,7 @@ def _term_rows(piece: Piece) -> _Rows:
             schema.terms,
             (*label, *parts, term.residual, math.hypot(*parts), term.frequency, period),
         )
+        if term.coincidental is not None:
+            yield schema.term_marks, (number, term.coincidental)
         for name, k in multipliers.items():
             yield schema.term_indices, (number, name, k)

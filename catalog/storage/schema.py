@@ -1,6 +1,7 @@
 """The tables of today's schema, as docs/formats.md describes them.
 
-A change here needs a new script in migrations/versions, and REVISION raised to its number.
+A change here needs a new script in migrations/versions, and REVISION raised to its number. An
+older catalogue is read as it is, so a change only adds tables.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ from sqlalchemy import (
 
 from .column_types import ExactDouble, ExactText
 
-REVISION = 1
+REVISION = 2
 VERSION_TABLE = "naffdrift_version"
 
 metadata = MetaData()
@@ -108,4 +109,31 @@ term_indices = _part(
     *_columns(Integer, "piece term", primary_key=True),
     *_columns(Text, "fundamental", primary_key=True, index=True),
     *_columns(Integer, "multiplier"),
+)
+
+# Schema 2 added the tables from here on.
+statuses = _part(
+    "statuses",
+    *_columns(Integer, "piece", primary_key=True),
+    *_columns(Text, "fundamental", primary_key=True),
+    *_columns(Text, "status"),
+    *_columns(ExactDouble, "diffusion", nullable=True),
+)
+frequency_errors = _part(
+    "frequency_errors",
+    *_columns(Integer, "piece", primary_key=True),
+    *_columns(Text, "fundamental", primary_key=True),
+    *_columns(Integer, "number", primary_key=True),
+    *_columns(ExactDouble, "t error"),
+)
+correlations = _part(
+    "correlations",
+    *_columns(Integer, "piece", primary_key=True),
+    *_columns(Text, "fundamental other", primary_key=True),
+    *_columns(ExactDouble, "correlation"),
+)
+term_marks = _part(
+    "term_marks",
+    *_columns(Integer, "piece term", primary_key=True),
+    *_columns(Boolean, "coincidental"),
 )

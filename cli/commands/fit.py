@@ -150,8 +150,7 @@ def command(
         for entry, rep in entries.items():
             notes += side_files.write(entry, rep, job.is_automatic(rep.variable), len(names) > 1)
     if stored:
-        samples = {entry: job.samples for job in jobs for entry in job.entries.values()}
-        print_summary({n: stored[n] for n in names if n in stored}, samples, output_format, output)
+        print_summary({n: stored[n] for n in names if n in stored}, output_format, output)
     for line in notes:
         click.echo(line, err=True)
     if failures:

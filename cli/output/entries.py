@@ -16,13 +16,13 @@ from ...core.model import (
     Listing,
     by_piece,
     leading_terms,
-    mean_rates,
     rate_cells,
     rate_columns,
     term_cells,
     term_columns,
 )
 from ...core.model.time import describe_interval
+from .fundamentals import fundamental_table, without_empty_columns
 from .streams import open_output
 from .tables import Row, chosen_format, write_rows, write_table
 
@@ -30,7 +30,7 @@ _COLUMNS = (
     *("name", "system", "variable", "t_start", "t_end", "time_unit", "term_count"),
     *("rms_error", "largest_error", "author", "tags", "shipped"),
 )
-LEADING_TERMS = 10
+_LEADING_TERMS = 10
 # An imported note must not steer the terminal, and no encoding has lone surrogates.
 _UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -74,16 +74,22 @@ def _write_page(stream: TextIO, cells: dict[str, Any], rep: Representation) -> N
             label = "interval" if key == "t_start" else key
             stream.write(f"{label:{width}}{textwrap.indent(text, ' ' * width).lstrip()}\n")
     stream.write("\nMean frequencies\n")
-    means = [
-        [number, drift.name, len(drift.coefficients) - 1, *mean_rates(drift, rep.time_unit)]
-        for number, piece in enumerate(rep.pieces)
-        for drift in piece.drifts
-    ]
-    write_table(
-        stream, *by_piece(rep, ["fundamental", "degree", *rate_columns(rep.time_unit)], means)
-    )
+    tables = [fundamental_table(piece, rep.time_unit) for piece in rep.pieces]
+    means = [[number, *row] for number, (_, rows) in enumerate(tables) for row in rows]
+    write_table(stream, *without_empty_columns(*by_piece(rep, tables[0][0], means)))
     stream.write("\nLeading terms\n")
-    write_table(stream, *leading_terms(rep, LEADING_TERMS))
+    write_leading_terms(stream, rep)
+
+
+def write_leading_terms(stream: TextIO, rep: Representation) -> None:
+    """Write the strongest terms, with a mark on each name that may be a coincidence."""
+    columns, rows = leading_terms(rep, _LEADING_TERMS)
+    strongest = sorted(rep.terms, key=lambda term: -abs(term.amplitude))
+    marks = ("may be a coincidence" if term.coincidental else "" for term in strongest)
+    marked = [[*row, mark] for row, mark in zip(rows, marks, strict=False)]
+    write_table(stream, *without_empty_columns([*columns, "name"], marked))
+    if count := sum(bool(term.coincidental) for term in strongest):
+        stream.write(f"The names of {count} of the {len(rep)} terms may be chance coincidences.\n")
 
 
 def _cell(value: Any, output_format: str) -> Any:

@@ -7,20 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-
-from ...core import Assessment, NaffdriftError, Piece, Recipe, Representation, Samples, assess_fit
-from ...core.model import (
-    ARCSEC_PER_RADIAN,
-    leading_terms,
-    mean_rates,
-    only_signal,
-    rate_columns,
-    time_column,
-)
+from ...core import NaffdriftError, Piece, Recipe, Representation
+from ...core.model import time_column
 from ...core.model.time import describe_interval
 from ...core.support import check_writable, claim_file, file_stem
-from .entries import LEADING_TERMS
+from .entries import write_leading_terms
+from .fundamentals import fundamental_table, without_empty_columns
 from .streams import open_output
 from .tables import chosen_format, write_rows, write_table
 
@@ -79,11 +71,9 @@ def _own_file(path: Path, entry: str, several: bool) -> Path:
 
 def print_summary(
     entries: Mapping[str, Representation],
-    samples: Mapping[str, Samples],
     output_format: str | None,
     output: Path | None,
 ) -> None:
-    """``samples`` are those of each entry."""
     if chosen_format(output_format, output) != "table":
         columns = "name variable terms pieces start end time_unit rms largest relative_rms stop"
         rows = [
@@ -98,13 +88,12 @@ def print_summary(
         return
     with open_output(output) as stream:
         for name, rep in entries.items():
-            own = only_signal(samples[name], rep.variable)
-            _describe(stream, name, rep, assess_fit(rep, own.t, own.signal()))
+            _describe(stream, name, rep)
         for remark in dict.fromkeys(rep.source.description for rep in entries.values()):
             stream.write(remark and f"Source: {remark}\n")
 
 
-def _describe(stream: TextIO, name: str, rep: Representation, judged: Sequence[Assessment]) -> None:
+def _describe(stream: TextIO, name: str, rep: Representation) -> None:
     accuracy = rep.accuracy
     left_out = accuracy.held_out_rms
     stream.write(
@@ -120,28 +109,10 @@ def _describe(stream: TextIO, name: str, rep: Representation, judged: Sequence[A
             span = describe_interval(piece.interval, rep.time_unit)
             stream.write(f"\nPiece {number}: {len(piece.terms)} terms, {span}. ")
         stream.write(f"It stopped because {_STOPS[piece.stop]}.\n\n")
-        _write_fundamentals(stream, piece, judged[number], _window(rep, number), rep.time_unit)
+        _write_fundamentals(stream, piece, _window(rep, number), rep.time_unit)
     stream.write(f"\nLeading terms (the highest degree L is {max(t.degree for t in rep.terms)}):\n")
-    columns, rows = leading_terms(rep, LEADING_TERMS)
-    doubts = zip(rep.terms, np.concatenate([each.accidental for each in judged]), strict=True)
-    doubtful = [term.name for term, is_doubtful in doubts if is_doubtful]
-    names = [row[columns.index("combination")] for row in rows]
-    if set(names) & set(doubtful):
-        notes = ["may be an accident" if name in doubtful else "" for name in names]
-        columns, rows = [*columns, "name"], [[*row, n] for row, n in zip(rows, notes, strict=True)]
-    write_table(stream, columns, rows)
-    if doubtful:
-        stream.write(f"The names of {len(doubtful)} of the {len(rep)} terms may be accidents.\n")
+    write_leading_terms(stream, rep)
     stream.write("\n")
-
-
-def _verdict(error: float, swing: float, swing_error: float) -> tuple[float | None, str]:
-    if np.isnan(error):
-        return None, "in no term"
-    drift = (
-        f"drifts by {swing:.3g} ± {swing_error:.1g}" if swing else f"steady to {swing_error:.1g}"
-    )
-    return float(f"{error:.2g}"), drift
 
 
 def _window(rep: Representation, piece: int) -> float | Mapping[str, float] | None:
@@ -150,37 +121,16 @@ def _window(rep: Representation, piece: int) -> float | Mapping[str, float] | No
 
 
 def _write_fundamentals(
-    stream: TextIO,
-    piece: Piece,
-    judged: Assessment,
-    window: float | Mapping[str, float] | None,
-    time_unit: str,
+    stream: TextIO, piece: Piece, window: float | Mapping[str, float] | None, time_unit: str
 ) -> None:
     measured = (samples.name for samples in piece.frequency_samples)
     windows = window if isinstance(window, Mapping) else dict.fromkeys(measured, window)
-    scale = ARCSEC_PER_RADIAN if time_unit == "yr" else 1.0
-    figures = scale * np.column_stack([judged.frequency_errors, judged.drifts, judged.drift_errors])
-    rows = [
-        [
-            drift.name,
-            *mean_rates(drift, time_unit),
-            *_verdict(*own),
-            len(drift.coefficients) - 1,
-            int(abs(column).max()),
-            windows.get(drift.name),
-        ]
-        for drift, column, own in zip(piece.drifts, piece.indices.T, figures, strict=True)
+    columns, rows = fundamental_table(piece, time_unit)
+    longer = [
+        [*row, int(abs(column).max()), windows.get(name)]
+        for row, column, name in zip(rows, piece.indices.T, piece.names, strict=True)
     ]
-    columns = [
-        "fundamental",
-        *rate_columns(time_unit),
-        "error",
-        "drift",
-        "M",
-        "K",
-        time_column("window", time_unit),
-    ]
-    shown = len(columns) - (not any(windows.values()))
-    write_table(stream, columns[:shown], [row[:shown] for row in rows])
-    if ((judged.drifts > 0) & (judged.drifts < judged.drift_errors)).any():
-        stream.write("The errors are what this signal alone can tell. A recipe may know better.\n")
+    columns += ["K", time_column("window", time_unit)]
+    write_table(stream, *without_empty_columns(columns, longer))
+    if any(known.status == "descriptive" for known in piece.fundamentals):
+        stream.write("A descriptive fundamental shortens the formula, and need not be physical.\n")

@@ -1,4 +1,4 @@
-"""Brings lines into a model: as combinations where that can be believed, or as new fundamentals."""
+"""Adds lines to a model: as combinations where that is believable, or else as new fundamentals."""
 
 from __future__ import annotations
 
@@ -9,21 +9,29 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.drift import Drift, drift_of_phase, phase_matrix
-from ..model.lattice import order_of
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.joint_model import JointModel
 from ..search.basis import Selection
+from ..significance.coincidences import (
+    BELIEVABLE,
+    MOST_NAMES,
+    ON_THE_LINE,
+    lattice_for,
+    possible_names,
+)
+from ..spectral.lines.naming import STANDARD_ERRORS, Lattice, Match, corrected
 from ..support.arrays import Array
-from .accidents import BELIEVABLE, ON_THE_LINE, Lattice
 from .following import Line
 
-_MOST_NAMES = 20_000
 # In radians at the ends of the span: how far lines not yet fitted may have pulled a fundamental.
 _LEAST_ERROR = 1e-3
 # A first guess is taken to be good to its last digit or a tenth of a bin. Failing any name for
 # it, it goes to a new fundamental that is within this share of it.
 _GUESS_ERROR = 0.3
 _NEAR_A_GUESS = 0.05
+# A line with no name and less than this share of the strongest one's power waits for a later round,
+# by when more of the fundamentals are known, and known better.
+_WAITING_POWER = 0.01
 
 
 def with_lines(
@@ -33,10 +41,13 @@ def with_lines(
     guessed: Mapping[str, float],
     max_index: int | None,
     new_name: Callable[[Line], str],
+    has_room: bool,
 ) -> JointModel:
-    """``guessed`` has the error, in radians per unit of time, of each fundamental that a user gave.
+    """Return the model with a term for each line, strongest first.
 
-    Each line that is named corrects the fundamentals, as in a Kalman filter.
+    ``guessed`` has the error, in radians per unit of time, of each fundamental that a user gave.
+    Each line that is named corrects the fundamentals, as in a Kalman filter. A line can wait for a
+    later round only if the goal ``has_room`` for more terms than these.
     """
     interval = model.drifts[0].interval
     drifts, chosen, is_used = list(model.drifts), model.selections[signal], list(model.used())
@@ -46,26 +57,22 @@ def with_lines(
         else _LEAST_ERROR
         for d, used in zip(drifts, is_used, strict=True)
     ]
-    doubt = np.diag(np.square(errors))
+    covariance = np.diag(np.square(errors))
     for line in lines:
-        named = _name_of(line, drifts, doubt, int(order_of(chosen.indices).max()), max_index)
-        if named is not None:
-            index, miss = named
-            gain = doubt @ index / (index @ doubt @ index + line.error**2 + _LEAST_ERROR**2)
-            doubt = doubt - np.outer(gain, index @ doubt)
-            drifts = [
-                _moved(drift, shift) for drift, shift in zip(drifts, gain * miss, strict=True)
-            ]
+        candidates = possible_names(chosen.indices, MOST_NAMES, max_index)
+        lattice = lattice_for(model.targets[signal], drifts, candidates, chosen.indices)
+        error = math.hypot(line.error, _LEAST_ERROR)
+        if match := _match_of(line, drifts, lattice, covariance):
+            shifts, covariance = corrected(covariance, match, error)
+            drifts, index = [*map(_moved, drifts, shifts)], match.index
         else:
             place = _free_place(line, drifts, is_used, guessed)
-            if place == MAX_FUNDAMENTALS:
+            must_wait = has_room and line.power < _WAITING_POWER * lines[0].power
+            if must_wait or place == MAX_FUNDAMENTALS:
                 continue
             if place == len(drifts):
-                drifts, is_used, doubt = (
-                    [*drifts, drifts[0]],
-                    [*is_used, False],
-                    np.pad(doubt, (0, 1)),
-                )
+                drifts, is_used = [*drifts, drifts[0]], [*is_used, False]
+                covariance = np.pad(covariance, (0, 1))
                 chosen = _widened(chosen, len(drifts))
                 name, sign = new_name(line), 1.0
             else:
@@ -73,8 +80,8 @@ def with_lines(
                 sign = -1.0 if drifts[place].mean * line.phase[1] < 0 and name in guessed else 1.0
             drifts[place] = drift_of_phase(name, interval, sign * line.phase)
             index = int(sign) * np.eye(len(drifts), dtype=int)[place]
-            doubt[place], doubt[:, place] = 0, 0
-            doubt[place, place] = line.error**2 + _LEAST_ERROR**2
+            covariance[place], covariance[:, place] = 0, 0
+            covariance[place, place] = error**2
         is_used = [used or bool(k) for used, k in zip(is_used, index, strict=True)]
         if not ((chosen.indices == index).all(axis=1) & (chosen.degrees == 0)).any():
             chosen = Selection(np.vstack([chosen.indices, index]), np.append(chosen.degrees, 0))
@@ -83,31 +90,27 @@ def with_lines(
     return JointModel(model.targets, tuple(drifts), tuple(selections))
 
 
-def _name_of(
-    line: Line, drifts: Sequence[Drift], doubt: Array, used_order: int, max_index: int | None
-) -> tuple[Array, float] | None:
-    """The likeliest combination that can be believed, and how far the line lies above it."""
+def _match_of(
+    line: Line, drifts: Sequence[Drift], lattice: Lattice, covariance: Array
+) -> Match | None:
+    """Return the likeliest believable combination, whose drift must also match the line's."""
     phases = phase_matrix([*drifts, drift_of_phase("line", drifts[0].interval, line.phase)])
-    lattice = Lattice(phases[:-1, 1], used_order, _MOST_NAMES, max_index)
-    misses = phases[-1, 1] - lattice.places
-    errors = np.sqrt(line.error**2 + ((lattice.indices @ doubt) * lattice.indices).sum(axis=1))
+    allowed = max(ON_THE_LINE, STANDARD_ERRORS * line.error * math.sqrt(len(line.phase)))
     best, record = None, BELIEVABLE
-    for row in np.flatnonzero((np.abs(misses) < 4 * errors + 1) & (lattice.places != 0))[:50]:
-        index = lattice.indices[row]
-        bend = float(np.linalg.norm(phases[-1, 2:] - index @ phases[:-1, 2:]))
-        if bend > max(ON_THE_LINE, 4 * line.error * math.sqrt(len(line.phase))):
+    for match in lattice.matches(phases[-1, 1], line.error, covariance):
+        bend = float(np.linalg.norm(phases[-1, 2:] - match.index @ phases[:-1, 2:]))
+        if bend > allowed or not match.index @ phases[:-1, 1]:
             continue
-        miss = math.hypot(misses[row], bend)
-        odds = lattice.odds_of_accident(lattice.orders[row], lattice.places[row], miss, errors[row])
-        if odds < record:
-            best, record = (index, float(misses[row])), odds
+        error = math.sqrt(line.error**2 + match.index @ covariance @ match.index)
+        if (chance := lattice.chance(match.index, math.hypot(match.miss, bend), error)) < record:
+            best, record = match, chance
     return best
 
 
 def _free_place(
     line: Line, drifts: Sequence[Drift], is_used: Sequence[bool], guessed: Mapping[str, float]
 ) -> int:
-    """That of a guess which the line is near, or of an unused fundamental, or a new one."""
+    """Return the column of a guess near the line, or else of an unused or a new fundamental."""
     span = drifts[0].interval
     passed = np.abs(drift_of_phase("line", span, line.phase).frequency(np.linspace(*span, 33)))
     spare = [n for n, used in enumerate(is_used) if not used]

@@ -28,23 +28,27 @@ class Found:
     """Whether more terms would not help."""
     has_lines: tuple[bool, ...]
     """For each signal, whether any line stood out from its noise."""
+    is_described: bool
+    """Whether a tolerance or the second stage has shaped it, beside what was measured."""
 
 
 def discover(task: Task) -> Found:
-    """Unless J is budgeted, a result far from its tolerance is left rough, to be split."""
-    measuring = Measuring(task)
-    found, needs_description = measuring.run()
+    """Return the fundamentals and terms of a task's signals.
+
+    Unless the user chose J, a result that is far from its tolerance is left rough, since its
+    interval will be split.
+    """
+    found = Measuring(task).run()
     sources = {origin.signal for origin in found.origins.values()}
     has_lines = tuple(
         signal in sources or bool(chosen.indices.any())
         for signal, chosen in enumerate(found.model.selections)
     )
-    if needs_description:
-        found, settled = measuring.settled(found)
-        # Refinement may move every curve for the sake of a shorter formula.
-        found = Describing(task, found, () if task.limits.refine else settled).run()
+    is_described = task.has_tolerance or not found.is_complete
+    if not found.is_complete:
+        found = Describing(task, found).run()
     model = in_reading_order(found.model, task.guess_errors)
     costs = np.array([np.mean(np.abs(fit.errors()) ** 2) for fit in model.expansions])
     whole = Origin(0, len(model.targets[0].t))
     origins = tuple(found.origins.get(drift.name, whole) for drift in model.drifts)
-    return Found(model, origins, costs, found.at_noise, has_lines)
+    return Found(model, origins, costs, found.at_noise, has_lines, is_described)

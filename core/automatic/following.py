@@ -1,4 +1,4 @@
-"""The strongest line of a residual, however it drifts, with no more drift than it has earned."""
+"""Follows the strongest line of a residual, and gives it the simplest drift that fits."""
 
 from __future__ import annotations
 
@@ -7,22 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.time.intervals import normalised
+from ..model.time.intervals import Interval, normalised
 from ..search.basis import Target
 from ..spectral.tracking import strongest_track
 from ..support.arrays import Array, rms
 from ..support.phasors import unit_phasors
 from .next_candidates import Limits
 
-# Each degree of a drift must add this share to its line's power, or it only borrows side lines.
+# Each degree of a drift must add this share to its line's power. Less may come from side lines.
 _HANDICAP = 0.06
-# A quick turn near one end takes many degrees for little power, and is then most of what is left.
+# A quick turn near one end needs many degrees for little power. So a smaller share is tried too,
+# and accepted if it leaves at most this fraction of the residual.
 _SMALL_HANDICAP, _MOST_LEFT = 0.003, 0.7
-# With many times the degree, it has rather taken in the beats with a second line.
+# If that multiplies the degree by more than this, the curve has absorbed a beat with a second line.
 _MOST_GROWTH = 3
-# A path that hops through a forest of lines leaves about as much beside it as it takes.
-# Forests are mostly of weak lines, so a weak path must be the cleaner.
-_CLEAN = {True: 3.0, False: 30.0}
+# A path that hops among many lines leaves about as much power beside it as it takes, so a true line
+# must take several times more. Crowded lines are mostly weak, so a weak path must be cleaner still.
+_CLEAN_IF_STRONG, _CLEAN_IF_WEAK = 3.0, 30.0
+# A strong line has this share of the signal's variance.
 _STRONG = 1e-3
 _SWELL_DEGREE = 2
 
@@ -30,27 +32,34 @@ _SWELL_DEGREE = 2
 @dataclass(frozen=True, eq=False)
 class Line:
     phase: Array
-    """Its Chebyshev series."""
+    """The Chebyshev series of its phase."""
     power: float
     """The mean square that it accounts for."""
     error: float
-    """Of the series' linear coefficient."""
+    """The standard error of the series' linear coefficient."""
     window: int
-    """The samples in windows that follow it well."""
+    """The length in samples of the windows that follow it well."""
 
     @property
     def worth(self) -> float:
-        """Its power, for each three numbers that it takes: a steady line's."""
+        """The power for each three real parameters, which is the number that a steady line has."""
         return self.power * 3 / (len(self.phase) + 1)
 
 
 def followed(
-    target: Target, residual: Array, trend_degree: int, limits: Limits, is_strict: bool
+    target: Target,
+    residual: Array,
+    trend_degree: int,
+    limits: Limits,
+    is_strict: bool,
+    band: Interval | None = None,
 ) -> tuple[Line, Array]:
-    """And the residual without it."""
+    """Return the strongest drifting line within any band, and the residual after subtracting it."""
     x = normalised(target.t, (target.t[0], target.t[-1]))
     residual = residual - chebyshev.chebval(x, chebyshev.chebfit(x, residual, trend_degree))
     on_grid = target.grid.spread(residual / (np.abs(residual).max() or 1.0))
+    if band:
+        on_grid = _within(on_grid, np.array(band) * target.step)
 
     def follow(values: Array, degree: int | None, handicap: float) -> tuple[Line, Array]:
         track = strongest_track(values, degree, limits.window, handicap)
@@ -72,15 +81,25 @@ def followed(
         is_modest = len(closer.phase) <= _MOST_GROWTH * len(line.phase)
         if is_modest and rms(less) ** 2 < _MOST_LEFT * rms(rest) ** 2:
             return closer, less
-    if is_strict and line.power < _CLEAN[
-        bool(line.power > _STRONG * np.var(target.z))
-    ] * _power_beside(line, rest, residual, x):
+    clean = _CLEAN_IF_STRONG if line.power > _STRONG * np.var(target.z) else _CLEAN_IF_WEAK
+    if is_strict and line.power < clean * _power_beside(line, rest, residual, x):
         return follow(on_grid, 0, _HANDICAP)
     return line, rest
 
 
+def _within(values: Array, band: Array) -> Array:
+    """Filter even samples to a band, which is in radians per step."""
+    omega = 2 * np.pi * np.fft.fftfreq(len(values))
+    omega = np.abs(omega) if np.isrealobj(values) else omega
+    kept = np.fft.ifft(np.fft.fft(values) * (band.min() <= omega) * (omega <= band.max()))
+    return kept.real if np.isrealobj(values) else kept
+
+
 def _power_beside(line: Line, rest: Array, residual: Array, x: Array) -> float:
-    """What an envelope as free as the line's phase would still take, beyond a slow swell."""
+    """Return the power that a complex envelope on the line would still remove.
+
+    The envelope is as flexible as the line's phase. A slow change of the modulus does not count.
+    """
     turned = unit_phasors(-chebyshev.chebval(x, line.phase))
     turned *= np.exp(-1j * np.angle(residual @ turned))
     envelope = chebyshev.chebval(x, chebyshev.chebfit(x, rest * turned, len(line.phase) + 4))
@@ -88,6 +107,9 @@ def _power_beside(line: Line, rest: Array, residual: Array, x: Array) -> float:
     return rms(envelope) ** 2 * (2 if np.isrealobj(rest) else 1)
 
 
-def track_nats(target: Target, line: Line) -> float:
-    """Where it is, and for each degree which of some twenty ways it turns."""
+def track_length(target: Target, line: Line) -> float:
+    """Return the description length of a drifting line, in nats.
+
+    It states the mean frequency, and for each further degree one of about twenty values.
+    """
     return float(np.log(len(target.t)) + 3 * (len(line.phase) - 2))

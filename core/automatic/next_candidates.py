@@ -1,4 +1,4 @@
-"""Which candidates an automatic fit tries next: orders and degrees well above those it uses."""
+"""The candidates of the next round, whose orders and degrees lie well above those in use."""
 
 from __future__ import annotations
 
@@ -7,20 +7,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model.lattice import combinations
+from ..model.lattice import combinations, highest_order
 from ..refine.joint_model import JointModel
 from ..search.basis import Basis, Selection, make_basis
-from .accidents import highest_order
 
-_MOST_COMBINATIONS = 10_000
+MOST_COMBINATIONS = 10_000
 _USUAL_DEGREE = 6
 _DEGREES_AHEAD = 3
-_MOST_AMPLITUDE_DEGREE = 48
+MOST_AMPLITUDE_DEGREE = 48
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What the user has chosen after all: the window in samples, M, K, L and first guesses."""
+    """The choices that the user has made: the window in samples, M, K, L and first guesses."""
 
     window: int | None = None
     frequency_degree: int | None = None
@@ -35,7 +34,7 @@ class Offer:
     order: int
     max_index: int | None
     degree: int
-    """L for any combination."""
+    """The highest amplitude degree L of a new combination."""
     in_use: Selection
     """The combinations in use, each with its own L."""
 
@@ -45,14 +44,17 @@ class Offer:
         fresh = fresh[~fresh[:, ~model.used()].any(axis=1)]
         indices = np.concatenate([fresh, self.in_use.indices])
         degrees = np.append(np.full(len(fresh), self.degree), self.in_use.degrees)
-        return make_basis(indices, degrees, model.drifts, model.targets[signal])
+        return make_basis(indices, degrees, model.drifts, model.targets[signal], len(self.in_use))
 
 
 def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = True) -> Offer:
-    """Only in chaos does a combination come with a varying amplitude but no steady part."""
+    """Return the candidates for a signal's next terms.
+
+    Only ``for_chaos`` may a new combination have a varying amplitude without a constant part.
+    """
     chosen = model.selections[signal]
     used_order = int(np.abs(chosen.indices).sum(axis=1).max())
-    order = min(highest_order(len(model.drifts), _MOST_COMBINATIONS), max(used_order + 3, 8))
+    order = min(highest_order(len(model.drifts), MOST_COMBINATIONS), max(used_order + 3, 8))
     # The trend is always on offer.
     chosen = Selection(np.pad(chosen.indices, ((0, 1), (0, 0))), np.append(chosen.degrees, 0))
     indices, which = np.unique(chosen.indices, axis=0, return_inverse=True)
@@ -61,7 +63,7 @@ def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = 
         return Offer(order, limits.max_index, limits.amplitude_degree, Selection(indices, degrees))
     used = np.zeros(len(indices), int)
     np.maximum.at(used, which.ravel(), chosen.degrees)
-    most = min(_MOST_AMPLITUDE_DEGREE, len(model.targets[signal].t) // 4)
+    most = min(MOST_AMPLITUDE_DEGREE, len(model.targets[signal].t) // 4)
     # A polynomial of far higher degree than those in use would only swallow a side line.
     degrees = np.minimum(
         used * 3 // 2 + 2 * _USUAL_DEGREE if for_chaos else used * 4 // 3 + _DEGREES_AHEAD, most

@@ -1,4 +1,4 @@
-"""The automatic fit: writes down what was discovered as recipes, which then run like any other."""
+"""Writes what an automatic fit discovered as recipes, which then run like any other."""
 
 from __future__ import annotations
 
@@ -21,13 +21,13 @@ from ..search.stopping import Goal
 from ..spectral.sliding import window_starts
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress, Timer
-from .assessment import doubts_about
+from .fit_warnings import warnings_about
 from .next_candidates import Limits, offer_for
 from .splitting import Part, joint_between, split_until_met
 
 _HOLDOUT = 8
-# Where samples are left out only to report their error. Their pattern echoes slow noise at its own
-# period, which must be faint and no usual one: every eighth hour would make a tide of the weather.
+# Where samples are held out only to report their error, they are few. Their regular pattern aliases
+# slow noise to its own period, which must be an unusual one: eight hours would look like a tide.
 _SPARSE_HOLDOUT = 37
 _FEWEST_SAMPLES = 32
 
@@ -35,7 +35,7 @@ _FEWEST_SAMPLES = 32
 def choose_recipes(
     samples: Samples, wishes: Sequence[Recipe], progress: Progress
 ) -> tuple[list[Recipe], dict[str, list[str]]]:
-    """A full recipe for each wish, and by variable what speaks against trusting it."""
+    """Return a complete recipe for each of the user's, and the warnings for each variable."""
     shared = wishes[0]
     interval = shared.interval or samples.interval
     targets = [Target.of(samples, str(w.variable), interval, w.holdout or _HOLDOUT) for w in wishes]
@@ -75,8 +75,8 @@ def choose_recipes(
             else replace(unset, pieces=tuple(pieces))
         )
     found = [part.found for part in parts]
-    doubts = {name: doubts_about(name, signal, found) for signal, name in enumerate(variables)}
-    return recipes, doubts
+    cautions = {name: warnings_about(name, signal, found) for signal, name in enumerate(variables)}
+    return recipes, cautions
 
 
 def _limits(samples: Samples, wish: Recipe, count: int) -> Limits:
@@ -138,7 +138,7 @@ def _piece_recipe(
             )
         ]
     count = len(target.t)
-    # With the drift taken out, the check gains by windows long enough to part a line from others.
+    # The check removes the drift first, so its windows can be long enough to resolve close lines.
     windows = [
         limits.window or np.clip(o.window, count // 16, max(count // 4, 16)) for o in origins
     ]
@@ -152,7 +152,7 @@ def _piece_recipe(
     # Where the goal was not reached, the recipe stops at the terms that were worth having.
     goal = part.goals[signal]
     reached = part.found.costs[signal] < goal.allowed
-    # Meeting its neighbours may cost a piece a few more terms.
+    # A piece may need a few more terms to meet its neighbours at the joints.
     spare = 10 + len(chosen) if reached and wish.terms is None else 0
     return Recipe(
         interval=interval,
@@ -169,6 +169,7 @@ def _piece_recipe(
         amplitude_degree={"*": offer.degree, **varying} if varying else offer.degree,
         samplers=tuple(samplers),
         basis=Step("order", {"max_order": offer.order}),
+        descriptive=tuple(n for n, o in zip(names, origins, strict=True) if o.is_descriptive),
         first_terms=chosen.format(names),
         stop=None
         if reached or len(chosen) >= goal.terms

@@ -1,8 +1,8 @@
-"""The smallest lattice that holds a model's terms, and its plainest basis."""
+"""Reduces a model to the fewest fundamentals that give its terms, and to their simplest basis."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import product
 
 import numpy as np
@@ -10,25 +10,28 @@ from numpy.polynomial import chebyshev
 
 from ..model.drift import drift_of_phase, mean_frequencies, phase_matrix
 from ..model.lattice import order_of
+from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.joint_model import JointModel
 from ..refine.variable_projection import VariableProjection
 from ..search.basis import Selection
 from ..search.stopping import rounding_cost
+from ..significance.coincidences import BELIEVABLE, lattice_for, possible_names
+from ..significance.noise import SURE, Noise, leverage
 from ..support.arrays import Array
-from .accidents import BELIEVABLE, Lattice
-from .drifts.degrees import LEAST_SHARE, leverage
-from .noise import SURE, Noise
+from .drifts.degrees import LEAST_SHARE
 
 _MOST_RELATIONS = 100_000
 _RELATIONS_TRIED = 3
-# A tie cannot be undone, and nature has near misses, as of the Moon's perigee and node with six
-# years. So one of high order waits for the end, when the small residual makes the test sharp.
-_PLAIN_ORDER = 4
-_BEYOND_DOUBT = 1e-4
+# A tie cannot be undone, and nature has near commensurabilities, such as that of the Moon's perigee
+# and node with six years. So a tie above this order waits for the end, when a small residual makes
+# the test sharp, unless its odds of a coincidence are below these.
+_PLAIN_ORDER, _CERTAIN_ODDS = 4, 1e-4
 # Two strong lines locked at 8 to 7 are better known by themselves than as 8 and 7 times a third.
-# So a tie may raise the terms' usual order by 2, and for the sake of a weak line hardly at all.
-_RISE_OF_ORDER = {True: 2.0, False: 0.3}
+# So a tie may raise the terms' mean order only so far, and hardly at all for a weak line's sake.
+_RISE_IF_STRONG, _RISE_IF_WEAK = 2.0, 0.3
+# A strong fundamental has this share of a signal's power.
 _STRONG_SHARE = 0.01
+# A fundamental is poorly determined if terms with envelopes hold this share of its power.
 _MOSTLY = 0.9
 
 
@@ -47,13 +50,30 @@ def without_envelopes(model: JointModel) -> JointModel:
     return JointModel(model.targets, model.drifts, tuple(selections))
 
 
+def without_combinations(model: JointModel, new_name: Callable[[], str]) -> JointModel:
+    """Return the model with a new fundamental for each of its combinations, and no envelopes."""
+    model = without_envelopes(model)
+    indices = np.concatenate([chosen.indices for chosen in model.selections])
+    named = np.unique(indices[order_of(indices) > 1], axis=0)[
+        : MAX_FUNDAMENTALS - len(model.drifts)
+    ]
+    interval, phases = model.drifts[0].interval, named @ phase_matrix(model.drifts)
+    freed = (drift_of_phase(new_name(), interval, np.trim_zeros(phase, "b")) for phase in phases)
+    selections = []
+    for chosen in model.selections:
+        own = (chosen.indices[:, None] == named).all(axis=2)
+        indices = np.hstack([chosen.indices * ~own.any(axis=1, keepdims=True), own])
+        selections.append(Selection(indices, chosen.degrees))
+    return JointModel(model.targets, (*model.drifts, *freed), tuple(selections))
+
+
 def without_dependent(
     model: JointModel, noises: Sequence[Noise], enough: Array, kept: Collection[str], is_final: bool
 ) -> JointModel | None:
-    """The model without a fundamental that an integer relation ties to the others.
+    """Return the model without a fundamental that an integer relation ties to the others.
 
-    None if there is no relation that can be believed, and that leaves the costs as low as noise
-    allows or below ``enough``. Those named in ``kept`` stay as they are.
+    The relation must be believable, and must leave the costs as low as noise allows or below
+    ``enough``. If none does, return None. The fundamentals named in ``kept`` stay as they are.
     """
     if len(model.drifts) < 2:
         return None
@@ -65,18 +85,23 @@ def without_dependent(
     units = np.maximum(units, costs[:, None] / len(model.targets[0].t))
     variances = 3 / ((powers / units).sum(axis=0) + 1e-6)
     is_kept = np.array([drift.name in kept for drift in model.drifts])
-    used_order = max(int(order_of(chosen.indices).max()) for chosen in model.selections)
-    lattice = Lattice(phases[:, 1], used_order + 1, _MOST_RELATIONS)
+    in_use = np.concatenate([chosen.indices for chosen in model.selections])
+    relations = possible_names(in_use, _MOST_RELATIONS)
+    lattice = lattice_for(model.targets[0], model.drifts, relations, in_use, extra_order=1)
 
     odds = {}
     for row in np.flatnonzero(np.abs(lattice.places) < 3)[1:400]:
         relation = lattice.indices[row]
         is_first_form = np.gcd.reduce(relation) == 1 and relation[relation != 0][0] > 0
         can_go = (np.abs(relation[~is_kept]) == 1).any() or not relation[is_kept].any()
+        if abs(relation @ phases[:, 1]) > lattice.turn / 2:
+            # Only the newest fundamental may prove to be an alias. The others keep their places.
+            newest = np.flatnonzero(relation)[-1]
+            can_go = abs(relation[newest]) == 1 and not is_kept[newest]
         if is_first_form and can_go and powers.any(axis=0)[relation != 0].all():
-            miss, error = np.linalg.norm(relation @ phases), np.sqrt(relation**2 @ variances)
-            own = lattice.odds_of_accident(lattice.orders[row], 0, float(miss), error)
-            if is_final or own < _BEYOND_DOUBT or lattice.orders[row] <= _PLAIN_ORDER:
+            miss = np.linalg.norm([lattice.places[row], *relation @ phases[:, 2:]])
+            own = lattice.chance(relation, float(miss), np.sqrt(relation**2 @ variances))
+            if is_final or own < _CERTAIN_ODDS or lattice.orders[row] <= _PLAIN_ORDER:
                 odds[row] = own
     for row in sorted((r for r in odds if odds[r] < BELIEVABLE), key=odds.__getitem__)[
         :_RELATIONS_TRIED
@@ -84,7 +109,7 @@ def without_dependent(
         relation = lattice.indices[row]
         tied = on_simplest_basis(_eliminated(model, relation, phases, is_kept), kept)
         shares = (powers / (powers.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
-        rise = _RISE_OF_ORDER[bool(shares[relation != 0].min() > _STRONG_SHARE)]
+        rise = _RISE_IF_STRONG if shares[relation != 0].min() > _STRONG_SHARE else _RISE_IF_WEAK
         if _usual_order(tied) > _usual_order(model) + rise:
             continue
         projection = VariableProjection(tied)
@@ -102,7 +127,7 @@ def without_dependent(
 
 
 def _terms(model: JointModel) -> tuple[Array, Array]:
-    """The indices and the powers of all signals' terms."""
+    """Return the indices and the powers of all signals' terms."""
     expansions = model.expansions
     indices = np.concatenate([each.selection.indices for each in expansions])
     return indices, np.concatenate([np.abs(each.strengths) ** 2 for each in expansions])
@@ -114,7 +139,7 @@ def _usual_order(model: JointModel) -> float:
 
 
 def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
-    """The same terms, on the basis that gives the strong ones the lowest orders."""
+    """Return the same terms, on the basis that gives the strong ones the lowest orders."""
     indices, powers = _terms(model)
     phases, rewriting = phase_matrix(model.drifts), np.eye(len(model.drifts), dtype=int)
     lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
@@ -124,7 +149,7 @@ def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
     is_settled = False
     while not is_settled:
         is_settled = True
-        # To add another fundamental to one takes that one's multiples from the other's.
+        # If ν_a becomes ν_a + ν_b, every term's k_b becomes k_b − k_a.
         for changed, other, sign in product(free, range(len(phases)), (1, -1)):
             now = indices @ rewriting
             lower = np.abs(now[:, other] - sign * now[:, changed])
@@ -133,7 +158,7 @@ def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
                 phases[changed] += sign * phases[other]
                 lengths[changed], is_settled = max(lengths[[changed, other]]), False
     for n in free:
-        # Positive for a real signal; else as in the strongest term that has it.
+        # A real signal's fundamentals are positive. Others have k > 0 in their strongest term.
         column = (indices @ rewriting)[:, n]
         is_real = all(target.real for target in model.targets)
         if (phases[n, 1] if is_real else column[(powers * (column != 0)).argmax()]) < 0:
@@ -143,7 +168,7 @@ def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
 
 
 def _eliminated(model: JointModel, relation: Array, phases: Array, is_kept: Array) -> JointModel:
-    """The model on one fundamental fewer, given that ⟨relation, φ⟩ = 0."""
+    """Return the model on one fundamental fewer, given that ⟨relation, φ⟩ = 0."""
     relation, phases = relation.copy(), phases.copy()
     lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
     rewriting = np.eye(len(relation), dtype=int)
@@ -172,7 +197,7 @@ def _rewritten(model: JointModel, phases: Array, lengths: Array, rewriting: Arra
 
 
 def keeping(model: JointModel, kept: Sequence[int] | Array) -> JointModel:
-    """With only these fundamentals, in this order."""
+    """Return the model with only these fundamentals, in this order."""
     drifts = tuple(model.drifts[n] for n in kept)
     if drifts == model.drifts:
         return model
@@ -181,10 +206,10 @@ def keeping(model: JointModel, kept: Sequence[int] | Array) -> JointModel:
 
 
 def centred(model: JointModel, enough: Array) -> JointModel:
-    """A complex envelope can stand in for an error of its frequency. This takes that back, for each
-    fundamental whose power is mostly in terms with envelopes.
+    """Move the mean rotation of complex envelopes into the frequencies, whose errors they mimic.
 
-    A steady one always gets it. A drifting one only if the costs stay as low, or below ``enough``.
+    This applies to each fundamental whose power is mostly in terms with envelopes. A drifting one
+    is moved only if the costs stay as low as they were, or below ``enough``.
     """
     x = np.linspace(-1, 1, 201)
     rows, envelopes, changes = [], [], []
@@ -225,7 +250,7 @@ def centred(model: JointModel, enough: Array) -> JointModel:
 
 
 def in_reading_order(model: JointModel, given: Collection[str]) -> JointModel:
-    """The user's fundamentals first, and then those of each signal in turn by their power."""
+    """Order the fundamentals: the user's first, and then each signal's by their power."""
     powers = [np.abs(e.strengths) ** 2 @ (e.selection.indices != 0) for e in model.expansions]
     first = model.expansions[0]
     indices = first.selection.indices

@@ -17,7 +17,7 @@ from .discovery import Found, discover
 from .next_candidates import Limits
 from .stages.task import Task
 
-_MOST_PIECES = 24
+MOST_PIECES = 24
 _SHORTEST_PIECE = 48
 # Past this many terms, two shorter pieces do better than a longer sum.
 _TERMS_IN_A_PIECE = 120
@@ -47,7 +47,10 @@ def split_until_met(
     limits: Limits,
     progress: Progress,
 ) -> list[Part]:
-    """``budgeted`` says that the goals' J is the user's, for all the pieces together."""
+    """Return parts that together meet the tolerances, as far as cuts help.
+
+    ``budgeted`` says that the goals' J is the user's, for all the pieces together.
+    """
 
     def part(start: int, stop: int, terms: Sequence[int], margin: float) -> Part:
         own = [target.between(start, stop) for target in targets]
@@ -75,7 +78,7 @@ def split_until_met(
     terms = [g.terms if budgeted or not g.cost else min(g.terms, _TERMS_IN_A_PIECE) for g in goals]
     parts = [part(0, count, terms, 1.0)]
     settled: set[Part] = set()
-    while len(parts) < _MOST_PIECES and not is_time_up(progress):
+    while len(parts) < MOST_PIECES and not is_time_up(progress):
         margin = JOINING_MARGIN if len(parts) > 1 else 1.0
         missed = sum(each.squares for each in parts) > allowed * (1 + margin) / 2
         per_sample = allowed / count * margin**2
@@ -107,7 +110,7 @@ def split_until_met(
 
 
 def _surprises(z: Array) -> Array:
-    """The error in predicting each sample from those just before it; the first few have none."""
+    """Return the errors of a linear prediction of each sample but the first few."""
     runs = sliding_window_view(z, min(_PREDICTOR_LAGS, len(z) // 8) + 1)
     thinned = runs[:: 1 + len(runs) // 20_000]
     predictor = np.linalg.lstsq(thinned[:, :-1], thinned[:, -1])[0]
@@ -115,7 +118,7 @@ def _surprises(z: Array) -> Array:
 
 
 def _sudden_change(target: Target) -> int | None:
-    """The first sample of a new regime, which shows where the prediction first fails."""
+    """Return the first sample of a new regime, at which the prediction first fails, or None."""
     if not target.grid.is_even:
         return None
     z = target.z
@@ -128,7 +131,7 @@ def _sudden_change(target: Target) -> int | None:
 
 
 def _where_to_cut(found: Found, signal: int) -> int | None:
-    """The first sample of the second piece; None where only noise is left to fit."""
+    """Return the first sample of the second piece, or None if only noise is left to fit."""
     z = found.model.targets[signal].z
     squares = np.abs(found.model.expansions[signal].errors()) ** 2
     is_white = found.at_noise and np.mean(_surprises(z) ** 2) > 0.5 * squares.mean()
@@ -140,7 +143,7 @@ def _where_to_cut(found: Found, signal: int) -> int | None:
 
 
 def joint_between(before: Part, after: Part) -> float:
-    """The time, from one part's last sample to the next part's first, where they agree best."""
+    """Return the time between the samples of two parts at which they agree best."""
     start, end = before.found.model.targets[0].t[-1], after.found.model.targets[0].t[0]
     if start == end:
         return float(start)

@@ -1,4 +1,4 @@
-"""What stands out in a residual: its steady lines by ``naff``, or else a line that drifts."""
+"""Finds what stands out in a residual: steady lines by ``naff``, or else a line that drifts."""
 
 from __future__ import annotations
 
@@ -9,39 +9,42 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..model.drift import phases_at
+from ..model.time.intervals import Interval
 from ..search.basis import Target
+from ..significance.broad_peaks import SIDE_LINES
+from ..significance.noise import Noise
 from ..spectral.lines.evidence import Evidence
 from ..spectral.lines.measuring import measure_lines
 from ..spectral.lines.result import Lines, as_lines
 from ..support.arrays import Array, rms
-from .following import Line, followed, track_nats
+from .following import Line, followed, track_length
+from .hidden_lines import hidden_lines
 from .next_candidates import Limits
-from .noise import Noise
 
-# Enough that those left over seldom pass for noise, and few enough to be quick.
+# With so many lines subtracted, the rest seldom raise the noise level. More would be slow.
 _LINES = 24
 _SURE_CHANCE = 1e-3
-# Slower than this many cycles in the span, what is not plainly a line is left to the trend.
+# An unsteady line with fewer cycles than this in the span is left to the trend.
 _SLOWEST = 3.0
 _TREND_AHEAD = 3
 # A line that leaves more than this share of its amplitude beside it is a slice of something broad.
 _MOST_LEFT = 0.6
-# In radians at the ends of the span: five bins, and for each degree of an envelope one more radian.
-_BESIDE = 5 * np.pi
-# In power over the noise. The slices of a hump dwindle into it, where true neighbours end in a gap;
-# and no hump has the range of a group whose first line towers so high.
+# These are ratios of power to the noise. The slices of a broad peak fall smoothly to a faint level,
+# but true neighbours end in a gap. No broad peak is as high as a towering line.
 _FAINT, _GAP, _TOWERING = 10.0, 10.0, 1e5
+# A path through a broad peak keeps within this factor of its frequency.
+_BREADTH = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Taken:
-    """The oscillating terms so far."""
+    """The phases and the amplitude degrees of the oscillating terms that a model has so far."""
 
     phases: Array
     degrees: Array
 
     def gaps(self, phase: Array, real: bool) -> Array:
-        """How far a line mostly keeps from each, beyond the breadth of its envelope."""
+        """Return a line's usual distance from each term, beyond the width of its envelope."""
         x = np.linspace(-1, 1, 33)
         own, others = (
             phases_at(chebyshev.chebder(p, axis=1), x) for p in (phase[None], self.phases)
@@ -49,18 +52,21 @@ class Taken:
         gaps = np.abs(np.abs(own) - np.abs(others)) if real else np.abs(own - others)
         return np.asarray(np.quantile(gaps, 0.3, axis=1) - self.degrees)
 
+    def is_clear_of(self, line: Line, real: bool) -> bool:
+        return not (self.gaps(line.phase, real) < SIDE_LINES).any()
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
     lines: Sequence[Line]
-    """Strongest first. Either steady ones, or one that was followed."""
+    """Either steady lines, strongest first, or one that drifts."""
     noise: Noise
     peaks: Array
     """The place and the power of each peak of the residual, whether or not it is a line."""
 
     def highest_peaks(self, places: Array, degrees: Array) -> Array:
-        """Within reach of envelopes of those degrees."""
-        is_near = np.abs(places[:, None] - self.peaks[0]) < _BESIDE + degrees[:, None]
+        """Return the power of the highest peak that each of these envelopes could absorb."""
+        is_near = np.abs(places[:, None] - self.peaks[0]) < SIDE_LINES + degrees[:, None]
         return np.asarray((is_near * self.peaks[1]).max(axis=1, initial=0))
 
 
@@ -97,51 +103,61 @@ def survey(
     unsteady = powers[is_sure & ~is_steady].max(initial=0)
     leading = [line for line in lines if line.power > unsteady]
     group = (
-        np.flatnonzero(np.abs(slopes - leading[0].phase[1]) < _BESIDE) if leading else sure_rows[:0]
+        np.flatnonzero(np.abs(slopes - leading[0].phase[1]) < SIDE_LINES)
+        if leading
+        else sure_rows[:0]
     )
     if len(group) == 1:
         return Survey(leading, noise, peaks)
 
-    # A line that sweeps many bins is lost among steady ones, and must not count as noise itself.
-    line, rest = followed(target, residual, trend_degree, limits, is_strict=True)
-    rates = chebyshev.chebval(np.linspace(-1, 1, 33), chebyshev.chebder(line.phase)) / half_span
-    without = Noise.coloured(
-        target, rest, np.median(rates, keepdims=True), trend_degree, rates[::4]
-    )
-    is_line = line.power > without.price(rates, track_nats(target, line)).mean()
+    def significant_path(band: Interval | None = None) -> tuple[Line, Array, bool]:
+        """Follow a line, which must not count as noise itself. Return its frequencies too."""
+        line, rest = followed(target, residual, trend_degree, limits, not band, band)
+        rates = chebyshev.chebval(np.linspace(-1, 1, 33), chebyshev.chebder(line.phase)) / half_span
+        middle = np.median(rates, keepdims=True)
+        without = Noise.coloured(target, rest, middle, trend_degree, rates[::4])
+        return line, rates, line.power > without.penalty(rates, track_length(target, line)).mean()
+
+    # A line that sweeps many bins is lost among steady ones.
+    line, rates, is_line = significant_path()
     if leading:
-        # Close lines must also beat one that drifts, by the price of their further numbers.
+        # Close lines must also beat one that drifts, by the penalty for their extra parameters.
         left = residual - evidence.total(group)
         spared = 3 * len(group) - (len(line.phase) + 1)
-        price = noise.price(rates, spared).mean()
-        if spared <= 0 or rms(residual) ** 2 - line.power > rms(left) ** 2 + price:
+        penalty = noise.penalty(rates, spared).mean()
+        if spared <= 0 or rms(residual) ** 2 - line.power > rms(left) ** 2 + penalty:
             return Survey(leading, noise, peaks)
         lines = []
-    is_line &= (
-        abs(line.phase[1]) > np.pi * _SLOWEST
-        and not (taken.gaps(line.phase, target.real) < _BESIDE).any()
-    )
-    return Survey(
-        [line] if is_line and not (lines and lines[0].power > line.worth) else lines, noise, peaks
-    )
+    is_line &= abs(line.phase[1]) > np.pi * _SLOWEST and taken.is_clear_of(line, target.real)
+    if is_line and not (lines and lines[0].power > line.worth):
+        lines = [line]
+    if not (lines or len(taken.degrees)) and sure_rows.size:
+        # A broad peak is all that there is. A path through it is better than to call it noise.
+        centre = found.frequencies[sure_rows[0]]
+        line, _, is_line = significant_path((centre / _BREADTH, centre * _BREADTH))
+        lines = [line] if is_line else []
+    if not lines:
+        weak = hidden_lines(target, residual, noise)
+        lines = [line for line in weak if taken.is_clear_of(line, target.real)]
+    return Survey(lines, noise, peaks)
 
 
 def _highest_left(evidence: Evidence, lines: Lines) -> Array:
-    """Beside each line, the amplitude of the highest peak that all of them together leave."""
+    """Return the amplitude of the highest peak beside each line, once all are subtracted."""
     fitter, account = evidence.fitter, evidence.account
     sampling, rest = fitter.sampling, fitter.z - fitter.total(account.tones, account.amplitudes)
-    reach = round(_BESIDE / np.pi * sampling.bin / sampling.spacing)
+    reach = round(SIDE_LINES / np.pi * sampling.bin / sampling.spacing)
     own = np.rint(lines.frequencies * sampling.unit / sampling.spacing).astype(int)
     beside = sampling.phased(sampling.spectrum(rest), own[:, None] + np.arange(-reach, reach + 1))
     return np.asarray(np.abs(beside).max(axis=1) * (1 + fitter.real) * evidence.scale)
 
 
 def _are_parted(slopes: Array, heights: Array, taken: Taken, real: bool) -> Array:
-    """Whether each line is more than a slice of a hump, or of a term whose amplitude varies."""
+    """Whether each line is resolved, and no slice of a broad peak or of a varying term."""
     is_parted, order = np.ones(len(slopes), bool), np.argsort(slopes)
-    for group in np.split(order, 1 + np.flatnonzero(np.diff(slopes[order]) > _BESIDE)):
+    for group in np.split(order, 1 + np.flatnonzero(np.diff(slopes[order]) > SIDE_LINES)):
         beside = np.any(
-            [taken.gaps(np.array([0, s]), real) < _BESIDE for s in slopes[group]], axis=0
+            [taken.gaps(np.array([0, s]), real) < SIDE_LINES for s in slopes[group]], axis=0
         )
         if (
             not group.size

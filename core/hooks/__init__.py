@@ -2,7 +2,7 @@
 
 Start at ``specs``, the contract that plugin authors see. ``registry`` finds their functions,
 ``steps`` binds them to a recipe's options, and ``loading`` gets samples from systems and readers.
-What this wing lends is loaded on first use, since a lookup needs ``solutions`` and not pluggy.
+These names are loaded on first use, since a lookup needs ``solutions`` and not pluggy.
 """
 
 import lazy_loader

@@ -17,6 +17,7 @@ from ..model.time.forms import is_bare, own_unit
 from ..support.errors import NaffdriftError, unknown_name
 from ..support.pipes import as_file
 from .loading import read_with, run_system
+from .records import former_defaults, recorded_extension
 from .registry import registry
 from .specs import Problem
 
@@ -86,7 +87,7 @@ def load_problem(
     if source is None:
         if recipe is None or recipe.system is None:
             raise NaffdriftError("Name a system or a file: no recipe names a system.")
-        source = recipe.system.name
+        source = recorded_extension("system", recipe.system.name, recipe).name
     problem, step = load_source(source, reader, options or {}, recipe, (start, end))
     from_system = is_system(source, reader)
     origin: dict[str, Any] = {"system": None, "reader": None}
@@ -134,13 +135,19 @@ def load_source(
     recipe = recipe or Recipe()
     if is_system(source, reader):
         recorded = recipe.system if recipe.system and recipe.system.name == source else None
-        options = merged_options(recorded.options if recorded else {}, options)
+        options = merged_options(_recorded_options("system", recorded, recipe), options)
         return run_system(str(source), **options), Step(str(source), _without_folders(options))
     require_file_or_system(source)
     recorded = recipe.reader if recipe.reader and reader in (None, recipe.reader.name) else None
-    options = merged_options(recorded.options if recorded else {}, options)
+    options = merged_options(_recorded_options("reader", recorded, recipe), options)
     with as_file(Path(source)) as file:
         return _read_span(file, recorded.name if recorded else reader, options, span)
+
+
+def _recorded_options(kind: str, step: Step | None, recipe: Recipe) -> dict[str, Any]:
+    if step is None:
+        return {}
+    return {**former_defaults(recorded_extension(kind, step.name, recipe), recipe), **step.options}
 
 
 def require_file_or_system(source: str | os.PathLike[str]) -> None:

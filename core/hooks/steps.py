@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import starmap
 from typing import Any
@@ -12,7 +13,7 @@ from ..model.recipe import Recipe, Step, as_step
 from ..support.errors import NaffdriftError
 from .extension import Extension
 from .plugin_results import checked_blocks
-from .registry import registry
+from .records import former_defaults, record_of, recorded_extension
 from .specs import Candidates
 
 _SHARED_OPTIONS = ("window", "max_index", "amplitude_degree")
@@ -20,13 +21,13 @@ _SHARED_OPTIONS = ("window", "max_index", "amplitude_degree")
 
 def bind(kind: str, step: Step, recipe: Recipe) -> tuple[Extension, partial[Any]]:
     """The step's function with its options, and those that the recipe shares, filled in."""
-    extension = registry().find(kind, step.name)
+    extension = recorded_extension(kind, step.name, recipe)
     return extension, with_options(extension, step, recipe)
 
 
 def with_options(extension: Extension, step: Step, recipe: Recipe) -> partial[Any]:
     shared = {name: getattr(recipe, name) for name in _shared_with(extension, step, recipe)}
-    options = {**shared, **step.options}
+    options = {**former_defaults(extension, recipe), **shared, **step.options}
     extension.check_options(options)
     if extension.kind == "generator" and "base" in options:
         base = bind("generator", as_step(options["base"], "base"), recipe)
@@ -52,6 +53,15 @@ def check_steps(recipe: Recipe) -> None:
             raise NaffdriftError(
                 f"{name} would have no effect: none of this recipe's steps ({steps}) takes it."
             )
+
+
+def with_plugins_recorded(recipe: Recipe, whole_pieces: Sequence[Recipe]) -> Recipe:
+    """Return the recipe with a record of every plugin that it, or any of its pieces, names."""
+    sources = [("system", recipe.system), ("reader", recipe.reader)]
+    steps = [*sources, *(step for piece in whole_pieces for step in _steps(piece))]
+    used = dict.fromkeys((kind, step.name) for kind, step in steps if step)
+    records = (record_of(kind, name, recipe) for kind, name in used)
+    return replace(recipe, plugins=tuple(filter(None, records)))
 
 
 def _shared_with(extension: Extension, step: Step, recipe: Recipe) -> set[str]:

@@ -6,8 +6,7 @@ it is made of pieces (``piece``), whose fundamentals are each a ``drift``.
 
 from .accuracy import measure_accuracy
 from .combinations import check_fundamental_name, format_combination, parse_combination
-from .drift import phase_matrix, phases_at
-from .listings import (
+from .display.listings import (
     ARCSEC_PER_RADIAN,
     Listing,
     by_piece,
@@ -21,6 +20,8 @@ from .listings import (
     term_table,
     time_column,
 )
+from .drift import phase_matrix, phases_at
+from .fundamental import errors_at, swing_of
 from .piece import envelopes_of, period_of
 from .recipe import first_guesses
 from .samples import only_signal, require_signal
@@ -33,6 +34,7 @@ __all__ = [
     "by_piece",
     "check_fundamental_name",
     "envelopes_of",
+    "errors_at",
     "first_guesses",
     "format_combination",
     "frequency_table",
@@ -48,6 +50,7 @@ __all__ = [
     "rate_cells",
     "rate_columns",
     "require_signal",
+    "swing_of",
     "term_cells",
     "term_columns",
     "term_table",

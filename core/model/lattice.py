@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
@@ -70,4 +71,17 @@ def combinations(fundamentals: int, order: int, max_index: int | None = None) ->
 
 
 def order_of(indices: Array) -> Array:
-    return np.abs(indices).sum(axis=-1)
+    # A product is several times faster than a sum along so short an axis.
+    return np.abs(indices) @ np.ones(indices.shape[-1], int)
+
+
+def count_up_to(fundamentals: int, order: int) -> int:
+    """Return the number of index vectors whose order is at most this one."""
+    ways = range(fundamentals + 1)
+    return sum(2**used * math.comb(fundamentals, used) * math.comb(order, used) for used in ways)
+
+
+@lru_cache(maxsize=256)
+def highest_order(fundamentals: int, most: int, least: int = 3, limit: int = 32) -> int:
+    """Return the highest order, within bounds, up to which there are at most so many vectors."""
+    return next((n for n in range(limit, least, -1) if count_up_to(fundamentals, n) <= most), least)

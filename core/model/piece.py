@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
@@ -14,6 +15,7 @@ from ..support.errors import NaffdriftError, unknown_name
 from ..support.immutable import ComparedByValue, read_only, set_fields
 from .combinations import format_combination
 from .drift import MAX_DEGREE, Drift, FrequencySamples, phase_matrix
+from .fundamental import Fundamental
 from .recipe import MAX_INDEX
 from .time.intervals import Interval
 
@@ -45,6 +47,8 @@ class Term:
         The rms error that this term and those before it leave on its piece.
     interval : (float, float)
         The span of its piece.
+    coincidental : bool, optional
+        Whether its name may be a chance coincidence of frequencies. None if that is unknown.
 
     Examples
     --------
@@ -61,6 +65,7 @@ class Term:
     frequency: float
     residual: float
     interval: Interval
+    coincidental: bool | None = None
 
     @property
     def period(self) -> float:
@@ -88,6 +93,10 @@ class Piece(ComparedByValue):
         Why the fit ended: J, δ or δr was reached, no candidate was worth it, or time was up.
     frequency_samples : sequence of FrequencySamples
         The measurements behind those fundamentals that were measured.
+    fundamentals : sequence of Fundamental
+        The status and errors of each of the `drifts`. Default: all unknown.
+    coincidences : sequence of sequence of int, optional
+        The index vectors whose names may be chance coincidences. None if that is unknown.
 
     Examples
     --------
@@ -104,6 +113,8 @@ class Piece(ComparedByValue):
     residuals: Array
     stop: Stop
     frequency_samples: tuple[FrequencySamples, ...] = ()
+    fundamentals: tuple[Fundamental, ...] = ()
+    coincidences: tuple[tuple[int, ...], ...] | None = None
 
     def __post_init__(self) -> None:
         set_fields(
@@ -137,6 +148,10 @@ class Piece(ComparedByValue):
         measured = [samples.name for samples in self.frequency_samples]
         if measured != [name for name in self.names if name in measured]:
             raise NaffdriftError("Frequency samples must follow the fundamentals, by name.")
+        set_fields(self, fundamentals=_described(self.names, self.fundamentals))
+        if self.coincidences is not None:
+            marked = set(map(tuple, self.indices.tolist())) & set(map(tuple, self.coincidences))
+            set_fields(self, coincidences=tuple(sorted(tuple(map(int, k)) for k in marked)))
 
     @property
     def interval(self) -> Interval:
@@ -158,10 +173,20 @@ class Piece(ComparedByValue):
     def terms(self) -> tuple[Term, ...]:
         """Its terms, in the order in which they were chosen."""
         names, interval = self.names, self.interval
+        marked = None if self.coincidences is None else set(self.coincidences)
         frequencies = self.indices @ [drift.mean for drift in self.drifts]
         columns = (self.indices, self.degrees, self.amplitudes, frequencies, self.residuals)
         return tuple(
-            Term(format_combination(k, names), tuple(k), degree, a, frequency, residual, interval)
+            Term(
+                format_combination(k, names),
+                tuple(k),
+                degree,
+                a,
+                frequency,
+                residual,
+                interval,
+                None if marked is None else tuple(k) in marked,
+            )
             for k, degree, a, frequency, residual in zip(
                 *(column.tolist() for column in columns), strict=True
             )
@@ -174,6 +199,19 @@ def envelopes_of(piece: Piece) -> tuple[Array, Array]:
     envelopes = np.zeros((int(piece.degrees.max()) + 1, len(indices)), complex)
     np.add.at(envelopes, (piece.degrees, which.ravel()), piece.amplitudes)
     return indices, envelopes
+
+
+def _described(names: Sequence[str], given: Sequence[Fundamental]) -> tuple[Fundamental, ...]:
+    fundamentals = tuple(given) or tuple(map(Fundamental, names))
+    if [fundamental.name for fundamental in fundamentals] != list(names):
+        raise NaffdriftError("A piece's fundamentals must follow its drifts, by name.")
+    for n, fundamental in enumerate(fundamentals):
+        for name in fundamental.correlations.keys() - set(names[n + 1 :]):
+            raise NaffdriftError(
+                f"{fundamental.name} is correlated with {name[:50]!r}, which is no later "
+                "fundamental of its piece."
+            )
+    return fundamentals
 
 
 def _integers(values: Array, what: str, least: int, most: int) -> Array:

@@ -20,9 +20,11 @@ from .drift import MAX_DEGREE
 from .time.conversion import as_frequency
 from .time.intervals import Interval, as_interval
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Release 0.1.0 reads a recipe that has none of these keys, which is then written in format 1.
+_LATER_KEYS = {"fundamentals", "max_time", "stop", "gaps", "descriptive", "plugins"}
 MAX_TERMS = 20_000
-MAX_FUNDAMENTALS = 20
+MAX_FUNDAMENTALS = 40
 MAX_INDEX = 1000
 
 
@@ -110,6 +112,11 @@ class Recipe:
         Written by an automatic fit: why it took no more than its `first_terms`.
     gaps : sequence of (float, float)
         Written by any fit: the long spans in which it had no samples.
+    descriptive : sequence of str
+        Written by an automatic fit: the fundamentals that it added only to shorten the formula.
+    plugins : sequence of mapping
+        Written by any fit: the ``kind``, ``name``, ``package``, ``version`` and ``defaults`` of
+        each plugin that it used. A later fit keeps to those defaults.
 
     Examples
     --------
@@ -145,6 +152,8 @@ class Recipe:
     max_time: float | None = None
     stop: Literal["exhausted", "time"] | None = None
     gaps: tuple[Interval, ...] = ()
+    descriptive: tuple[str, ...] = ()
+    plugins: tuple[Mapping[str, Any], ...] = ()
 
     def __post_init__(self) -> None:
         for name, (kind, least, most, by_name) in _NUMBERS.items():
@@ -163,6 +172,7 @@ class Recipe:
         if not isinstance(self.gaps, list | tuple):
             raise NaffdriftError(f"gaps must be a list of intervals, not {self.gaps!r}.")
         set_fields(self, gaps=tuple(map(as_interval, self.gaps)))
+        set_fields(self, plugins=_plugin_records(self.plugins))
         for name, kind in _OTHERS.items():
             if not isinstance(getattr(self, name), kind | None):
                 raise NaffdriftError(f"{name} must be a {kind.__name__}: {getattr(self, name)!r}.")
@@ -233,7 +243,7 @@ class Recipe:
         Returns
         -------
         str
-            TOML, with the version of the format.
+            TOML, with the lowest version of the format that holds it.
 
         Examples
         --------
@@ -241,7 +251,8 @@ class Recipe:
         >>> Recipe(terms=20).to_toml().splitlines()
         ['format = 1', 'terms = 20']
         """
-        return tomli_w.dumps({"format": FORMAT_VERSION, **_plain(self)})
+        is_later = any(_LATER_KEYS & _set_fields(part).keys() for part in (self, *self.pieces))
+        return tomli_w.dumps({"format": FORMAT_VERSION if is_later else 1, **_plain(self)})
 
     @classmethod
     def from_toml(cls, text: str) -> Recipe:
@@ -266,9 +277,13 @@ class Recipe:
         try:
             table = tomllib.loads(text.removeprefix("\ufeff"))
             version = table.pop("format", FORMAT_VERSION)
-            if version != FORMAT_VERSION:
+            if type(version) is not int or version < 1:
                 raise NaffdriftError(
-                    f"The recipe is in format {version!r}, and this release reads format "
+                    f"A recipe's format is a whole number from 1, without quotes, not {version!r}."
+                )
+            if version > FORMAT_VERSION:
+                raise NaffdriftError(
+                    f"The recipe is in format {version!r}, and this release reads up to format "
                     f"{FORMAT_VERSION}. Upgrade naffdrift."
                 )
             return _recipe(table)
@@ -300,6 +315,7 @@ _OTHERS: dict[str, type] = {
 }
 _LISTS: dict[str, type] = {
     "fixed": str,
+    "descriptive": str,
     "samplers": Step,
     "filters": Step,
     "first_terms": str,
@@ -333,6 +349,21 @@ def _first_guesses(given: Any) -> FrozenMap[float] | None:
                 f"The fundamental {name} must be a number other than 0: {value!r}."
             )
     return FrozenMap({name: float(value) for name, value in given.items()}) or None
+
+
+def _plugin_records(given: Any) -> tuple[Mapping[str, Any], ...]:
+    kinds = {"kind": str, "name": str, "package": str, "version": str, "defaults": Mapping}
+    if not isinstance(given, list | tuple) or not all(
+        isinstance(record, Mapping)
+        and record.keys() == kinds.keys()
+        and all(isinstance(record[key], kind) for key, kind in kinds.items())
+        for record in given
+    ):
+        raise NaffdriftError(
+            "plugins must be a list of tables, each with the texts kind, name, package and "
+            "version, and a table of defaults. A fit writes them, and they may be left out."
+        )
+    return tuple(map(_frozen, given))
 
 
 def _frozen(value: Any) -> Any:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -14,10 +15,11 @@ from numpy.typing import ArrayLike
 
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError, NaffdriftWarning
-from ..support.immutable import set_fields
+from ..support.immutable import FrozenMap, set_fields
 from .accuracy import Accuracy
 from .combinations import index_of
-from .notebook import html_tables
+from .display.notebook import html_tables
+from .fundamental import Fundamental, across_pieces, combined_error
 from .piece import Piece, Term
 from .recipe import Recipe
 from .samples import Source
@@ -93,6 +95,15 @@ class Representation:
         return tuple(term for piece in self.pieces for term in piece.terms)
 
     @property
+    def fundamentals(self) -> Mapping[str, Fundamental]:
+        """The status and diffusion of each fundamental, by name, over all pieces that have it."""
+        parts = defaultdict(list)
+        for piece in self.pieces:
+            for drift, fundamental in zip(piece.drifts, piece.fundamentals, strict=True):
+                parts[drift.name].append((drift, fundamental))
+        return FrozenMap({name: across_pieces(own) for name, own in parts.items()})
+
+    @property
     def gaps(self) -> tuple[Interval, ...]:
         """The long spans in which it had no samples. To evaluate it there gives a warning."""
         return self.recipe.gaps if self.recipe else ()
@@ -163,6 +174,85 @@ class Representation:
             rates[where] = direct_rates(self.pieces[number], inside)
         return (rates.real.copy() if self.real else rates).reshape(times.shape)[()]
 
+    def frequency(self, combination: str, t: ArrayLike) -> Array:
+        """Evaluate the frequency of a fundamental, or of a combination of them.
+
+        Parameters
+        ----------
+        combination : str
+            Such as ``"g2"`` or ``"g2-g5"``.
+        t : array_like
+            Times within its interval, in any form that `as_times` takes.
+
+        Returns
+        -------
+        numpy.ndarray
+            In radians per unit of time, with its sign, shaped like `t`.
+
+        Examples
+        --------
+        >>> import math
+        >>> from naffdrift import Catalog
+        >>> round(math.tau / Catalog().get("la2004/z3").frequency("g2-g5", "10Ma") / 1000)  # kyr
+        406
+        """
+
+        def on_piece(piece: Piece, index: list[int], times: Array) -> Array:
+            inside = np.clip(times, *piece.interval)
+            parts = (k * d.frequency(inside) for k, d in zip(index, piece.drifts, strict=True) if k)
+            return sum(parts, np.zeros(len(times)))
+
+        return self._of_combination(combination, t, on_piece)
+
+    def frequency_error(self, combination: str, t: ArrayLike) -> Array:
+        """Evaluate the standard error of a fundamental's frequency, or of a combination's.
+
+        Parameters
+        ----------
+        combination : str
+            Such as ``"nu1"`` or ``"2nu1-nu2"``.
+        t : array_like
+            Times within its interval, in any form that `as_times` takes.
+
+        Returns
+        -------
+        numpy.ndarray
+            In radians per unit of time, shaped like `t`. It is NaN where it is unknown.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import fit
+        >>> t = np.arange(1001.0)
+        >>> z = np.cos(t + 1e-5 * t**2) + np.random.default_rng(0).normal(0, 0.1, 1001)
+        >>> fit(t, z).frequency_error("nu", [0, 500]).round(5).tolist()
+        [6e-05, 2e-05]
+        """
+        return self._of_combination(
+            combination, t, lambda piece, k, times: combined_error(piece.fundamentals, k, times)
+        )
+
+    def _of_combination(
+        self, combination: str, t: ArrayLike, on_piece: Callable[[Piece, list[int], Array], Array]
+    ) -> Array:
+        known = self._names()
+        multipliers = dict(zip(known, index_of(combination, known), strict=True))
+        times = as_times(t, self.time_unit)
+        require_inside(times, self.interval, self.time_unit, self.variable)
+        values = np.empty(times.size)
+        for number, where, inside in self._by_piece(times):
+            piece = self.pieces[number]
+            for name in (name for name in known if multipliers[name] and name not in piece.names):
+                raise NaffdriftError(
+                    f"The piece from {describe_interval(piece.interval, self.time_unit)} has no "
+                    f"fundamental {name}. Keep the times out of that piece."
+                )
+            values[where] = on_piece(piece, [multipliers[name] for name in piece.names], inside)
+        return values.reshape(times.shape)[()]
+
+    def _names(self) -> list[str]:
+        return list(dict.fromkeys(name for piece in self.pieces for name in piece.names))
+
     def _check(self, times: Array) -> None:
         require_inside(times, self.interval, self.time_unit, self.variable)
         for start, end in self.gaps:
@@ -196,7 +286,7 @@ class Representation:
         >>> [term.name for term in Catalog().get("fu-laskar/z3").find_terms("-g5+2g1")]
         ['2g1-g5']
         """
-        known = list(dict.fromkeys(name for piece in self.pieces for name in piece.names))
+        known = self._names()
         wanted = index_of(combination, known)
         return tuple(term for term in self.terms if index_of(term.name, known) == wanted)
 
@@ -240,7 +330,10 @@ def _in_time_unit(piece: Piece, time_unit: str) -> Piece:
 def html_summary(rep: Representation) -> str:
     """What the entry is and how good, then its strongest terms."""
     accuracy = rep.accuracy
-    names = dict.fromkeys(name for piece in rep.pieces for name in piece.names)
+    names = [
+        name if known.status == "unknown" else f"{name} ({known.status})"
+        for name, known in rep.fundamentals.items()
+    ]
     pieces = f" in {len(rep.pieces)} pieces" if len(rep.pieces) > 1 else ""
     facts = [
         ("source", rep.source.name),

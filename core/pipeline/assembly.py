@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.accuracy import Accuracy, measure_accuracy
-from ..model.drift import FrequencySamples
-from ..model.piece import Piece, Stop
+from ..model.piece import Piece
 from ..model.recipe import Recipe
 from ..model.representation import Representation
 from ..model.samples import Samples, require_signal, within
 from ..model.summation import piece_values
 from ..model.time.intervals import Interval, describe_time
-from ..search.expansion import Expansion, amplitudes_through
+from ..search.basis import Target
+from ..search.expansion import amplitudes_through
 from ..support.arrays import Array
 from .piece_fit import PieceFit
 
@@ -48,7 +48,8 @@ def assemble(samples: Samples, recipe: Recipe, fits: Sequence[PieceFit]) -> Repr
     targets = [fit.expansion.quadrature.target for fit in fits]
     fitted = np.isin(t, np.concatenate([target.t[target.fitted] for target in targets]))
     measured = replace(draft, accuracy=measure_accuracy(t, z, draft(t), ~fitted))
-    return replace(measured, warnings=(*_missed_tolerance(measured), *_jumps(measured)))
+    cautions = *_missed_tolerance(measured), *_jumps(measured), *_folded_terms(measured, targets)
+    return replace(measured, warnings=cautions)
 
 
 def _long_gaps(t: Array) -> tuple[Interval, ...]:
@@ -69,7 +70,7 @@ def _joined(fits: Sequence[PieceFit], real: bool) -> tuple[Piece, ...]:
     A piece errs most at its ends. Meeting a neighbour corrects the inner ends, and the two outer
     ones are made to pass through their samples.
     """
-    pieces = [_make_piece(fit.expansion, fit.costs, fit.stop, fit.measured) for fit in fits]
+    pieces = [_make_piece(fit) for fit in fits]
     ends = [_ends(piece, real) for piece in pieces]
     meetings: list[dict[float, complex]] = [{} for _ in pieces]
     for left in range(len(pieces) - 1):
@@ -114,6 +115,23 @@ def _missed_tolerance(rep: Representation) -> list[str]:
     ]
 
 
+def _folded_terms(rep: Representation, targets: Sequence[Target]) -> list[str]:
+    folded = [
+        (abs(term.amplitude), term.name)
+        for piece, target in zip(rep.pieces, targets, strict=True)
+        for term in piece.terms
+        if abs(term.frequency) > target.grid.nyquist + np.pi / np.ptp(target.t)
+    ]
+    if not folded:
+        return []
+    amplitude, name = max(folded)
+    return [
+        f"{len(folded)} of the terms of {rep.variable} lie past the Nyquist frequency, and the "
+        f"samples show only their aliases. They are named by their true combinations; the "
+        f"strongest is {name}, of amplitude {amplitude:.2g}."
+    ]
+
+
 def _jumps(rep: Representation) -> list[str]:
     ends = np.array([_ends(piece, rep.real) for piece in rep.pieces])
     steps = np.abs(ends[1:, 0] - ends[:-1, 1])
@@ -126,16 +144,17 @@ def _jumps(rep: Representation) -> list[str]:
     ]
 
 
-def _make_piece(
-    expansion: Expansion, costs: Array, stop: Stop, measured: Sequence[FrequencySamples]
-) -> Piece:
+def _make_piece(fit: PieceFit) -> Piece:
+    expansion = fit.expansion
     selection, scale = expansion.selection, expansion.quadrature.target.scale
     return Piece(
         drifts=tuple(expansion.drifts),
         indices=selection.indices,
         degrees=selection.degrees,
         amplitudes=expansion.amplitudes * scale,
-        residuals=np.sqrt(costs) * scale,
-        stop=stop,
-        frequency_samples=tuple(measured),
+        residuals=np.sqrt(expansion.costs_in_turn()) * scale,
+        stop=fit.stop,
+        frequency_samples=fit.measured,
+        fundamentals=fit.fundamentals,
+        coincidences=tuple(map(tuple, selection.indices[fit.coincidental])),
     )

@@ -46,7 +46,8 @@ def draw_basis(recipe: Recipe, drifts: Sequence[Drift], target: Target) -> Basis
     first = Selection.parse(recipe.first_terms, [drift.name for drift in drifts])
     kept_indices.append(first.indices.astype(np.int16))
     kept_degrees.append(first.degrees.astype(np.int16))
-    basis = make_basis(np.concatenate(kept_indices), np.concatenate(kept_degrees), drifts, target)
+    indices, degrees = np.concatenate(kept_indices), np.concatenate(kept_degrees)
+    basis = make_basis(indices, degrees, drifts, target, named=len(first))
     if not len(basis.indices):
         raise NaffdriftError(
             "The basis is empty: every candidate is faster than the samples can show, "

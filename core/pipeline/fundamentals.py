@@ -28,6 +28,8 @@ DEFAULT_DEGREE = 9
 class Fundamentals:
     drifts: tuple[Drift, ...]
     measured: tuple[FrequencySamples, ...]
+    checks: frozenset[str]
+    """The fundamentals whose measurements only check a series that came from elsewhere."""
 
     @property
     def interval(self) -> Interval:
@@ -37,9 +39,13 @@ class Fundamentals:
 def find_fundamentals(samples: Samples, recipe: Recipe, progress: Progress) -> Fundamentals:
     """A finished series stands as it is; measurements of the same name are kept beside it."""
     found: list[FrequencySamples | Drift] = []
+    checks: frozenset[str] = frozenset()
     for done, step in enumerate(recipe.samplers):
         progress("frequencies", done, len(recipe.samplers))
-        found += checked_frequencies(*bind("sampler", step, recipe), samples)
+        sampler, function = bind("sampler", step, recipe)
+        found += (own := list(checked_frequencies(sampler, function, samples)))
+        if getattr(sampler.function, "only_checks", False):
+            checks |= {item.name for item in own}
     series = {item.name: item for item in found if isinstance(item, Drift)}
     measured = {item.name: item for item in found if isinstance(item, FrequencySamples)}
     names = list(dict.fromkeys(item.name for item in found))
@@ -52,7 +58,8 @@ def find_fundamentals(samples: Samples, recipe: Recipe, progress: Progress) -> F
     drifts = [_drift(item, interval, degrees[item.name], samples.time_unit) for item in sources]
     if recipe.phase_tolerance:
         drifts = [truncate_by_phase(drift, recipe.phase_tolerance) for drift in drifts]
-    return Fundamentals(tuple(drifts), tuple(measured[name] for name in names if name in measured))
+    in_order = tuple(measured[name] for name in names if name in measured)
+    return Fundamentals(tuple(drifts), in_order, checks)
 
 
 def _degrees(recipe: Recipe, names: list[str]) -> dict[str, int | None]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..model.drift import Drift, FrequencySamples
+from ..model.fundamental import Fundamental
 from ..model.piece import Stop
 from ..model.recipe import Recipe
 from ..model.samples import Samples
@@ -14,10 +15,11 @@ from ..refine.alternation import refine, standing
 from ..refine.joint_model import JointModel
 from ..refine.realignment import realigned
 from ..search.basis import Basis, Selection, Target
-from ..search.expansion import Expansion, expand
+from ..search.expansion import Expansion
 from ..search.greedy import Search
 from ..search.ranking import is_large
 from ..search.stopping import Goal, grow, shrink
+from ..significance.verdicts import judge
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError, unknown_name
 from ..support.progress import Progress, is_time_up
@@ -28,10 +30,10 @@ from .fundamentals import find_fundamentals
 @dataclass(frozen=True, eq=False)
 class PieceFit:
     expansion: Expansion
-    costs: Array
-    """The cost after each term."""
     stop: Stop
     measured: tuple[FrequencySamples, ...]
+    fundamentals: tuple[Fundamental, ...]
+    coincidental: Array
 
 
 def fit_piece(
@@ -41,9 +43,10 @@ def fit_piece(
     shared = recipes[0]
     found = find_fundamentals(samples, shared, progress)
     drifts, names = found.drifts, [drift.name for drift in found.drifts]
-    for name in shared.fixed:
-        if name not in names:
-            raise NaffdriftError(f"In fixed: {unknown_name('fundamental', name, names)}")
+    for key, listed in (("fixed", shared.fixed), ("descriptive", shared.descriptive)):
+        for name in listed:
+            if name not in names:
+                raise NaffdriftError(f"In {key}: {unknown_name('fundamental', name, names)}")
     targets = tuple(Target.of(samples, str(r.variable), found.interval, r.holdout) for r in recipes)
     goals = [Goal.of(r, target, margin) for r, target in zip(recipes, targets, strict=True)]
     bases = [draw_basis(r, drifts, target) for r, target in zip(recipes, targets, strict=True)]
@@ -57,15 +60,24 @@ def fit_piece(
         if (moved := realigned(drifts, targets, shared.fixed)) != drifts:
             model = min(model, first_model(moved), key=lambda guess: standing(guess, goals))
         model = refine(model, bases, goals, shared.fixed, progress)
+    verdicts = judge(
+        model.expansions,
+        [basis.indices for basis in bases],
+        sampled=[own for own in found.measured if own.name not in found.checks],
+        start=samples.interval[0],
+        fixed=shared.fixed,
+        descriptive=shared.descriptive,
+    )
     fits = []
-    for recipe, target, chosen, goal in zip(recipes, targets, model.selections, goals, strict=True):
-        expansion, costs = expand(target, model.drifts, chosen)
+    for recipe, expansion, goal, marks in zip(
+        recipes, model.expansions, goals, verdicts.coincidental, strict=True
+    ):
         stop = goal.stop(len(expansion), expansion.cost)
         if not stop.endswith("tolerance"):
             is_as_written = recipe.terms == len(recipe.first_terms)
             was_cut_short = stop == "exhausted" and is_time_up(progress)
             stop = "time" if was_cut_short else (is_as_written and recipe.stop) or stop
-        fits.append(PieceFit(expansion, costs, stop, found.measured))
+        fits.append(PieceFit(expansion, stop, found.measured, verdicts.fundamentals, marks))
     return fits
 
 

@@ -25,7 +25,7 @@ class JointModel:
     def expansions(self) -> tuple[Expansion, ...]:
         """The least-squares fit of each signal. They are shared, and must not be changed."""
         pairs = zip(self.targets, self.selections, strict=True)
-        return tuple(expand(target, self.drifts, chosen)[0] for target, chosen in pairs)
+        return tuple(expand(target, self.drifts, chosen) for target, chosen in pairs)
 
     def used(self) -> Array:
         """Which fundamentals appear in some term."""

@@ -23,6 +23,12 @@ _COST_OF_ROUGHNESS = 2.5
 _EVIDENCE_OF_A_DRIFT = 2.5
 # The values of λ that are tried in each decade.
 _STEPS_PER_DECADE = 4
+# In nats: by how much a smoother wander must beat a random walk. To take a walk for a smooth curve
+# gives errors that are too small, where the opposite mistake costs little.
+_EVIDENCE_AGAINST_A_WALK = 2.0
+_TAIL_DEGREE = 200
+# In nats: the fall of the log likelihood at the upper limit of λ.
+_UPPER_LIMIT = 1.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,20 @@ class Roughness:
     """λ, with time as x = -1..1 and ν in radians per unit of x."""
     description_length: float = 0.0
     """In nats: by how much the best curve must raise the log likelihood, to be worth stating."""
+
+    @property
+    def is_steady(self) -> bool:
+        return self.order == 1 and not self.intensity
+
+    def unresolved(self, degree: int, x: Array) -> Array:
+        """Return the prior's standard deviation of ν in the degrees above this one, at points x."""
+        if not self.intensity:
+            return np.zeros(len(x))
+        tail = _random_shapes(self.order, _TAIL_DEGREE)[:, degree + 1 - self.order :]
+        # Only the part that a series of this degree cannot follow is missing.
+        rates = chebyshev.chebder(np.pad(tail, ((1, 0), (0, 0))))[degree + 1 :]
+        values = chebyshev.chebvander(x, _TAIL_DEGREE)[:, degree + 1 :] @ rates
+        return np.asarray(self.intensity**0.5 * np.linalg.norm(values, axis=1))
 
     def shapes(self, degree: int) -> Array:
         """Return the phases that the prior allows, as columns.
@@ -53,30 +73,57 @@ def coefficient_cost(power: Array) -> Array:
     return (1 + np.log1p(power)) / 2
 
 
-def likeliest_roughness(root: Array, data: Array) -> Roughness:
-    """Choose the prior for a phase p, given the measurements ``data = root @ p`` + unit noise."""
-    degree, options = root.shape[1] - 1, []
-    for order in range(1, min(_HIGHEST_ORDER, degree + 1) + 1):
-        basis = np.linalg.qr(root[:, :order], mode="complete").Q
-        scores, rest = np.split(basis.T @ data, [order])
-        fixed_cost = coefficient_cost(scores[1:] ** 2).sum()
-        options.append((rest @ rest / 2, Roughness(order, 0.0, fixed_cost)))
-        if not rest.size:
-            continue
-        axes, sizes, _ = np.linalg.svd(basis[:, order:].T @ root @ _random_shapes(order, degree))
-        powers = (axes.T @ rest) ** 2
-        # From a λ that changes nothing to one that no likelihood could favour.
-        decades = np.arange(-1, np.log10(1 + powers.max()) + 6, 1 / _STEPS_PER_DECADE)
-        intensities = 10**decades / (sizes[0] ** 2 + 1e-200)
-        ratios = np.outer(intensities, sizes**2)
-        misfits = (powers / (1 + ratios) ** 2).sum(axis=1) / 2
-        costs = (powers * ratios / (1 + ratios) ** 2 + np.log1p(ratios)).sum(axis=1) / 2
-        row = (misfits + costs).argmin()
-        cost = fixed_cost + costs[row] + _COST_OF_ROUGHNESS
-        options.append((misfits[row], Roughness(order, intensities[row], cost)))
+def likeliest_roughness(root: Array, data: Array, *, is_chaotic: bool = False) -> Roughness:
+    """Choose the prior for a phase p, given the measurements ``data = root @ p`` + unit noise.
+
+    A chaotic frequency is steady, linear or a random walk. Smoother priors would carry its chance
+    bends on to the ends of the span.
+    """
+    options = []
+    for order in range(1, min(2 if is_chaotic else _HIGHEST_ORDER, root.shape[1]) + 1):
+        scan = _Scan(root, data, order)
+        options.append((scan.plain_misfit, Roughness(order, 0.0, scan.plain_cost)))
+        if scan.intensities.size and (order == 1 or not is_chaotic):
+            row = (scan.misfits + scan.costs).argmin()
+            cost = scan.plain_cost + scan.costs[row] + _COST_OF_ROUGHNESS
+            cost += _EVIDENCE_AGAINST_A_WALK * (order > 1)
+            options.append((scan.misfits[row], Roughness(order, scan.intensities[row], cost)))
     totals = np.array([misfit + prior.description_length for misfit, prior in options])
     totals[0] -= _EVIDENCE_OF_A_DRIFT
     return options[totals.argmin()][1]
+
+
+def roughest_walk(root: Array, data: Array) -> Roughness:
+    """Return the random walk of the highest intensity that the measurements allow.
+
+    Where a frequency is known to wander, this gives errors that cover a wander too weak to be seen.
+    """
+    scan = _Scan(root, data, 1)
+    totals = scan.misfits + scan.costs
+    allowed = scan.intensities[totals < totals.min(initial=np.inf) + _UPPER_LIMIT]
+    return Roughness(1, allowed.max(initial=0))
+
+
+class _Scan:
+    """The negative log likelihood of one order, in two parts, without roughness and for many λ."""
+
+    def __init__(self, root: Array, data: Array, order: int) -> None:
+        basis = np.linalg.qr(root[:, :order], mode="complete").Q
+        scores, rest = np.split(basis.T @ data, [order])
+        self.plain_misfit = rest @ rest / 2
+        self.plain_cost = coefficient_cost(scores[1:] ** 2).sum()
+        self.intensities = self.misfits = self.costs = np.empty(0)
+        if not rest.size:
+            return
+        shapes = _random_shapes(order, root.shape[1] - 1)
+        axes, sizes, _ = np.linalg.svd(basis[:, order:].T @ root @ shapes)
+        powers = (axes.T @ rest) ** 2
+        # From a λ that changes nothing to one that no likelihood could favour.
+        decades = np.arange(-1, np.log10(1 + powers.max()) + 6, 1 / _STEPS_PER_DECADE)
+        self.intensities = 10**decades / (sizes[0] ** 2 + 1e-200)
+        ratios = np.outer(self.intensities, sizes**2)
+        self.misfits = (powers / (1 + ratios) ** 2).sum(axis=1) / 2
+        self.costs = (powers * ratios / (1 + ratios) ** 2 + np.log1p(ratios)).sum(axis=1) / 2
 
 
 @lru_cache(maxsize=256)

@@ -11,7 +11,7 @@ moves to the posterior mean. Two things keep other variations from being taken f
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +23,8 @@ from .joint_model import JointModel
 from .real_envelopes import SWELL_DEGREE, RealEnvelopeFit
 from .roughness import Roughness, likeliest_roughness
 
+MOST_DEGREE = 64
+_DEGREES_AHEAD = 12
 _MOST_STEPS = 10
 # Smoothing may raise a cost a little. A step that multiplies it by this has left the range of the
 # linear model, and a share of it is tried instead.
@@ -38,14 +40,29 @@ _ABOVE_WHITE_NOISE = 2.0
 class Curves:
     model: JointModel
     priors: tuple[Roughness, ...]
-    covariances: tuple[Array, ...]
-    """For each fundamental, the covariance of its phase's Chebyshev coefficients from T_1 on."""
+    spreads: tuple[Array, ...]
+    """A square root S of the posterior covariance S·Sᵀ. Each fundamental has a block of its rows,
+    for the Chebyshev coefficients of its phase from T_1 on."""
     costs: Array
     """For each signal, the mean square that is left with real envelopes."""
 
 
+def highest_degree(model: JointModel) -> int:
+    """Return the highest degree of a frequency that the number of samples allows."""
+    return min(MOST_DEGREE, len(model.targets[0].t) // 8)
+
+
+def widened_degrees(model: JointModel) -> Array:
+    """Return degrees that leave each curve room to grow."""
+    return np.array([(len(d.coefficients) - 1) * 3 // 2 + _DEGREES_AHEAD for d in model.drifts])
+
+
 def smoothed(
-    model: JointModel, units: Array, degrees: Sequence[int], steps: int = _MOST_STEPS
+    model: JointModel,
+    units: Array,
+    degrees: Sequence[int],
+    steps: int = _MOST_STEPS,
+    choose: Callable[[Array, Array], Roughness] = likeliest_roughness,
 ) -> Curves:
     """Return the likeliest curves, each of at most its degree. Degree 0 keeps a frequency steady.
 
@@ -74,10 +91,9 @@ def smoothed(
         bends = phases.copy()
         bends[[block.start for block in blocks]] = 0
         priors = tuple(
-            likeliest_roughness(*_measurements(hessian[own, own], gradient[own], bends[own]))
-            for own in blocks
+            choose(*_measurements(hessian[own, own], gradient[own], bends[own])) for own in blocks
         )
-        best, covariance = _posterior(*_measurements(hessian, gradient, bends), priors, degrees)
+        best, spread = _posterior(*_measurements(hessian, gradient, bends), priors, degrees)
         step = best - bends
         if step @ hessian @ step < _NEGLIGIBLE:
             phases = phases + step
@@ -93,9 +109,9 @@ def smoothed(
         with_degree(drift, _needed_degree(phases[own], hessian[own, own]))
         for drift, own in zip(drifts_at(phases), blocks, strict=True)
     )
-    covariances = tuple(covariance[own, own] for own in blocks)
+    spreads = tuple(spread[own] for own in blocks)
     costs = np.array([fit.cost for fit in fits])
-    return Curves(replace(model, drifts=shortened), priors, covariances, costs)
+    return Curves(replace(model, drifts=shortened), priors, spreads, costs)
 
 
 def _with_phase(drift: Drift, phase: Array) -> Drift:
@@ -146,7 +162,7 @@ def _measurements(hessian: Array, gradient: Array, phase: Array) -> tuple[Array,
 def _posterior(
     root: Array, data: Array, priors: Sequence[Roughness], degrees: Sequence[int]
 ) -> tuple[Array, Array]:
-    """Return the posterior mean of all the phases, and their covariance."""
+    """Return the posterior mean of all the phases, and a square root of their covariance."""
     from scipy.linalg import block_diag
 
     shapes = [*map(Roughness.shapes, priors, degrees)]
@@ -154,7 +170,7 @@ def _posterior(
     allowed = block_diag(*shapes)
     q, r = np.linalg.qr(np.vstack([root @ allowed, np.diag(np.concatenate(has_prior) * 1.0)]))
     spread = np.linalg.solve(r.T, allowed.T).T
-    return spread @ (data @ q[: len(data)]), spread @ spread.T
+    return spread @ (data @ q[: len(data)]), spread
 
 
 def _needed_degree(phase: Array, hessian: Array) -> int:

@@ -115,8 +115,8 @@ class VariableProjection:
             gradient += weight * own_gradient
         return hessian, gradient
 
-    def descend(self, steps: int = 12, patience: float = 3e-3) -> JointModel:
-        """Levenberg-Marquardt steps, until one gains less than the share ``patience``."""
+    def descend(self, steps: int = 12, tolerance: float = 3e-3) -> JointModel:
+        """Take Levenberg–Marquardt steps, until one gains less than the share ``tolerance``."""
         damping = 1e-12
         for _ in range(steps if len(self.parameters) else 0):
             hessian, gradient = self.system()
@@ -127,11 +127,11 @@ class VariableProjection:
                 step = np.linalg.solve(
                     hessian + damping * scale + 1e-3 * np.eye(len(scale)), gradient
                 )
-                if step @ gradient < patience / 10:
+                if step @ gradient < tolerance / 10:
                     return self.model_at(self.parameters)
                 gain = self._try(self.parameters + step)
                 damping = damping / 10 if gain > 0 else max(30 * damping, 1e-4)
-            if gain < patience:
+            if gain < tolerance:
                 break
         return self.model_at(self.parameters)
 

@@ -130,15 +130,21 @@ def index_keys(indices: Array) -> Array:
     return keys
 
 
-def make_basis(indices: Array, degrees: Array, drifts: Sequence[Drift], target: Target) -> Basis:
-    """Without repeats, and without what the samples cannot show."""
+def make_basis(
+    indices: Array, degrees: Array, drifts: Sequence[Drift], target: Target, named: int = 0
+) -> Basis:
+    """Return the candidates without repeats, and without those past the Nyquist frequency.
+
+    The last ``named`` of them are known by name, and stay even if the samples show them folded.
+    """
     frequencies = mean_frequencies(indices, drifts)
     if target.real:
         # k and -k give a real signal the same functions.
         indices = np.where(frequencies[:, None] < 0, -indices, indices)
     # A line at the Nyquist frequency may be measured a little past it.
     half_bin = np.pi / (target.t[-1] - target.t[0])
-    visible = np.flatnonzero(np.abs(frequencies) <= target.nyquist + half_bin)
+    is_named = np.arange(len(indices)) >= len(indices) - named
+    visible = np.flatnonzero((np.abs(frequencies) <= target.nyquist + half_bin) | is_named)
     visible = visible[np.argsort(-degrees[visible], kind="stable")]
     distinct = visible[np.sort(np.unique(index_keys(indices)[visible], return_index=True)[1])]
     distinct = distinct[::-1]

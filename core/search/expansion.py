@@ -11,8 +11,11 @@ from ..model.drift import Drift
 from ..model.summation import basis_functions
 from ..support.arrays import Array
 from .basis import Selection, Target
-from .incremental_qr import IncrementalQR
+from .incremental_qr import LEAST_NOVELTY, IncrementalQR
 from .quadrature import Quadrature
+
+# Terms times nodes. To take more at once would treble the peak of memory.
+_MOST_AT_ONCE = 10_000_000
 
 
 class Expansion:
@@ -94,6 +97,32 @@ class Expansion:
             self._sizes.append(size / len(added))
         return len(added)
 
+    def start_with(self, selection: Selection) -> bool:
+        """Take these terms at once into an empty expansion, and return whether that was done."""
+        count = len(selection)
+        if count * len(self.span.residual) > _MOST_AT_ONCE:
+            return False
+        functions = self.quadrature.functions(self.drifts, selection.indices, selection.degrees)
+        sizes = (functions.view(float) ** 2).sum(axis=1)
+        owners, factors, columns = np.arange(count), np.ones(count, complex), functions
+        if self.quadrature.target.real:
+            owners, factors = np.repeat(owners, 2), np.tile([1, 1j], count)
+            columns = np.stack([functions.real, -functions.imag], axis=1).reshape(2 * count, -1)
+            # A trend has no sine.
+            kept = np.einsum("ij,ij->i", columns, columns) > LEAST_NOVELTY * sizes[owners]
+            owners, factors, columns = owners[kept], factors[kept], columns[kept]
+        if not self.span.start_with(columns):
+            return False
+        self._owners, self._factors = owners.tolist(), factors.tolist()
+        self._terms = [*zip(selection.indices, selection.degrees.tolist(), strict=True)]
+        self._sizes = (sizes / np.bincount(owners)).tolist()
+        return True
+
+    def costs_in_turn(self) -> Array:
+        """Return the cost after each term. This holds only while no term has been removed."""
+        gains = np.bincount(self._owners, np.abs(self.span.coordinates) ** 2)
+        return self.cost + np.append(np.cumsum(gains[:0:-1])[::-1], 0)
+
     def undo(self) -> None:
         """Take back the last ``add``."""
         for _ in range(self._owners.count(len(self) - 1)):
@@ -126,14 +155,14 @@ class Expansion:
         del self._terms[term], self._sizes[term]
 
 
-def expand(
-    target: Target, drifts: Sequence[Drift], selection: Selection
-) -> tuple[Expansion, Array]:
-    """The expansion on those terms in that order, and the cost after each."""
+def expand(target: Target, drifts: Sequence[Drift], selection: Selection) -> Expansion:
+    """Return the expansion on those terms in that order, without any that adds no direction."""
     quadrature = Quadrature(target, drifts, selection.indices, int(selection.degrees.max()))
     expansion = Expansion(quadrature, drifts)
-    pairs = zip(selection.indices, selection.degrees.tolist(), strict=True)
-    return expansion, np.array([expansion.cost for k, degree in pairs if expansion.add(k, degree)])
+    if not expansion.start_with(selection):
+        for index, degree in zip(selection.indices, selection.degrees.tolist(), strict=True):
+            expansion.add(index, degree)
+    return expansion
 
 
 def amplitudes_through(expansion: Expansion, t: Array, values: Array) -> Array:

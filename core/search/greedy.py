@@ -60,7 +60,15 @@ class Search:
 
     def start_from(self, selection: Selection) -> None:
         """Add those of the terms that the basis offers."""
-        for number in self._ranking.numbers_of(selection):
+        numbers = self._ranking.numbers_of(selection)
+        if numbers and not len(self):
+            indices, degrees = zip(*map(self._ranking.term, numbers), strict=True)
+            if self.expansion.start_with(Selection(np.array(indices, int), np.array(degrees))):
+                self._open[numbers], self._chosen = False, list(numbers)
+                for direction in self.expansion.span.directions:
+                    self._ranking.span_changed(direction, +1)
+                return
+        for number in numbers:
             self._try(number, guarded=False)
 
     def demand(self, least_gains: Array) -> None:

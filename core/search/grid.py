@@ -35,6 +35,17 @@ class Grid:
         self._places = first[:, None] + nodes
         self._weights = np.vander(where - first, _POINTS) @ np.linalg.inv(np.vander(nodes))
 
+    @property
+    def turn(self) -> float:
+        """The distance between a frequency's aliases. It is infinite for times on no grid."""
+        return 2 * self.nyquist if self._weights is None else np.inf
+
+    def folded(self, frequencies: Array) -> Array:
+        """Return the frequencies at which the samples show these."""
+        if self._weights is not None:
+            return frequencies
+        return frequencies - self.turn * np.rint(frequencies / self.turn)
+
     def spread(self, values: Array) -> Array:
         """Values on the grid that have the same sum against any slow enough function."""
         if self.is_even:

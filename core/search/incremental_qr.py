@@ -8,6 +8,9 @@ from ..support.arrays import Array
 
 # A column with less than this share of its square outside the span adds no new direction.
 LEAST_NOVELTY = 1e-9
+# Bounds on the variance inflation factor of any column. Above the first, columns are added one by
+# one. Below the second, one pass leaves them orthogonal to rounding error.
+_MOST_INFLATION, _LITTLE_INFLATION = 1e6, 10.0
 
 
 class IncrementalQR:
@@ -30,9 +33,14 @@ class IncrementalQR:
         return self._mixing[: self.size, : self.size]
 
     @property
+    def coordinates(self) -> Array:
+        """The signal's component along each direction."""
+        return self._coordinates[: self.size]
+
+    @property
     def amplitudes(self) -> Array:
         """The least-squares coefficient of each column."""
-        return self.mixing @ self._coordinates[: self.size]
+        return self.mixing @ self.coordinates
 
     def add(self, column: Array, size_squared: float) -> bool:
         """Append a column of that nominal square norm, unless it adds no new direction."""
@@ -60,6 +68,36 @@ class IncrementalQR:
         self.size += 1
         return True
 
+    def start_with(self, columns: Array) -> bool:
+        """Factorise these rows at once, unless they are too nearly dependent for that.
+
+        This is CholeskyQR2 (Yamamoto et al. 2015, ETNA 44, 306), which needs only matrix products.
+        """
+        from scipy.linalg import LinAlgError, cholesky, solve_triangular
+
+        size, directions = len(columns), columns
+        mixing = identity = np.eye(size, dtype=columns.dtype)
+        for _ in range(2):
+            gram = directions.conj() @ directions.T
+            try:
+                inverse = solve_triangular(cholesky(gram), identity)
+            except LinAlgError:
+                return False
+            inflation = ((np.abs(inverse) ** 2).sum(axis=1) * gram.diagonal().real).max()
+            if inflation > _MOST_INFLATION:
+                return False
+            directions, mixing = inverse.T @ directions, mixing @ inverse
+            if inflation < _LITTLE_INFLATION:
+                break
+        self.size, self._directions, self._mixing = size, directions, mixing
+        self._coordinates = np.zeros(size, columns.dtype)
+        # The second pass removes what rounding left of the directions in a small residual.
+        for _ in range(2):
+            shares = (directions @ self.residual.conj()).conj()
+            self._coordinates += shares
+            self.residual -= shares @ directions
+        return True
+
     def undo(self) -> Array:
         """Take back the last ``add``. Returns the direction that the span loses."""
         self.size -= 1
@@ -76,7 +114,7 @@ class IncrementalQR:
         normal *= np.sqrt(2) / np.linalg.norm(normal)
         rank_one = get_blas_funcs("ger" if np.isrealobj(normal) else "geru", (normal,))
         rank_one(-1, normal @ self.directions, normal.conj(), a=self.directions.T, overwrite_a=True)
-        mixing, coordinates = self.mixing, self._coordinates[: self.size]
+        mixing, coordinates = self.mixing, self.coordinates
         mixing -= np.outer(mixing @ normal, normal.conj())
         coordinates -= normal * np.vdot(normal, coordinates)
         mixing[position:-1] = mixing[position + 1 :].copy()

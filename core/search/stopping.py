@@ -82,15 +82,15 @@ def grow(search: Search, goal: Goal, report: Callable[[int], object] = lambda te
             return
 
 
-def shrink(terms: Search | Expansion, goal: Goal, price: float = 0.0) -> None:
+def shrink(terms: Search | Expansion, goal: Goal, penalty: float = 0.0) -> None:
     """Remove the weakest terms while there are too many, or the goal is met without them.
 
-    A term that lowers the cost by less than ``price`` goes in any case.
+    A term that lowers the cost by less than ``penalty`` goes in any case.
     """
     expansion = terms.expansion if isinstance(terms, Search) else terms
     while len(terms) > 1:
         losses = expansion.losses()
-        spare = max(price, goal.cost - terms.cost, rounding_cost(expansion))
+        spare = max(penalty, goal.cost - terms.cost, rounding_cost(expansion))
         if len(terms) <= goal.terms and losses.min() >= spare:
             return
         terms.remove(int(losses.argmin()))

@@ -1,7 +1,7 @@
-"""Single lines whose drift was once misread. Each gives the times, the signal and its frequency."""
+"""Signals whose fundamentals were once misread. Each gives the times, the signal and the truth."""
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
+from scipy.integrate import cumulative_trapezoid, solve_ivp
 from scipy.ndimage import gaussian_filter1d
 
 TURN = 2 * np.pi
@@ -49,3 +49,25 @@ def mira(seed=7):
     seen = (days % 5 == 0) & (days % 365.25 < 240)
     phi, noise = phase_of(nu, days)[seen], np.random.default_rng(seed).normal(0, 0.2, seen.sum())
     return days[seen], 11 + 2 * np.cos(phi) + 0.4 * np.cos(2 * phi + 1) + noise, nu[seen]
+
+
+def many_modes(seed=13, modes=30):
+    """Independent steady lines: none is a combination of the others."""
+    rng, t = np.random.default_rng(seed), np.arange(3888) / 144
+    cycles = np.sort(rng.choice(np.arange(8, 40, 0.25), modes, replace=False))
+    nu = TURN * (cycles + rng.uniform(-0.06, 0.06, modes))
+    heights = 10 ** rng.uniform(-1.3, 0, modes)
+    z = np.cos(np.outer(t, nu) + rng.uniform(0, TURN, modes)) @ heights
+    return t, z + rng.normal(0, 0.05, t.size), nu
+
+
+def tube_orbit(step=0.2):
+    """x, y and z of a regular orbit in a triaxial potential: three steady fundamentals."""
+    t, axes = np.arange(4096) * step, np.array([1, 1 / 0.81, 1 / 0.49])
+
+    def rates(_, y):
+        return np.r_[y[3:], -axes * y[:3] / (0.04 + axes @ y[:3] ** 2)]
+
+    start = [1, 0, 0.15, 0, 0.6, 0.1]
+    orbit = solve_ivp(rates, t[[0, -1]], start, "DOP853", t, rtol=1e-10, atol=1e-10)
+    return t, orbit.y[:3], None

@@ -5,6 +5,7 @@ and the amplitudes of its lines, and whether its frequencies are steady.
 """
 
 import itertools
+import math
 import warnings
 
 import erfa
@@ -153,17 +154,24 @@ SET_ASIDE = [kepler_distance, decaying_binary, standard_map, nutation]
 CONDITIONS = [*itertools.product((500, 4000), ("none", "white", "red"))]
 
 
-def faults(generator, count, noise, seed=0):
-    """What is wrong with the default fit: any of 'amplitudes', 'drift' and 'oversized'."""
+def signal(generator, count, noise, seed=0):
+    """Return the times, the signal, its noise's level and memory, and the generator's truth."""
     rng = np.random.default_rng([seed, count, len(noise), len(generator.__name__)])
     with warnings.catch_warnings(action="ignore"):
-        clean, frequencies, sizes, is_steady = generator(rng, count)
-        real, memory = np.isrealobj(clean), 0.9 * (noise == "red")
-        level = 0.1 * clean.std() * (noise != "none") * np.sqrt(1 - memory**2)
-        kicks = rng.normal(size=2 * count) + (0 if real else 1j * rng.normal(size=2 * count))
-        t, z = np.arange(count), clean + lfilter([level], [1, -memory], kicks)[count:]
+        clean, *truth = generator(rng, count)
+    real, memory = np.isrealobj(clean), 0.9 * (noise == "red")
+    level = 0.1 * clean.std() * (noise != "none") * np.sqrt(1 - memory**2)
+    kicks = rng.normal(size=2 * count) + (0 if real else 1j * rng.normal(size=2 * count))
+    z = clean + lfilter([level], [1, -memory], kicks)[count:]
+    return np.arange(count), z, level, memory, truth
+
+
+def faults(generator, count, noise, seed=0):
+    """What is wrong with the default fit: any of 'amplitudes', 'drift' and 'oversized'."""
+    t, z, level, memory, (frequencies, sizes, is_steady) = signal(generator, count, noise, seed)
+    with warnings.catch_warnings(action="ignore"):
         rep = fit(t, z)
-    (piece,) = rep.pieces
+    (piece,), real = rep.pieces, np.isrealobj(z)
 
     def error(frequency):
         return level / abs(1 - memory * np.exp(1j * frequency)) * np.sqrt((1 + real) / count)
@@ -179,7 +187,10 @@ def faults(generator, count, noise, seed=0):
                 return True
         return False
 
-    fold = abs if real else float
+    def fold(frequency):
+        shown = math.remainder(frequency, TURN)
+        return abs(shown) if real else shown
+
     true = [(fold(w), size) for w, size in zip(frequencies, sizes, strict=True)]
     found = [(fold(term.frequency), abs(term.amplitude)) for term in rep.terms if not term.degree]
     phases = piece.indices @ np.array([drift.phase(t) for drift in piece.drifts])

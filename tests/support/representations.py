@@ -10,6 +10,7 @@ from naffdrift.core import (
     Accuracy,
     Drift,
     FrequencySamples,
+    Fundamental,
     Piece,
     Recipe,
     Representation,
@@ -63,7 +64,7 @@ def _random_piece(rng, interval, terms):
         Drift(name, interval, [rng.normal(), *0.02 * rng.normal(size=rng.integers(0, 5))])
         for name in names
     ]
-    return Piece(
+    piece = Piece(
         drifts=drifts,
         indices=rng.integers(-2, 3, (terms, len(names))),
         degrees=rng.integers(0, 3, terms),
@@ -72,6 +73,13 @@ def _random_piece(rng, interval, terms):
         stop="tolerance",
         frequency_samples=[FrequencySamples(name, *rng.normal(size=(3, 5))) for name in names[::2]],
     )
+    errors = zip(np.linspace(*interval, 3), [0.02, 0.01, 0.03], strict=True)
+    first = Fundamental(names[0], "drifting", 1e-7, [*errors], {names[-1]: -0.25})
+    known = [
+        first,
+        *(Fundamental(name, "steady", errors=[(interval[0], 0.01)]) for name in names[1:]),
+    ]
+    return dataclasses.replace(piece, fundamentals=known, coincidences=piece.indices[::5])
 
 
 def awkward_representation():
@@ -86,6 +94,11 @@ def awkward_representation():
         residuals=ODD_NUMBERS,
         stop="exhausted",
         frequency_samples=[FrequencySamples("null", *[ODD_NUMBERS] * 3)],
+        fundamentals=[
+            Fundamental("f", "descriptive", 0.0, [(-0.0, 5e-324), (1, 1e300)], {"null": -1.0}),
+            Fundamental("null"),
+        ],
+        coincidences=[],
     )
     return Representation(
         [piece],

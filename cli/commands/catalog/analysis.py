@@ -17,7 +17,7 @@ from ....core.support import Array
 from ...command import Command
 from ...options.common import catalog_option, output_options
 from ...options.epochs import EpochOptions, chosen_times, epoch_options, parse_time
-from ...output.tables import Row, write_rows
+from ...output.tables import Row, chosen_format, write_rows
 
 
 # Unknown options pass as arguments, so that a combination may start with a minus.
@@ -30,6 +30,7 @@ from ...output.tables import Row, write_rows
     metavar="EPOCH",
     help="Where the phase is zero. Default: J2000 or t = 0, or the entry's nearest end.",
 )
+@click.option("--errors", is_flag=True, help="Add the standard errors to CSV and JSON.")
 @output_options
 @catalog_option
 def cycle(
@@ -37,6 +38,7 @@ def cycle(
     combination: str,
     epochs: EpochOptions,
     origin: str | None,
+    errors: bool,
     output_format: str | None,
     output: Path | None,
     catalog_url: str | None,
@@ -52,7 +54,17 @@ def cycle(
     found = catalog.cycle(name, combination, chosen_times(epochs, unit), origin=zero)
     columns = [time_column("t", unit), *rate_columns(unit), "phase_deg", "cycles"]
     rates = rate_cells(found.frequency, found.period, unit)
-    rows = _rows(found.t, *rates, np.degrees(found.phase), found.phase / (2 * np.pi))
+    values = [found.t, *rates, np.degrees(found.phase), found.phase / (2 * np.pi)]
+    is_known = not np.isnan(found.frequency_error).all()
+    if errors or (is_known and chosen_format(output_format, output) == "table"):
+        with np.errstate(invalid="ignore"):
+            period_error = found.frequency_error * found.period**2 / (2 * np.pi)
+        columns += [
+            name.replace("_", "_error_", 1) if "_" in name else f"{name}_error"
+            for name in rate_columns(unit)
+        ]
+        values += rate_cells(found.frequency_error, period_error, unit)
+    rows = _rows(*values)
     caption = f"{combination} in {name}; phase from t = {describe_time(found.origin, unit)}"
     write_rows(columns, rows, output_format, output, caption)
 

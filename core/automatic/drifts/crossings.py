@@ -15,18 +15,20 @@ from numpy.polynomial import chebyshev
 from ...model.drift import Drift, drift_of_phase
 from ...refine.joint_model import JointModel
 from ...refine.variable_projection import VariableProjection
-from .degrees import LEAST_SHARE, Prices, with_best_degrees
+from .degrees import LEAST_SHARE, Penalties, with_best_degrees
 
 _SUSPECT_DEGREE = 10
 _SMOOTH_DEGREE = 8
 # Tracks this close, relative to how far they are apart at most, may have met.
 _CLOSE = 0.15
+# Beyond this x, an exchange of the tails would be little more than one of the names.
+_INSIDE = 0.9
 
 
 def uncrossed(model: JointModel) -> JointModel:
-    """The model with the tails of two tracks exchanged, if that fits better; else as it is."""
+    """Return the model with the tails of two tracks exchanged, if that fits better."""
     suspects = [n for n, d in enumerate(model.drifts) if len(d.coefficients) > _SUSPECT_DEGREE]
-    price = max(LEAST_SHARE, 10 / len(model.targets[0].t))
+    penalty = max(LEAST_SHARE, 10 / len(model.targets[0].t))
     for first, second in combinations(suspects, 2):
         exchanged = _exchanged(model.drifts[first], model.drifts[second])
         if exchanged is None:
@@ -36,11 +38,11 @@ def uncrossed(model: JointModel) -> JointModel:
         trial = VariableProjection(replace(model, drifts=tuple(drifts))).descend(steps=5)
         old, new = VariableProjection(model), VariableProjection(trial)
         if (new.costs < 4 * old.costs).all():
-            prices = np.full(len(drifts), price)
-            trial = with_best_degrees(trial, Prices(prices, prices, 0 * prices))
+            penalties = np.full(len(drifts), penalty)
+            trial = with_best_degrees(trial, Penalties(penalties, penalties, 0 * penalties))
             new = VariableProjection(trial)
         saved = len(old.parameters) - len(new.parameters)
-        if np.log(new.costs / old.costs).sum() < price * saved - 0.05:
+        if np.log(new.costs / old.costs).sum() < penalty * saved - 0.05:
             return trial
     return model
 
@@ -50,7 +52,7 @@ def _exchanged(first: Drift, second: Drift) -> tuple[Drift, Drift] | None:
     t = np.linspace(*first.interval, len(x))
     gaps = np.abs(first.frequency(t) - second.frequency(t))
     meeting = int(gaps.argmin())
-    if gaps[meeting] > _CLOSE * gaps.max() or meeting in (0, len(x) - 1):
+    if gaps[meeting] > _CLOSE * gaps.max() or abs(x[meeting]) > _INSIDE:
         return None
     phases = np.array([first.phase(t), second.phase(t)])
     phases -= phases[:, meeting, None]

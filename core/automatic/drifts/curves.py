@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ...refine.joint_model import JointModel
-from ...refine.smoothing import Curves, smoothed
+from ...refine.roughness import likeliest_roughness
+from ...refine.smoothing import Curves, highest_degree, smoothed, widened_degrees
 from ...search.expansion import Expansion
 from ...search.stopping import rounding_cost
+from ...significance.noise import Noise, leverage
 from ...support.arrays import Array
-from ..noise import Noise
-from .degrees import highest_degree, leverage
 
 # A line that is not yet fitted leaks about this share of its power into each coefficient of a
 # phase. Without that allowance, a curve would grow until it had swallowed the side lines.
 _LEAKAGE = 0.004
-# Between rounds, a series is tried at one and a half times its degree and so many more. That is
-# repeated while it uses its last few coefficients.
-_DEGREES_AHEAD, _LAST_FEW, _MOST_WIDENINGS = 12, 3, 4
+# Between rounds, a series is widened again while it uses its last few coefficients.
+_LAST_FEW, _MOST_WIDENINGS = 3, 4
 
 
 def drifting_names(model: JointModel) -> list[str]:
@@ -32,17 +32,21 @@ def followed_curves(model: JointModel, noises: Sequence[Noise]) -> JointModel:
     This is quick while the curves are short, and is enough while lines are still being found.
     """
     most = highest_degree(model)
-    for _ in range(_MOST_WIDENINGS if drifting_names(model) else 0):
-        tried = _raised(model, np.minimum(_degrees(model) * 3 // 2 + _DEGREES_AHEAD, most))
+    if not drifting_names(model):
+        return model
+    for _ in range(_MOST_WIDENINGS):
+        tried = _raised(model, np.minimum(widened_degrees(model), most))
         model = smoothed(model, _units(model, noises), tried.tolist()).model
         if not ((_degrees(model) > tried - _LAST_FEW) & (tried > 0) & (tried < most)).any():
             break
     return model
 
 
-def measured_curves(model: JointModel, noises: Sequence[Noise]) -> Curves:
+def measured_curves(model: JointModel, noises: Sequence[Noise], is_chaotic: bool = False) -> Curves:
     """Measure every drifting fundamental at the highest degree that the samples allow."""
-    return smoothed(model, _units(model, noises), _raised(model, highest_degree(model)).tolist())
+    degrees = _raised(model, highest_degree(model)).tolist()
+    choose = partial(likeliest_roughness, is_chaotic=is_chaotic)
+    return smoothed(model, _units(model, noises), degrees, choose=choose)
 
 
 def _degrees(model: JointModel) -> Array:

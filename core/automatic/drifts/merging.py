@@ -26,14 +26,15 @@ from ...model.summation import basis_functions
 from ...model.time.intervals import normalised
 from ...refine.joint_model import JointModel
 from ...refine.roughness import coefficient_cost
+from ...refine.smoothing import highest_degree
 from ...refine.variable_projection import VariableProjection
 from ...search.basis import Selection, Target
 from ...search.expansion import Expansion
+from ...significance.noise import SURE, Noise
 from ...support.arrays import Array
-from ..noise import SURE, Noise
 from ..simplification import without_unused
 from .curves import measured_curves
-from .degrees import LEAST_STRAY, highest_degree
+from .degrees import LEAST_STRAY
 
 # In bins, beyond the swing of its frequency: how far a wandering line throws its side lines.
 _REACH = 8.0
@@ -92,7 +93,7 @@ def _as_one_line(expansion: Expansion, members: Array, noise: Noise) -> JointMod
     start = drift_of_phase(carrier.name, carrier.interval, series)
     curves = measured_curves(JointModel((alone,), (start,), (envelope,)), [noise])
     (drift,), (prior,) = curves.model.drifts, curves.priors
-    if chebyshev.chebval(x, [0, 0, *phase_coefficients(drift)[2:]]).std() < LEAST_STRAY[True]:
+    if chebyshev.chebval(x, [0, 0, *phase_coefficients(drift)[2:]]).std() < LEAST_STRAY:
         return None
     length = curves.costs[0] / unit / 2 + prior.description_length + envelope_length + SURE
     others = np.abs(expansion.strengths[members[1:]]) ** 2 / unit
@@ -110,7 +111,10 @@ def _envelope(modulus: Array, x: Array, unit: float) -> tuple[Selection, float]:
 
 
 def _length_as_several(model: JointModel, others: Array, noise: Noise, unit: float) -> float:
-    """``others`` has the powers of the terms beside the carrier, in units of the noise."""
+    """Return the description length of the cluster as it stands.
+
+    ``others`` has the powers of the terms beside the carrier, in units of the noise.
+    """
     curves = sum(prior.description_length for prior in measured_curves(model, [noise]).priors)
     names = SURE * (len(np.unique(model.selections[0].indices, axis=0)) - 1)
     amplitudes = 2 * coefficient_cost(others / 2).sum()

@@ -13,23 +13,26 @@ from ...model.recipe import MAX_FUNDAMENTALS
 from ...refine.alternation import refine
 from ...refine.variable_projection import VariableProjection
 from ...search.greedy import Search
-from ..following import Line, followed, track_nats
+from ...significance.noise import Noise
+from ..drifts.degrees import DriftTest
+from ..following import Line, followed, track_length
 from ..next_candidates import offer_for
-from ..noise import Noise
 from ..simplification import on_simplest_basis, without_envelopes, without_unused
 from .stage import Stage
 from .task import Findings, Origin, Task
 
+# Against white noise alone, any line on a broad peak would seem to drift a little.
+_DRIFT_TEST = DriftTest(least_stray=0.03, is_physical=False)
 _POLISHING_ROUNDS = 2
 # A cost of so many times what the tolerance allows is not worth polishing. The span will be split.
 _FAR_OFF = 4
 
 
 class Describing(Stage):
-    def __init__(self, task: Task, measured: Findings, settled: Collection[str]) -> None:
-        """The curves of the fundamentals that are named in ``settled`` stay as they are."""
+    def __init__(self, task: Task, measured: Findings) -> None:
         super().__init__(task, measured)
-        self._settled = settled
+        # Refinement may move every curve, for the sake of a shorter formula.
+        self._settled = () if task.limits.refine else measured.settled
         # Where nothing stood out from the noise, only the trend is described.
         self._seeks_lines = bool(self.origins or self.model.used().any())
         if self._seeks_lines:
@@ -64,7 +67,7 @@ class Describing(Stage):
             return []
         residual = search.expansion.errors()
         line, _ = followed(target, residual, 0, task.limits, not task.goals[signal].cost)
-        return [line] if line.power > noise.price(0, track_nats(target, line)) else []
+        return [line] if line.power > noise.penalty(0, track_length(target, line)) else []
 
     def _origin(self, signal: int, line: Line) -> Origin:
         return Origin(signal, line.window, is_descriptive=True)
@@ -79,7 +82,7 @@ class Describing(Stage):
         return search.add_best(least_gain)
 
     def _fit_curves(self) -> None:
-        self._fit_polynomials(is_strict=False)
+        self._fit_polynomials(_DRIFT_TEST)
 
     def _held(self) -> Collection[str]:
         return self._settled

@@ -1,6 +1,6 @@
 """The first stage: the fundamentals and their curves, from statistically significant terms only.
 
-Every change must beat the coloured ``noise`` at its own frequency, and a term's name must be no
+Every change must beat the coloured noise at its own frequency, and a term's name must be no
 chance coincidence. A frequency is steady until a drift explains what side lines cannot
 (``degrees``), and its curve is then measured under a roughness penalty (``curves``). At the end, a
 cluster of terms may prove to be one wandering line (``merging``).
@@ -14,19 +14,33 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.drift import phase_matrix, truncate_by_phase, with_degree
-from ...model.lattice import order_of
+from ...refine.joint_model import JointModel
 from ...search.greedy import Search
-from ..accidents import BELIEVABLE, Lattice, term_odds
+from ...significance.broad_peaks import is_mostly_broad_peaks, lies_on_broad_peaks
+from ...significance.coincidences import (
+    BELIEVABLE,
+    lattice_for,
+    odds_against_combinations,
+    possible_names,
+    term_odds,
+)
 from ..drifts.curves import drifting_names, followed_curves, measured_curves
-from ..drifts.degrees import drift_prices, with_best_degrees
+from ..drifts.degrees import LEAST_STRAY, DriftTest, drift_penalties, with_best_degrees
 from ..drifts.merging import with_one_cluster_merged
 from ..following import Line
-from ..noise import is_in_humps
-from ..simplification import centred, on_simplest_basis, without_envelopes, without_unused
+from ..next_candidates import MOST_COMBINATIONS
+from ..simplification import (
+    centred,
+    on_simplest_basis,
+    without_combinations,
+    without_envelopes,
+    without_unused,
+)
 from ..survey import Survey, Taken, survey
 from .stage import Stage
 from .task import EXACT, Findings, Origin, Task
 
+_DRIFT_TEST = DriftTest(LEAST_STRAY, is_physical=True)
 # A better curve may uncover more lines. They are sought again if it leaves less than this share of
 # the cost, but only so many times.
 _UNCOVERING, _MOST_REVISIONS = 0.9, 4
@@ -35,10 +49,17 @@ _UNCOVERING, _MOST_REVISIONS = 0.9, 4
 _SHARE_OF_A_PEAK = 0.3
 # The search gives up after so many candidates in a row whose names are chance coincidences.
 _MOST_REFUSALS = 10
+# While lines are still being found, curves up to this degree are fitted with no roughness penalty.
+# That converges far sooner, and they are too short to fit noise.
+_PLAIN_DEGREE = 8
 # In radians. A series loses the coefficients that move its phase by less.
 _ROUNDING_OF_PHASE = 1e-10
-# Several fundamentals that leave more than this share of the signal's rms are chaotic.
+# Several fundamentals that leave more than this share of the signal's rms are chaotic. Their curves
+# would lose their meaning if they moved to fit the rest. Below it they can hardly move, and the
+# second stage gains much by letting them.
 _CHAOTIC = 0.02
+# At these prior odds against a combination, the lines are mostly independent.
+_MOSTLY_INDEPENDENT = 2.0
 
 
 class Measuring(Stage):
@@ -48,41 +69,30 @@ class Measuring(Stage):
         # A tolerance asks for the shortest formula, whose curves are plain polynomials.
         self._smooths = not task.has_tolerance and task.limits.frequency_degree is None
 
-    def run(self) -> tuple[Findings, bool]:
-        """Return what was found, and whether the residual calls for the second stage."""
+    def run(self) -> Findings:
         at_noise = self._rounds()
         if at_noise and self._smooths:
             at_noise = self._revise_curves()
         if at_noise and (self.task.has_tolerance or self._leaves_broad_peaks()):
-            return self._findings(at_noise), True
+            settled = self._settle_curves() if self._smooths and self._is_chaotic() else ()
+            return replace(self._findings(at_noise), is_complete=False, settled=settled)
+        self._test_names_again()
         self._tie(is_final=True)
         kept = self.task.guess_errors
         self.model = on_simplest_basis(without_unused(self.model, kept), kept)
         self._centre()
-        return self._findings(at_noise), False
-
-    def settled(self, found: Findings) -> tuple[Findings, list[str]]:
-        """Return the findings with their final curves if they are chaotic, and those curves' names.
-
-        In chaos any fundamental may wander, and its curve would lose its meaning if it moved to fit
-        the residual. Otherwise the curves can hardly move, and the fit gains much by letting them.
-        """
-        model = found.model
-        pairs = zip(model.expansions, model.targets, strict=True)
-        is_rough = any(fit.cost > _CHAOTIC**2 * target.z.var() for fit, target in pairs)
-        if not (self._smooths and is_rough and len(model.drifts) > 1):
-            return found, []
-        free = tuple(with_degree(d, max(1, len(d.coefficients) - 1)) for d in model.drifts)
-        model = measured_curves(replace(without_envelopes(model), drifts=free), self.noises).model
-        return replace(found, model=model), [drift.name for drift in model.drifts]
+        return self._findings(at_noise)
 
     def _lines_in(self, signal: int, search: Search) -> Sequence[Line]:
         target, chosen = self.model.targets[signal], self.model.selections[signal]
         oscillates = chosen.indices.any(axis=1)
         trend_degree = int(chosen.degrees[~oscillates].max(initial=0))
-        lines = chosen.take(oscillates)
-        taken = Taken(lines.indices @ phase_matrix(self.model.drifts), lines.degrees)
-        found = survey(target, search.expansion.errors(), trend_degree, taken, self.task.limits)
+        lines = chosen.take(np.flatnonzero(oscillates))
+        phases, half_span = lines.indices @ phase_matrix(self.model.drifts), np.ptp(target.t) / 2
+        phases[:, 1] = target.grid.folded(phases[:, 1] / half_span) * half_span
+        taken = Taken(phases, lines.degrees)
+        residual = search.expansion.errors()
+        found = survey(target, residual, trend_degree, taken, self.task.limits)
         self.noises[signal], self._surveys[signal] = found.noise, found
         return found.lines
 
@@ -108,37 +118,49 @@ class Measuring(Stage):
             chosen = search.expansion.selection
             if chosen.degrees[-1]:
                 return True
-            slopes = phase_matrix(self.model.drifts)[:, 1]
-            lattice = Lattice(slopes, int(order_of(chosen.indices[:-1]).max()), 10_000)
+            rivals, target = (
+                possible_names(chosen.indices, MOST_COMBINATIONS),
+                self.model.targets[0],
+            )
+            lattice = lattice_for(target, self.model.drifts, rivals, chosen.indices[:-1])
             if term_odds(search.expansion, -1, lattice, self.noises[signal]) < BELIEVABLE:
                 return True
             search.remove(len(search) - 1, for_good=True)
         return False
 
+    def _needs_penalty(self) -> bool:
+        longest = max(len(drift.coefficients) - 1 for drift in self.model.drifts)
+        return self._smooths and longest > _PLAIN_DEGREE
+
     def _fit_curves(self) -> None:
-        if not self._smooths:
-            self._fit_polynomials(is_strict=True)
+        if not self._needs_penalty():
+            self._fit_polynomials(_DRIFT_TEST)
             return
         if len(held := self._held()) < len(self.model.drifts):
-            prices = drift_prices(self.model, self.noises, self.least_gains, False, True)
-            self.model = with_best_degrees(self.model, prices, held)
+            penalties = drift_penalties(self.model, self.noises, self.least_gains, _DRIFT_TEST)
+            self.model = with_best_degrees(self.model, penalties, held)
         self.model = followed_curves(self.model, self.noises)
 
     def _held(self) -> Collection[str]:
         # Without their penalty, the long series of smoothed curves would fit the noise.
-        return drifting_names(self.model) if self._smooths else ()
+        return drifting_names(self.model) if self._needs_penalty() else ()
 
     def _optimise(self) -> None:
         super()._optimise()
         if not self.task.has_tolerance:
             self.model = centred(self.model, np.full(len(self.signals), np.inf))
 
+    def _is_stalled(self, before: JointModel) -> bool:
+        # In chaos, weak terms that are significant never run out, and tell nothing of the curves.
+        has_no_news = len(self.model.drifts) <= len(before.drifts) and not self.task.has_tolerance
+        return super()._is_stalled(before) or (has_no_news and self._leaves_broad_peaks())
+
     def _leaves_broad_peaks(self) -> bool:
         """Whether the residual is mostly the broad peaks that chaos puts round the lines."""
         model = self.model
         return bool(self.origins or model.used().any()) and any(
             self.task.justifies_more_terms(model, signal)
-            and is_in_humps(model.targets[signal], model.expansions[signal].errors())
+            and is_mostly_broad_peaks(model.targets[signal], model.expansions[signal].errors())
             for signal in self.signals
         )
 
@@ -146,8 +168,7 @@ class Measuring(Stage):
         """Merge clusters and measure the curves in full. Return whether only noise is left."""
         for _ in range(_MOST_REVISIONS):
             before, merged = self.model, with_one_cluster_merged(self.model, self.noises)
-            is_exact = all(fit.cost < EXACT**2 for fit in before.expansions)
-            if not merged and (is_exact or not drifting_names(before)):
+            if not merged and (self._is_exact() or not drifting_names(before)):
                 break
             self.model = merged or measured_curves(before, self.noises).model
             if self._leaves_broad_peaks():
@@ -163,6 +184,32 @@ class Measuring(Stage):
                 return False
         return True
 
+    def _is_exact(self) -> bool:
+        return all(fit.cost < EXACT**2 for fit in self.model.expansions)
+
+    def _is_chaotic(self) -> bool:
+        pairs = zip(self.model.expansions, self.model.targets, strict=True)
+        is_rough = any(fit.cost > _CHAOTIC**2 * target.z.var() for fit, target in pairs)
+        return is_rough and len(self.model.drifts) > 1
+
+    def _settle_curves(self) -> tuple[str, ...]:
+        """Measure every curve for the last time, since any may wander, and return their names."""
+        model = without_envelopes(self.model)
+        free = tuple(with_degree(d, max(1, len(d.coefficients) - 1)) for d in model.drifts)
+        self.model = measured_curves(replace(model, drifts=free), self.noises, True).model
+        return tuple(drift.name for drift in model.drifts)
+
+    def _test_names_again(self) -> None:
+        """Among mostly independent lines, free every combination, so that it must earn a new tie.
+
+        An early name was judged while the other lines still counted as noise.
+        """
+        in_use = np.concatenate([chosen.indices for chosen in self.model.selections])
+        if odds_against_combinations(in_use) >= _MOSTLY_INDEPENDENT:
+            origin = Origin(0, len(self.task.targets[0].t))
+            self.model = without_combinations(self.model, lambda: self._new_name(origin))
+            self._simplify()
+
     def _centre(self) -> None:
         """Move the mean rotation of complex envelopes into the frequencies, for the last time."""
         task = self.task
@@ -171,7 +218,10 @@ class Measuring(Stage):
         if self.model is not before and self._curves_change():
             self.model = centred(self.model, enough)
         if self._smooths:
-            if self.model is not before and drifting_names(self.model):
-                self.model = measured_curves(self.model, self.noises).model
+            if drifting_names(self.model) and not self._is_exact():
+                means = np.array([drift.mean for drift in self.model.drifts])
+                pairs = zip(self.model.targets, self.model.expansions, strict=True)
+                is_chaotic = any(lies_on_broad_peaks(t, fit.errors(), means) for t, fit in pairs)
+                self.model = measured_curves(self.model, self.noises, is_chaotic).model
             drifts = (truncate_by_phase(drift, _ROUNDING_OF_PHASE) for drift in self.model.drifts)
             self.model = replace(self.model, drifts=tuple(drifts))

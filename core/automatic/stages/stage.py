@@ -17,24 +17,27 @@ from itertools import count
 import numpy as np
 
 from ...model.drift import mean_frequencies, with_degree
+from ...refine.joint_model import JointModel
 from ...refine.variable_projection import VariableProjection
 from ...search.basis import Selection
 from ...search.greedy import Search
 from ...search.stopping import Goal, rounding_cost, shrink
+from ...significance.coincidences import name_length
 from ...support.arrays import Array
 from ...support.progress import is_time_up
-from ..accidents import name_nats
 from ..adoption import with_lines
 from ..drifts.crossings import uncrossed
-from ..drifts.degrees import drift_prices, with_best_degrees
+from ..drifts.degrees import DriftTest, drift_penalties, with_best_degrees
 from ..following import Line
 from ..next_candidates import offer_for
 from ..simplification import without_dependent, without_unused
 from .task import Findings, Origin, Task
 
 _MOST_ROUNDS = 120
-# The rounds end after so many that have not lowered the error.
-_IDLE_ROUNDS = 4
+# The rounds end after so many in a row that lower the log error by less than the small gain, or
+# after so many stalled ones that lower it by less than the large gain.
+_IDLE_ROUNDS, _SMALL_GAIN = 4, 1e-3
+_STALLED_ROUNDS, _LARGE_GAIN = 2, 0.1
 # A term is preferred to a new fundamental if it removes this share of what that would.
 _AS_GOOD = 0.8
 # A round adds terms down to 1/n of what its first one gained, since a weaker one may be only the
@@ -93,12 +96,17 @@ class Stage(ABC):
     def _is_finished(self, signal: int, search: Search) -> bool:
         return search.cost <= rounding_cost(search.expansion)
 
+    def _is_stalled(self, before: JointModel) -> bool:
+        """Whether the round that started from ``before`` has found nothing of use to this stage."""
+        return self.model.has_form_of(before)
+
     def _findings(self, at_noise: bool) -> Findings:
         return Findings(self.model, self.origins, self.noises, self.least_gains, at_noise)
 
     def _rounds(self) -> bool:
         """Grow the model, and return whether that ended because nothing more would help."""
-        task, best, record, idle, at_noise = self.task, self.model, math.inf, 0, True
+        task, best, record, at_noise = self.task, self.model, math.inf, True
+        idle = stalled = 0
         total = None if task.has_tolerance else sum(goal.terms for goal in task.goals)
         for done in range(_MOST_ROUNDS):
             task.progress("finding terms", sum(map(len, self.model.selections)), total)
@@ -110,10 +118,12 @@ class Stage(ABC):
                 break
             self._simplify()
             error = self._log_error()
-            idle = 0 if error < record - 1e-3 else idle + 1
+            is_slow = error > record - _LARGE_GAIN and self._is_stalled(before)
+            idle = idle + 1 if error > record - _SMALL_GAIN else 0
+            stalled = stalled + 1 if is_slow else 0
             if error < record:
                 best, record = self.model, error
-            if idle == _IDLE_ROUNDS or (idle > 1 and self.model.has_form_of(before)):
+            if idle == _IDLE_ROUNDS or stalled == _STALLED_ROUNDS:
                 break
         if self.model.targets[0].holdout:
             self.model = best
@@ -143,16 +153,22 @@ class Stage(ABC):
             return _Outcome.NOTHING_HELPS
         return _Outcome.GREW
 
+    def _new_name(self, origin: Origin) -> str:
+        taken = {*self.task.guess_errors, *self.origins}
+        name = next(f"nu{n}" for n in count(len(self.origins) + 1) if f"nu{n}" not in taken)
+        self.origins[name], self._range = origin, _FIRST_RANGE
+        return name
+
     def _adopt(self, signal: int, lines: Sequence[Line]) -> None:
         guessed, limits = self.task.guess_errors, self.task.limits
 
         def new_name(line: Line) -> str:
-            names = (f"nu{n}" for n in count(len(self.origins) + 1))
-            name = next(name for name in names if name not in {*guessed, *self.origins})
-            self.origins[name], self._range = self._origin(signal, line), _FIRST_RANGE
-            return name
+            return self._new_name(self._origin(signal, line))
 
-        self.model = with_lines(self.model, signal, lines, guessed, limits.max_index, new_name)
+        has_room = len(self.model.selections[signal]) + len(lines) < self.task.goals[signal].terms
+        self.model = with_lines(
+            self.model, signal, lines, guessed, limits.max_index, new_name, has_room
+        )
         if limits.frequency_degree is not None:
             drifts = (with_degree(drift, limits.frequency_degree) for drift in self.model.drifts)
             self.model = replace(self.model, drifts=tuple(drifts))
@@ -188,23 +204,22 @@ class Stage(ABC):
     def _penalties(self, signal: int, indices: Array, degrees: Array) -> Array:
         """Return the mean square that each of these terms must remove."""
         frequencies = mean_frequencies(indices, self.model.drifts)
-        nats = name_nats(indices) + np.log1p(degrees)
-        return np.asarray(self.noises[signal].price(frequencies, nats))
+        lengths = name_length(indices) + np.log1p(degrees)
+        return np.asarray(self.noises[signal].penalty(frequencies, lengths))
 
     def _curves_change(self) -> bool:
         before = self.model
         self._fit_curves()
         return self.model is not before
 
-    def _fit_polynomials(self, is_strict: bool) -> None:
+    def _fit_polynomials(self, test: DriftTest) -> None:
         """Give each free frequency the degree that pays, with no penalty on its roughness."""
         task = self.task
+        test = replace(test, least_stray=0) if task.has_tolerance else test
         for _ in range(_MOST_CHANGES_OF_DEGREE if task.limits.frequency_degree is None else 0):
             before = self.model
-            prices = drift_prices(
-                before, self.noises, self.least_gains, task.has_tolerance, is_strict
-            )
-            self.model = with_best_degrees(before, prices, self._held())
+            penalties = drift_penalties(before, self.noises, self.least_gains, test)
+            self.model = with_best_degrees(before, penalties, self._held())
             if self.model is before:
                 break
 

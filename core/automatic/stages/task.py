@@ -12,10 +12,10 @@ from ...model.drift import Drift
 from ...refine.joint_model import JointModel
 from ...search.basis import Selection, Target
 from ...search.stopping import Goal
+from ...significance.noise import Noise
 from ...spectral.lines.naming import last_digit
 from ...support.progress import Progress
 from ..next_candidates import Limits
-from ..noise import Noise
 
 EXACT = 1e-6
 """A relative residual below this is the rounding of an integrator or of a file."""
@@ -69,6 +69,10 @@ class Findings:
     """For each signal, the smallest gain for which the last round took a term."""
     at_noise: bool = False
     """Whether the stage ended because more terms would not help."""
+    is_complete: bool = True
+    """False if the residual calls for the second stage."""
+    settled: tuple[str, ...] = ()
+    """The fundamentals whose curves the second stage must leave as they are."""
 
     @classmethod
     def nothing_yet(cls, task: Task) -> Findings:

@@ -19,9 +19,9 @@ from .sampling import Sampling
 # More bins would give a more precise level, but would follow a broad peak less well.
 _NEAREST_BINS = 80
 _FEWEST_BINS = 8
-# Noise exceeds this multiple of its level in one bin of 3,000. Higher bins are clipped to it, since
+# Noise exceeds 8 times its level in one bin of 3,000. Higher bins are clipped to that, since
 # they probably hold a line that was not fitted.
-_OUTLIER = 8.0
+_LOG_OUTLIER = math.log(8.0)
 
 
 @dataclass(frozen=True)
@@ -126,12 +126,14 @@ class Background:
 
 def _power_law(x: Array, powers: Array) -> tuple[float, float]:
     """Return the level at x = 0, and its distance from the bins in their standard deviations."""
-    spread = x.std() + 1e-300
-    offsets, target = (x - x.mean()) / spread, -x.mean() / spread
-    logs = np.log(powers)
+    count = len(x)
+    centre = x.sum() / count
+    spread = math.sqrt((x - centre) @ (x - centre) / count) + 1e-300
+    design = np.array([np.ones(count), (x - centre) / spread])
+    logs, steps = np.log(powers), design * [[1 / count], [0.7 / count]]
     # The mean logarithm of an exponential variable is too low by Euler's constant.
-    middle, slope = logs.mean() + np.euler_gamma, (offsets * logs).mean()
+    line = design @ logs / count + [np.euler_gamma, 0]
     for _ in range(8):
-        excess = np.exp(np.minimum(logs - middle - slope * offsets, np.log(_OUTLIER))) - 1
-        middle, slope = middle + excess.mean(), slope + 0.7 * (offsets * excess).mean()
-    return float(np.exp(np.clip(middle + slope * target, -200, 200))), float(target)
+        line += steps @ np.expm1(np.minimum(logs - line @ design, _LOG_OUTLIER))
+    target = float(-centre / spread)
+    return math.exp(min(max(line[0] + line[1] * target, -200), 200)), target

@@ -1,26 +1,123 @@
-"""Names measured lines as integer combinations of known frequencies."""
+"""Names lines as integer combinations of fundamentals, unless the match may be a coincidence.
+
+`Lines.identify`, the automatic fit and the marks on stored terms all use this one test. A frequency
+is given here by its *place*: its phase in radians at the end of the span, counted from the middle.
+One bin of the spectrum is then π.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
 from ...model.combinations import format_combination
-from ...model.lattice import combinations, order_of
+from ...model.lattice import combinations, highest_order, order_of
 from ...support.arrays import Array
 
+STANDARD_ERRORS = 4.0
+"""A line lies within so many standard errors of its own combination."""
+NEIGHBOURHOOD = 100.0
+"""The density of combinations round a line is counted within this distance."""
+# Each order beyond those in use makes a name this many times less likely, since high ones are weak.
+_PER_ORDER = 2.0
+_MOST_MATCHES = 50
+
+# The settings of `Lines.identify`, which tries every order that the user allows.
 _MOST_COMBINATIONS = 200_000
-_STANDARD_ERRORS = 4.0
+_MOST_CHANCE = 0.025
 # Leakage from other lines shifts a line by about so many bins, however low the noise.
 _LEAST_ERROR = 2e-4
 # A value such as 0.31 may be exact or rounded, so its last digit counts for so many bins at most.
 _MOST_ROUNDING = 0.02
-# No name is given if a line at a random frequency would get one with this probability.
-_COINCIDENCE = 0.1
-_CLUSTER = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    index: Array
+    miss: float
+    """How far the line lies above its combination."""
+    chance: float
+    """The expected number of combinations, of no higher order, that lie as near to any line."""
+
+
+class Lattice:
+    """Some combinations of fundamentals, at their places."""
+
+    def __init__(
+        self,
+        places: Array,
+        indices: Array,
+        *,
+        usual_order: int,
+        turn: float = math.inf,
+        tolerance: float = 0.0,
+        prior_odds: float = 1.0,
+    ) -> None:
+        """Aliases lie a ``turn`` apart, and a line may always miss by the ``tolerance``.
+
+        The ``prior_odds`` are those against any line being a combination.
+        """
+        self.indices, self.orders = indices, order_of(indices)
+        self.usual_order, self.turn = usual_order, turn
+        self._tolerance, self._prior_odds, self._fundamentals = tolerance, prior_odds, places
+        unfolded = indices @ places
+        self.places = self.folded(unfolded)
+        self._is_direct = np.abs(unfolded) <= turn / 2
+        self._rivals: dict[tuple[int, bool], Array] = {}
+
+    def folded(self, places: Array) -> Array:
+        """Return the aliases that are nearest to zero."""
+        return places - self.turn * np.rint(places / self.turn) if self.turn < math.inf else places
+
+    def chance(self, index: Array, miss: float, error: float) -> float:
+        """Return the odds that an unrelated line lies as near to so simple a combination.
+
+        An alias is less simple than any direct combination of its order. The odds are infinite if
+        the line is too far from the combination to be its own.
+        """
+        if abs(miss) > max(self._tolerance, STANDARD_ERRORS * error):
+            return math.inf
+        order, place = int(order_of(index)), index @ self._fundamentals
+        kind = max(order, 1), bool(abs(place) > self.turn / 2)
+        if kind not in self._rivals:
+            is_rival = (self.orders <= kind[0]) & (self._is_direct | kind[1])
+            self._rivals[kind] = np.sort(self.places[is_rival])
+        rivals, centre = self._rivals[kind], self.folded(place)
+        first, last = np.searchsorted(rivals, [centre - NEIGHBOURHOOD, centre + NEIGHBOURHOOD])
+        breadth = min((np.ptp(rivals) if rivals.size else 0) + 2 * NEIGHBOURHOOD, self.turn)
+        density = max((last - first - 1) / (2 * NEIGHBOURHOOD), len(rivals) / breadth)
+        surprise = _PER_ORDER ** min(max(0, order - max(self.usual_order, 2) - 1), 100)
+        prior_odds = self._prior_odds if order > 1 else 1.0
+        return float(2 * max(abs(miss), error) * density * surprise * prior_odds)
+
+    def matches(self, place: float, error: float, covariance: Array) -> list[Match]:
+        """List the combinations that a line may be, from the likeliest on.
+
+        The ``covariance`` is that of the fundamentals' places.
+        """
+        misses = self.folded(place - self.places)
+        widest = np.sqrt(error**2 + self.orders**2 * covariance.diagonal().max())
+        near = np.flatnonzero(np.abs(misses) <= self._tolerance + STANDARD_ERRORS * widest)
+        indices = self.indices[near]
+        errors = np.sqrt(error**2 + ((indices @ covariance) * indices).sum(axis=1))
+        is_close = np.abs(misses[near]) <= np.maximum(self._tolerance, STANDARD_ERRORS * errors)
+        close = [*zip(indices[is_close], misses[near][is_close], errors[is_close], strict=True)]
+        found = (Match(k, miss, self.chance(k, miss, e)) for k, miss, e in close[:_MOST_MATCHES])
+        return sorted(found, key=lambda match: match.chance)
+
+
+def corrected(covariance: Array, match: Match, error: float) -> tuple[Array, Array]:
+    """Return the shifts that a named line gives the fundamentals, and their new covariance.
+
+    This is the update of a Kalman filter. By it, a value that was given to five digits still names
+    lines that were measured to nine.
+    """
+    gain = covariance @ match.index / (match.index @ covariance @ match.index + error**2)
+    return gain * match.miss, covariance - np.outer(gain, match.index @ covariance)
 
 
 def combination_names(
@@ -35,57 +132,36 @@ def combination_names(
     """Return each line's name, or None where no combination can be trusted.
 
     Each of the ``fundamentals`` has a value and a rounding error. Aliases lie a ``turn`` apart. The
-    most precise lines are named first. Each corrects the fundamentals, as in a Kalman filter, so
-    that a value given to five digits still names lines that were measured to nine.
+    most precise lines are named first.
     """
-    values, roundings = np.array([*fundamentals.values()]).T
-    covariance = np.diag(np.minimum(roundings, _MOST_ROUNDING * resolution) ** 2)
-    indices = _indices(len(values), max_order)
-    orders = order_of(indices)
-    variances = np.nan_to_num(errors) ** 2 + (_LEAST_ERROR * resolution) ** 2
+    scale = np.pi / resolution
+    places, roundings = scale * np.array([*fundamentals.values()]).T
+    covariance = np.diag(np.minimum(roundings, _MOST_ROUNDING * np.pi) ** 2)
+    errors = np.hypot(scale * np.nan_to_num(errors), _LEAST_ERROR * np.pi)
+    order = highest_order(len(places), _MOST_COMBINATIONS, least=1, limit=min(max_order, 1000))
+    indices, period = combinations(len(places), order), scale * (turn or math.inf)
 
-    def match(line: int) -> tuple[int, float] | None:
-        predicted = indices @ values
-        misses = omega[line] - predicted
-        misses = misses - turn * np.rint(misses / turn) if turn else misses
-        widths = _STANDARD_ERRORS * np.sqrt(
-            variances[line] + ((indices @ covariance) * indices).sum(axis=1)
-        )
-        fitting = np.flatnonzero(np.abs(misses) <= widths)
-        if not fitting.size:
+    def match(line: int) -> Match | None:
+        lattice = Lattice(places, indices, usual_order=order, turn=period)
+        found = lattice.matches(scale * omega[line], errors[line], covariance)
+        if not found:
             return None
-        best, order = fitting[0], orders[fitting[0]]
+        best = min(found, key=lambda match: order_of(match.index))
         # For a real signal at 0 or half a turn, k and -k are one line.
-        rivals = (orders[fitting] == order) & (indices[fitting] != -indices[best]).any(axis=1)
-        is_simple = orders <= order
-        room = min(np.ptp(indices[orders <= max(order, 1)] @ values), turn or np.inf)
-        # Combinations also come in clusters, where any frequency is near one of them.
-        is_near = is_simple & (np.abs(misses) > widths) & (np.abs(misses) < _CLUSTER * widths[best])
-        is_coincidence = order > 1 and (
-            is_near.any() or 2 * widths[is_simple].sum() > _COINCIDENCE * room
+        rivals = [m for m in found if order_of(m.index) == order_of(best.index)]
+        is_alone = sum((m.index != -best.index).any() for m in rivals) <= 1
+        return (
+            best if is_alone and (order_of(best.index) <= 1 or best.chance < _MOST_CHANCE) else None
         )
-        return None if is_coincidence or rivals[1:].any() else (best, misses[best])
 
-    for line in np.argsort(variances, kind="stable"):
+    for line in np.argsort(errors, kind="stable"):
         if found := match(line):
-            index, miss = indices[found[0]], found[1]
-            gain = covariance @ index / (index @ covariance @ index + variances[line])
-            values, covariance = (
-                values + gain * miss,
-                covariance - np.outer(gain, index @ covariance),
-            )
-    matches = map(match, range(len(omega)))
-    return [found and _name(indices[found[0]], [*fundamentals]) for found in matches]
-
-
-def _indices(count: int, max_order: int) -> Array:
-    """List the combinations by order, up to the highest order at which they are few enough."""
-
-    def how_many(order: int) -> int:
-        return sum(2**k * math.comb(count, k) * math.comb(order, k) for k in range(count + 1))
-
-    order = next(n for n in range(min(max_order, 1000), 0, -1) if how_many(n) <= _MOST_COMBINATIONS)
-    return combinations(count, order).astype(float)
+            shifts, covariance = corrected(covariance, found, errors[line])
+            places = places + shifts
+    return [
+        _name(found.index, [*fundamentals]) if found else None
+        for found in map(match, range(len(omega)))
+    ]
 
 
 def _name(index: Array, names: Sequence[str]) -> str:

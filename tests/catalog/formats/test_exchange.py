@@ -98,7 +98,7 @@ def assert_not_imported(file, message):
         ("recipe", "a = " + "[" * 5000, "nested too deeply"),
         ("name", "", "cannot be empty"),
         ("format", "geojson", "not an exchange file"),
-        ("version", 2, "version 2.*Upgrade naffdrift to the release that wrote it"),
+        ("version", 3, "version 3.*Upgrade naffdrift to the release that wrote it"),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -1,9 +1,10 @@
-"""Today's formats stay readable, and a change of schema is never made unasked."""
+"""Today's formats stay readable, and a change of schema loses nothing."""
 
 import cmath
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -13,7 +14,7 @@ from naffdrift.catalog import Catalog, read_exchange
 from naffdrift.catalog.storage import schema, upgrade
 from naffdrift.catalog.storage.database import Database
 from naffdrift.catalog.storage.location import locate
-from naffdrift.core import NaffdriftError, Recipe
+from naffdrift.core import NaffdriftError, NaffdriftWarning, Recipe
 from support.databases import is_server, sql
 from support.representations import random_representation
 
@@ -49,22 +50,36 @@ def next_release(url, tmp_path, monkeypatch):
     return install
 
 
-def test_only_migrate_migrates_and_it_backs_up_first(catalog, url, next_release, tmp_path):
+def test_an_older_catalogue_is_read_as_it_is(catalog, url, next_release):
     old = [(str(schema.REVISION),)]
-    next_release("ALTER TABLE entries ADD COLUMN colour TEXT")
-    for use in (lambda: catalog.get("a"), catalog.names, lambda: catalog.add("b", REP)):
-        with pytest.raises(NaffdriftError, match=r"Catalog\.migrate"):
-            use()
+    next_release("CREATE TABLE colours (name TEXT)")
+    assert (catalog.get("a"), catalog.names()[0]) == (REP, "a")
+    with pytest.raises(NaffdriftError, match="already exists"):
+        catalog.add("a", REP)
     assert sql(url, "SELECT * FROM naffdrift_version") == old
-    report = catalog.migrate()
-    assert sql(url, "SELECT colour FROM entries") == [(None,)]
-    assert catalog.get("a") == REP
-    assert "up to date" in catalog.migrate()
-    if not is_server(url):
+
+
+def test_writing_migrates_a_file_after_a_backup_and_a_server_only_when_asked(
+    catalog, url, next_release, tmp_path
+):
+    old = [(str(schema.REVISION),)]
+    next_release("CREATE TABLE colours (name TEXT)")
+    if is_server(url):
+        for use in (lambda: catalog.check_can_add("b"), lambda: catalog.add("b", REP)):
+            with pytest.raises(NaffdriftError, match=r"Catalog\.migrate"):
+                use()
+        assert "Migrated" in catalog.migrate()
+        catalog.add("b", REP)
+    else:
+        with pytest.warns(NaffdriftWarning, match="Migrated") as said:
+            catalog.add("b", REP)
         (backup,) = tmp_path.glob("*.backup")
-        assert str(backup) in report
+        assert str(backup) in str(said[0].message)
         assert sql(str(backup), "SELECT * FROM naffdrift_version") == old
         assert sql(str(backup), "SELECT count(*) FROM terms") == [(len(REP),)]
+    assert sql(url, "SELECT * FROM colours") == []
+    assert catalog.get("a") == catalog.get("b") == REP
+    assert "up to date" in catalog.migrate()
 
 
 def test_a_migration_that_fails_changes_nothing(catalog, url, next_release, monkeypatch):
@@ -82,11 +97,16 @@ def test_migrating_nothing_creates_nothing(file_url):
     assert not Path(file_url).exists()
 
 
-def test_the_files_of_format_1_open(file_url):
+@pytest.mark.parametrize("migrated", [False, True])
+def test_the_files_of_format_1_open(file_url, migrated):
     shutil.copy(FIXTURES / "catalog-1.db", file_url)
     catalog = Catalog(file_url)
-    catalog.migrate()
+    if migrated:
+        catalog.migrate()
     rep = catalog.get("kept/é")
+    assert {known.status for known in rep.fundamentals.values()} == {"unknown"}
+    assert {term.coincidental for term in rep.terms} == {None}
+    assert np.isnan(catalog.cycle("kept/é", "g", 1.5).frequency_error)
     assert rep == read_exchange(FIXTURES / "exchange-1.json")
     assert rep.recipe == Recipe.from_toml((FIXTURES / "recipe-1.toml").read_text())
     assert (rep.recipe.terms, rep.recipe.pieces[1].window) == (3, {"g": 0.5})
@@ -96,3 +116,17 @@ def test_the_files_of_format_1_open(file_url):
     g, s = 1 - 0.03125, -0.5
     by_hand = 1.5 * cmath.exp(1j * g) + 0.25j * 0.5 * cmath.exp(1j * (2 * g - s))
     assert rep([1.5, 3.0]) == pytest.approx([by_hand, 2 - 0.5j], abs=1e-15)
+    assert migrated or Path(file_url).read_bytes() == (FIXTURES / "catalog-1.db").read_bytes()
+
+
+def test_the_files_of_format_2_open(file_url):
+    shutil.copy(FIXTURES / "catalog-2.db", file_url)
+    rep = Catalog(file_url).get("kept/é")
+    assert rep == read_exchange(FIXTURES / "exchange-2.json")
+    assert rep.recipe == Recipe.from_toml((FIXTURES / "recipe-2.toml").read_text())
+    assert (rep.recipe.descriptive, rep.recipe.plugins[0]["version"]) == (("s",), "1.2")
+    g, s = rep.pieces[0].fundamentals
+    assert (g.status, g.diffusion, s.status) == ("drifting", 0.001, "descriptive")
+    assert [term.coincidental for term in rep.terms] == [False, True, None]
+    # At t = 1 the errors are 0.02 and 0.04, with a correlation of 0.5.
+    assert rep.frequency_error("g-s", 1.0) == pytest.approx(np.sqrt(0.0012))

@@ -11,7 +11,7 @@ import pytest
 from naffdrift.catalog import Catalog, read_exchange
 from naffdrift.cli.commands import fit as fit_command
 from naffdrift.core import Recipe, Source
-from naffdrift.core.model.listings import term_table
+from naffdrift.core.model.display.listings import term_table
 from support.representations import (
     ODD_TEXT,
     awkward_representation,

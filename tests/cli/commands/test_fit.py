@@ -151,5 +151,5 @@ def test_the_summary_says_what_drifts_and_why_it_stopped(cli):
     summary = cli("fit orbit.csv --name a --fundamental spin=1.7 --max-time 100").stdout
     assert "no further term was worth having" in summary
     rows = {line.split()[0]: line for line in summary.partition("Leading")[0].splitlines() if line}
-    assert "steady to" in rows["spin"]
+    assert "steady" in rows["spin"]
     assert "drifts by 0.03 ±" in rows["nu1"]

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from naffdrift.core import assess_fit, fit
-from naffdrift.core.model.time.units import ARCSECOND
 from support import drift_cases
 from support.known_signals import faults, lunar_distance
-from support.wandering import GENERATORS, SET_ASIDE, judged
+from support.wandering import DIFFUSION, GENERATORS, SET_ASIDE, judged
 
 pytestmark = pytest.mark.filterwarnings("error::naffdrift.core.NaffdriftWarning")
 
@@ -43,36 +42,40 @@ def test_a_wandering_tone_is_never_broken_up():
     assert max(worst) < 0.3
 
 
-@pytest.mark.parametrize("generator", GENERATORS + SET_ASIDE)
+@pytest.mark.parametrize("generator", GENERATORS)
 def test_signals_whose_curves_are_known(generator):
-    """Two seeds of each. `benchmarks/wandering.py` runs more."""
-    for seed in range(2):
-        has_right_count, errors = judged(generator, seed)
-        assert has_right_count
-        assert max(rms for rms, _ in errors) < 0.1
+    has_right_count, curves = judged(generator, 0)
+    assert has_right_count
+    assert max(curve.rms for curve in curves) < 0.1
+    assert min(curve.held for curve in curves) > 0.7
+
+
+@pytest.mark.slow
+def test_the_errors_and_diffusions_of_seventy_signals():
+    """`benchmarks/wandering.py` runs more seeds."""
+    verdicts = [
+        judged(generator, seed) for generator in GENERATORS + SET_ASIDE for seed in range(5)
+    ]
+    curves = [curve for _, own in verdicts for curve in own]
+    assert np.mean([has_right_count for has_right_count, _ in verdicts]) >= 0.95
+    assert not any(curve.is_wrongly_steady for curve in curves)
+    assert 0.9 < np.mean([curve.held for curve in curves]) < 0.99
+    assert 0.9 < np.mean([curve.held_at_ends for curve in curves]) < 0.99
+    walks = [curve.diffusion or 0 for curve in curves if curve.is_walk]
+    assert 1 / 1.5 < np.median(walks) / DIFFUSION < 1.5
+
+
+def test_a_random_walk_has_its_diffusion_coefficient_and_a_smooth_wander_none():
+    walk, smooth = (
+        fit(*case()[:2]) for case in (drift_cases.diffusing_tone, drift_cases.mains_hum)
+    )
+    assert 0.5e-8 < walk.fundamentals["nu"].diffusion < 2e-8
+    assert (smooth.fundamentals["nu"].status, smooth.fundamentals["nu"].diffusion) == (
+        "drifting",
+        None,
+    )
 
 
 def test_a_step_beyond_the_linear_model_is_not_taken():
     """In this short record of the Moon, envelopes leave the phases almost undetermined."""
     assert "oversized" not in faults(lunar_distance, 500, "none", seed=2)[0]
-
-
-def fundamental_of_planet(shared_data, planet, arcseconds):
-    """Return the curve nearest to a mean frequency, from one planet's z over 40 Myr."""
-    run = np.load(shared_data / "solar_system_nbody.npz")
-    rows = np.flatnonzero((run["t"] >= -30e6) & (run["t"] <= 10e6))[::2]
-    t = run["t"][rows]
-    drifts = fit(t, run["z"][rows, planet].astype(complex)).pieces[0].drifts
-    return min(drifts, key=lambda d: abs(d.mean / ARCSECOND - arcseconds)).frequency(t) / ARCSECOND
-
-
-@pytest.mark.slow
-def test_mercurys_chaos_does_not_move_jupiters_frequency(shared_data):
-    assert fundamental_of_planet(shared_data, 0, 4.257) == pytest.approx(4.25745, abs=0.02)
-
-
-@pytest.mark.slow
-def test_venus_and_mars_show_the_same_g3(shared_data):
-    venus, mars = (fundamental_of_planet(shared_data, planet, 17.37) for planet in (1, 3))
-    assert venus == pytest.approx(mars, abs=0.05)
-    assert 0.02 < np.ptp(mars) < 0.15

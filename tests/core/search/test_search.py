@@ -48,7 +48,8 @@ def test_the_quadrature_gives_the_least_squares_of_all_fitted_samples(real, hold
     target, drifts, terms = setting(1, count=6001, real=real, holdout=holdout)
     chosen = terms.take(np.arange(75, 147, 4))
     assert len(Quadrature(target, drifts, chosen.indices, 2).t) < target.fitted.sum() / 1.4
-    expansion, costs = expand(target, drifts, chosen)
+    expansion = expand(target, drifts, chosen)
+    costs = expansion.costs_in_turn()
     functions = plain_functions(drifts, chosen.indices, chosen.degrees, target.t[target.fitted])
     amplitudes, residual = plain_least_squares(functions, target.z[target.fitted])
     np.testing.assert_allclose(expansion.amplitudes, amplitudes, atol=1e-11)
@@ -99,7 +100,7 @@ def test_a_pool_of_leaders_does_as_well_as_screening_all(monkeypatch):
 def test_the_loss_of_each_term_is_what_removing_it_costs(real):
     target, drifts, terms = setting(4, count=500, real=real)
     chosen = terms.take(np.array([72, 73, 75, 78, 79, 96, 120]))
-    expansion, _ = expand(target, drifts, chosen)
+    expansion = expand(target, drifts, chosen)
     functions = plain_functions(drifts, chosen.indices, chosen.degrees, target.t)
     without = [
         plain_least_squares(np.delete(functions, j, 0), target.z) for j in range(len(chosen))

@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 from typing import Any, Protocol, TypeAlias
 
-from .drift import Drift
-from .piece import Piece, period_of
-from .time.units import ARCSECOND
+from ..drift import Drift
+from ..piece import Piece, period_of
+from ..time.units import ARCSECOND
 
 ARCSEC_PER_RADIAN = 1 / ARCSECOND
 Listing: TypeAlias = tuple[list[str], list[Sequence[Any]]]

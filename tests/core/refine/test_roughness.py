@@ -1,15 +1,10 @@
-"""The roughness prior against a plain Gaussian process, and its errors against their scatter."""
+"""The roughness prior against a plain Gaussian process."""
 
 import numpy as np
 import pytest
 from numpy.polynomial import chebyshev
 
-from naffdrift.core.model.drift import drift_of_phase
-from naffdrift.core.refine.joint_model import JointModel
 from naffdrift.core.refine.roughness import Roughness, likeliest_roughness
-from naffdrift.core.refine.smoothing import smoothed
-from naffdrift.core.search.basis import Selection, Target
-from support.drift_cases import diffusing_tone, phase_of, wandering_tone
 
 X = np.linspace(-1, 1, 400)
 
@@ -45,30 +40,3 @@ def test_a_polynomial_in_noise_seldom_gets_wiggles(degree):
     priors = [likeliest_roughness(root, truth + rng.normal(size=30)) for _ in range(100)]
     assert sum(prior.intensity > 0 for prior in priors) <= 5
     assert sum(prior.order == degree + 1 for prior in priors) >= (70 if degree else 90)
-
-
-def measured(case, seed, noise):
-    """Return the misses of a curve over their errors, and its prior. It starts near the truth."""
-    t, z, nu = case(seed)
-    x = np.linspace(-1, 1, len(t))
-    start = drift_of_phase("nu", (t[0], t[-1]), chebyshev.chebfit(x, phase_of(nu, t), 12))
-    line = Selection(np.ones((1, 1), int), np.zeros(1, int))
-    model = JointModel((Target(t, z, 1.0, None),), (start,), (line,))
-    curves = smoothed(model, np.array([[noise**2 / len(t)]]), [64])
-    rates = chebyshev.chebval(x, chebyshev.chebder(np.eye(66)[:, 1:])) / (np.ptp(t) / 2)
-    errors = np.sqrt((rates * (curves.covariances[0] @ rates)).sum(axis=0))
-    return np.abs(curves.model.drifts[0].frequency(t) - nu) / errors, curves.priors[0]
-
-
-@pytest.mark.parametrize(("case", "noise"), [(wandering_tone, 0.05), (diffusing_tone, 0.3)])
-def test_two_errors_hold_the_true_curve(case, noise):
-    is_held = np.array([measured(case, seed, noise)[0] for seed in range(20)]) < 2
-    assert 0.88 < is_held.mean() < 0.995
-    assert is_held[:, np.r_[:45, -45:0]].mean() > 0.8
-
-
-def test_a_random_walk_has_its_diffusion_coefficient():
-    priors = [measured(diffusing_tone, seed, 0.3)[1] for seed in range(20)]
-    diffusions = [prior.intensity / 1499.5**3 for prior in priors if prior.order == 1]
-    assert len(diffusions) > 10
-    assert np.median(diffusions) == pytest.approx(1e-8, rel=0.35)

@@ -1,0 +1,64 @@
+"""The warnings of an automatic fit about its own result."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.recipe import MAX_FUNDAMENTALS
+from ..refine.smoothing import MOST_DEGREE
+from .discovery import Found
+from .next_candidates import MOST_AMPLITUDE_DEGREE
+from .splitting import MOST_PIECES
+
+# Noise cannot be fitted to this share of its variance, so a smooth signal needs no lines.
+_WELL_FITTED = 1e-5
+_FASTER = "It may vary faster than the fit shows, which a shorter span would resolve."
+
+
+def warnings_about(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
+    return [*_noise(name, signal, parts), *_limits_reached(name, signal, parts)]
+
+
+def _limits_reached(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
+    # Where the second stage ran, degrees serve the formula and are no measurement.
+    measured = [part.model for part in parts if not part.is_described]
+    curves = (len(drift.coefficients) - 1 for model in measured for drift in model.drifts)
+    envelopes = (model.selections[signal].degrees.max() for model in measured)
+    fundamentals = max(len(part.model.drifts) for part in parts)
+    limits = [
+        (fundamentals, MAX_FUNDAMENTALS, "fundamentals. Some lines may lack terms or true names."),
+        (max(curves, default=0), MOST_DEGREE, f"for the degree of a frequency. {_FASTER}"),
+        (max(envelopes, default=0), MOST_AMPLITUDE_DEGREE, f"for an amplitude's degree. {_FASTER}"),
+        (len(parts), MOST_PIECES, "pieces."),
+    ]
+    return [
+        f"The automatic fit of {name} reached its limit of {limit} {what}"
+        for value, limit, what in limits
+        if value >= limit
+    ]
+
+
+def _noise(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
+    error = spread = 0.0
+    # Relative to the largest, as the square of a scale such as 1e300 would overflow.
+    largest = max(part.model.targets[signal].scale for part in parts)
+    for part in parts:
+        target = part.model.targets[signal]
+        weight = len(target.t) * (target.scale / largest) ** 2
+        error += part.costs[signal] * weight
+        spread += np.var(target.z) * weight
+    if error <= _WELL_FITTED * spread or not spread:
+        return []
+    if not any(part.has_lines[signal] for part in parts):
+        return [
+            f"{name} looks like noise, not like a slowly diffusing signal: no line stands out from "
+            "its spectrum. The formula holds at most its mean and trend."
+        ]
+    if error > spread / 2 and all(part.at_noise for part in parts):
+        return [
+            f"{name} is mostly noise: its lines account for only {1 - error / spread:.0%} of its "
+            "variance, and nothing else stands out from the noise."
+        ]
+    return []

@@ -1,0 +1,113 @@
+"""How far the fundamentals and the names of a finished fit can be believed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.drift import mean_frequencies
+from ..model.fundamental import swing_of
+from ..model.piece import Piece
+from ..model.representation import Representation
+from ..model.samples import Samples
+from ..search.basis import Selection, Target
+from ..search.expansion import expand
+from ..support.arrays import Array
+from ..support.errors import NaffdriftError
+from .coincidences import MOST_NAMES, possible_names
+from .verdicts import judge
+
+# At even times, the error of a linear drift over the span is this many times that of the mean.
+_DRIFT_OVER_MEAN = 60**0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """What `assess_fit` says of one piece. Errors are one standard deviation.
+
+    Parameters
+    ----------
+    frequency_errors : numpy.ndarray
+        The error of each fundamental's mean, in radians per unit of time. NaN if no term has it.
+    drifts : numpy.ndarray
+        For each, its highest value less its lowest, where those are best known; 0 if that is within
+        its error.
+    drift_errors : numpy.ndarray
+        The standard error of each drift. For a constant frequency, it is the linear drift that
+        would be lost in the noise.
+    amplitude_errors : numpy.ndarray
+        The error of each term's modulus, if it has no close neighbour.
+    accidental : numpy.ndarray
+        For each term, whether its name may be a chance coincidence.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import assess_fit, fit
+    >>> t = np.arange(500.0)
+    >>> z = np.cos(0.3 * t) ** 3
+    >>> assess_fit(fit(t, z), t, z)[0].accidental.tolist()
+    [False, False]
+    """
+
+    frequency_errors: Array
+    drifts: Array
+    drift_errors: Array
+    amplitude_errors: Array
+    accidental: Array
+
+
+def assess_fit(rep: Representation, t: ArrayLike, z: ArrayLike) -> tuple[Assessment, ...]:
+    """Judge a fit's frequencies and names against the noise near each of its terms.
+
+    Parameters
+    ----------
+    rep : Representation
+        The fit.
+    t, z : array_like
+        The samples that it was fitted to.
+
+    Returns
+    -------
+    tuple of Assessment
+        One for each piece.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from naffdrift.core import assess_fit, fit
+    >>> t = np.arange(1001.0)
+    >>> z = np.cos(t + 1e-5 * t**2) + np.random.default_rng(0).normal(0, 0.1, 1001)
+    >>> (piece,) = assess_fit(fit(t, z), t, z)
+    >>> piece.drifts.round(3).tolist(), bool(piece.drift_errors < 2e-4)
+    ([0.02], True)
+    """
+    samples = Samples(t, {"z": z}, rep.time_unit)  # type: ignore[arg-type, dict-item]
+    if np.isrealobj(samples.signal()) != rep.real:
+        raise NaffdriftError(
+            f"The fit is of a {'real' if rep.real else 'complex'} signal, and z is not."
+        )
+    return tuple(_assessed(p, Target.of(samples, "z", p.interval, None)) for p in rep.pieces)
+
+
+def _assessed(piece: Piece, target: Target) -> Assessment:
+    expansion = expand(target, piece.drifts, Selection(piece.indices, piece.degrees))
+    if len(expansion) < len(piece.indices):
+        raise NaffdriftError("These samples cannot tell the fit's terms apart. Are they its own?")
+    verdicts = judge([expansion], [possible_names(piece.indices, MOST_NAMES)])
+    swings, swing_errors = np.transpose([*map(swing_of, piece.drifts, verdicts.fundamentals)])
+    is_steady = [fundamental.status == "steady" for fundamental in verdicts.fundamentals]
+    is_constant = [len(drift.coefficients) == 1 for drift in piece.drifts]
+    sizes = np.abs(expansion.strengths / (expansion.amplitudes + 1e-300)) + 1e-300
+    units = verdicts.noises[0].unit(mean_frequencies(piece.indices, piece.drifts))
+    # The stored marks were made among the candidates that the recipe allowed.
+    stored = np.array([term.coincidental for term in piece.terms])
+    return Assessment(
+        verdicts.mean_errors,
+        np.where(is_steady | (swings <= swing_errors), 0, swings),
+        np.where(is_constant, _DRIFT_OVER_MEAN * verdicts.mean_errors, swing_errors),
+        np.sqrt(units) / sizes * target.scale,
+        verdicts.coincidental[0] if piece.coincidences is None else stored,
+    )

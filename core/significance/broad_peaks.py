@@ -1,0 +1,62 @@
+"""Tests for the broad peaks that chaos puts round lines, and that red noise does not have."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..search.basis import Target
+from ..spectral.lines.sampling import Sampling
+from ..support.arrays import Array, rms
+
+SIDE_LINES = 5 * np.pi
+"""Five bins, in radians at the ends of the span. A peak so near a line is a side line of it."""
+_BINS_IN_A_BLOCK = 32
+# A block of bins is part of a broad peak if it is this many times above a block on either side.
+_ABOVE_VALLEYS = 30.0
+# A line lies on a broad peak if the block round it has this many times the power of its flanks,
+# and this share of the signal's rms. A flank is the lowest of a few blocks, and the geometric mean
+# of the two follows red noise.
+_ABOVE_FLANKS, _LEAST_SHARE, _FLANK_BLOCKS = 4.0, 0.01, 3
+
+
+def is_mostly_broad_peaks(target: Target, residual: Array) -> bool:
+    """Whether most of a residual's power lies in narrow bands."""
+    sampling, powers = _spectrum(target, residual)
+    length = min(
+        round(_BINS_IN_A_BLOCK * sampling.bin / sampling.spacing), max(1, len(powers) // 32)
+    )
+    in_peaks = 0.0
+    for side in (powers[sampling.modes >= 0], powers[sampling.modes <= 0][::-1]):
+        blocks = side[: len(side) // length * length].reshape(-1, length).sum(axis=1)
+        valleys = np.maximum(
+            np.minimum.accumulate(blocks), np.minimum.accumulate(blocks[::-1])[::-1]
+        )
+        in_peaks += blocks[blocks > _ABOVE_VALLEYS * valleys].sum()
+    return bool(in_peaks > powers.sum() / 2)
+
+
+def lies_on_broad_peaks(target: Target, residual: Array, frequencies: Array) -> bool:
+    """Whether the residual has a broad peak round any of the lines at these frequencies."""
+    sampling, powers = _spectrum(target, residual)
+    bins = sampling.modes * sampling.spacing / sampling.bin
+    least = _LEAST_SHARE**2 * target.z.var() / (rms(residual) ** 2 + 1e-300) * powers.sum()
+    for line in target.grid.folded(frequencies) * sampling.unit / sampling.bin:
+        blocks = np.rint((bins - (abs(line) if target.real else line)) / _BINS_IN_A_BLOCK)
+        below, above = (_lowest_mean(powers, side * blocks) for side in (-1, 1))
+        own = powers[blocks == 0]
+        # Red noise has its peak at zero frequency.
+        is_apart = abs(line) > _BINS_IN_A_BLOCK and own.sum() > least
+        if is_apart and own.mean() > _ABOVE_FLANKS * np.sqrt(below * above):
+            return True
+    return False
+
+
+def _lowest_mean(powers: Array, blocks: Array) -> float:
+    """Return the lowest mean power among the blocks that are numbered 1, 2, … beside a line."""
+    flanks = (powers[blocks == number] for number in range(1, _FLANK_BLOCKS + 1))
+    return min((float(own.mean()) for own in flanks if own.size), default=np.inf)
+
+
+def _spectrum(target: Target, residual: Array) -> tuple[Sampling, Array]:
+    sampling = Sampling(target.t, target.real, order=1)
+    return sampling, np.abs(sampling.spectrum(residual / (rms(residual) or 1.0))).astype(float) ** 2

@@ -1,0 +1,113 @@
+"""Whether a term lies on its line by physics, or by a chance coincidence.
+
+The test is that of ``spectral.lines.naming``, whose places are the linear coefficients of phases.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ..model.drift import Drift, mean_frequencies, phase_matrix
+from ..model.lattice import combinations, count_up_to, highest_order, order_of
+from ..search.basis import Target
+from ..search.expansion import Expansion
+from ..spectral.lines.naming import Lattice
+from ..support.arrays import Array
+from .noise import Noise
+
+BELIEVABLE = 0.2
+"""Above these odds of a coincidence, a new fundamental is the likelier account of a line."""
+ON_THE_LINE = 0.5
+"""In radians: how far lines that are not yet fitted may pull a line from its combination."""
+MOST_NAMES = 20_000
+"""The number of combinations among which a line is sought."""
+# Above these odds of a coincidence, a stored term is marked.
+_DOUBTFUL = 0.05
+# Even a line that fades quickly keeps this share of its power in its term of degree 0.
+_LEAST_STEADY_SHARE = 0.1
+# So many fundamentals without a combination among them are no sign that all lines are independent.
+_USUAL_FUNDAMENTALS = 3
+# Names are tried up to this order, or so far beyond those in use, while they are not too many.
+_USUAL_REACH, _ORDERS_AHEAD, _MOST_ORDER = 32, 8, 200
+
+
+def name_length(indices: Array) -> Array:
+    """Return the description length of each combination, in nats."""
+    return _log_counts(indices.shape[-1])[np.minimum(order_of(indices), _MOST_ORDER)]
+
+
+@cache
+def _log_counts(fundamentals: int) -> Array:
+    return np.array([math.log(count_up_to(fundamentals, n)) for n in range(_MOST_ORDER + 1)])
+
+
+def odds_against_combinations(in_use: Array) -> float:
+    """Return the prior odds that a further line is no combination, given the terms so far.
+
+    By Laplace's rule of succession, they are high if many fundamentals have few combinations.
+    """
+    combined = np.count_nonzero(order_of(np.unique(in_use, axis=0)) > 1)
+    return max(1.0, (in_use.shape[1] + 1 - _USUAL_FUNDAMENTALS) / (1 + combined))
+
+
+def possible_names(in_use: Array, most: int, max_index: int | None = None) -> Array:
+    """List at most so many combinations, by order, that a further line might be."""
+    reach = min(
+        max(_USUAL_REACH, int(order_of(in_use).max(initial=0)) + _ORDERS_AHEAD), _MOST_ORDER
+    )
+    count = in_use.shape[1]
+    return combinations(count, highest_order(count, most, limit=reach), max_index)
+
+
+def lattice_for(
+    target: Target, drifts: Sequence[Drift], candidates: Array, in_use: Array, extra_order: int = 0
+) -> Lattice:
+    """Return the candidates as a lattice, whose priors come from the combinations ``in_use``."""
+    return Lattice(
+        phase_matrix(drifts)[:, 1],
+        candidates,
+        usual_order=int(order_of(in_use).max(initial=0)) + extra_order,
+        turn=target.grid.turn * np.ptp(drifts[0].interval) / 2,
+        tolerance=ON_THE_LINE,
+        prior_odds=odds_against_combinations(in_use),
+    )
+
+
+def term_odds(expansion: Expansion, term: int, lattice: Lattice, noise: Noise) -> float:
+    """Return a term's odds of a coincidence, from how far off its line the residual shows it."""
+    index, drifts = expansion.selection.indices[term], expansion.drifts
+    order, amplitude = int(order_of(index)), expansion.amplitudes[term]
+    if order <= 1:
+        return 0.0
+    ramp = expansion.quadrature.functions(drifts, index[None], np.array([1]))[0]
+    share = 2 if expansion.quadrature.target.real else 1
+    miss = (3 * share * np.vdot(ramp, expansion.span.residual) / (amplitude + 1e-300)).imag
+    unit = noise.unit(mean_frequencies(index[None], drifts)[0])
+    error = np.sqrt(3 * share * unit) / (abs(amplitude) + 1e-300)
+    return lattice.chance(index, miss, error)
+
+
+def coincidental_terms(expansion: Expansion, candidates: Array, noise: Noise) -> Array:
+    """Mark the terms whose names may be coincidences, among the ``candidates`` that were allowed.
+
+    A combination is judged by its steady part. It is also marked if that is no more than noise, or
+    so weak beside its envelope that the line lies elsewhere.
+    """
+    chosen, drifts = expansion.selection, expansion.drifts
+    indices, powers = chosen.indices, np.abs(expansion.strengths) ** 2
+    frequencies, orders = mean_frequencies(indices, drifts), order_of(indices)
+    is_noise = expansion.losses() < noise.penalty(frequencies, name_length(indices))
+    lattice = lattice_for(expansion.quadrature.target, drifts, candidates, indices)
+    is_marked, lattice.usual_order = orders > 1, 0
+    for term in np.argsort(-powers, kind="stable"):
+        if is_marked[term] and not chosen.degrees[term] and not is_noise[term]:
+            same = (indices == indices[term]).all(axis=1)
+            is_line = powers[term] > _LEAST_STEADY_SHARE * powers[same].sum()
+            if is_line and term_odds(expansion, term, lattice, noise) <= _DOUBTFUL:
+                is_marked[same] = False
+                lattice.usual_order = max(lattice.usual_order, int(orders[term]))
+    return is_marked

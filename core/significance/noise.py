@@ -1,0 +1,95 @@
+"""The noise level against frequency, and the description-length penalty that follows from it.
+
+A real parameter fitted to noise removes some of the mean square by chance: the noise's *unit* at
+that frequency. By the principle of minimum description length (MDL; Rissanen 1978, Automatica 14,
+465), a change that takes n nats to describe must remove 2n units.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model.drift import mean_frequencies
+from ..search.basis import Target
+from ..search.expansion import Expansion
+from ..search.grid import Grid
+from ..spectral.lines.background import Background
+from ..spectral.lines.direct import DirectFitter, Tones
+from ..spectral.lines.sampling import Sampling
+from ..support.arrays import Array, rms
+
+# In nats, added to every description length. Noise then passes in about one search of 150.
+SURE = 5.0
+# Noise exceeds this multiple of its level about as often as a value lies two errors off.
+_FOR_ERRORS = 3.0
+_NODES = 48
+_BINS_IN_A_BLOCK = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    frequencies: Array
+    units: Array
+    real: bool
+    grid: Grid
+
+    @classmethod
+    def white(cls, target: Target, cost: float) -> Noise:
+        unit = cost / target.fitted.sum() / (1 if target.real else 2)
+        return cls(np.zeros(1), np.array([unit + 1e-300]), target.real, target.grid)
+
+    @classmethod
+    def coloured(
+        cls,
+        target: Target,
+        rest: Array,
+        holes: Array,
+        trend_degree: int,
+        at: Array | None = None,
+        *,
+        is_cautious: bool = True,
+    ) -> Noise:
+        """Measure the noise in ``rest``, from which lines at the frequencies ``holes`` are gone.
+
+        It is measured ``at`` some frequencies, by default all over. A cautious level allows for its
+        own error as a test of significance must, and the other as an error bar must.
+        """
+        # Without a window, as the fit is: what strong noise leaks far from it counts too.
+        size, sampling = rms(rest) or 1.0, Sampling(target.t, target.real, order=0)
+        # A trend that is still to be fitted would otherwise pass for red noise.
+        rest = DirectFitter(sampling, rest / size, trend_degree=trend_degree).z
+        background = Background(sampling, rest, Tones().plus(holes * sampling.unit), trend_degree)
+        if at is None:
+            lowest = 2 * np.pi / np.ptp(target.t)
+            count = int(min(_NODES, 4 + target.nyquist / lowest / _BINS_IN_A_BLOCK))
+            at = np.append(np.linspace(0, target.nyquist, count), lowest * 2.0 ** np.arange(12))
+            at = np.minimum(at, target.nyquist)
+            at = np.append(at, holes if target.real else np.append(-at, holes))
+        at = target.grid.folded(at)
+        at = np.unique(np.clip(np.abs(at) if target.real else at, -target.nyquist, target.nyquist))
+        found = (background.level(node * sampling.unit, 0.0) for node in at)
+        levels = np.array([own.cautious(2 * SURE if is_cautious else _FOR_ERRORS) for own in found])
+        units = levels / target.fitted.sum() / (1 if target.real else 2)
+        # A steep spectrum, followed to zero frequency, may promise more than there is.
+        units = np.minimum(units, rms(rest) ** 2 / 4)
+        return cls(at, units * size**2 + 1e-300, target.real, target.grid)
+
+    def unit(self, frequency: Any) -> Any:
+        where = self.grid.folded(frequency)
+        where = np.abs(where) if self.real else where
+        return np.exp(np.interp(where, self.frequencies, np.log(self.units)))
+
+    def penalty(self, frequency: Any, nats: Any) -> Any:
+        """Return the mean square that a change of so many nats must remove, at a frequency."""
+        return 2 * (nats + SURE) * self.unit(frequency)
+
+
+def leverage(expansion: Expansion, noise: Noise) -> tuple[Array, Array]:
+    """For each fundamental, return the cost of a radian of its phase, and its terms' noise unit."""
+    indices = expansion.selection.indices
+    weights = indices.T**2 * np.abs(expansion.strengths) ** 2
+    units = noise.unit(mean_frequencies(indices, expansion.drifts))
+    return weights.sum(axis=1), weights @ units / (weights.sum(axis=1) + 1e-300)
