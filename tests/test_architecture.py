@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "plots": {"core", "plugins", "catalog", "evaluator"},
     "cli": {"core", "plugins", "catalog", "evaluator", "plots"},
 }
-# From the ground up. A wing or file imports only from the floors below its own.
+# From the ground up. A subpackage or file imports only from the floors below its own.
 FLOORS = {
     "core": [
         "support",
@@ -98,8 +98,12 @@ def test_imports_go_one_way(part):
 
 
 @pytest.mark.parametrize("part", FLOORS)
-def test_a_wing_imports_only_from_lower_floors(part):
-    floor = {wing: number for number, wings in enumerate(FLOORS[part]) for wing in wings.split()}
+def test_a_subpackage_imports_only_from_lower_floors(part):
+    floor = {
+        subpackage: number
+        for number, subpackages in enumerate(FLOORS[part])
+        for subpackage in subpackages.split()
+    }
     assert {path.stem for path in sources_in(ROOT / part)} == floor.keys()
     pairs = [
         (Path(file).with_suffix("").parts[1], name.split(".")[2], file)
@@ -107,7 +111,11 @@ def test_a_wing_imports_only_from_lower_floors(part):
         if name.startswith(f"naffdrift.{part}.") and file != f"{part}/__init__.py"
     ]
     assert pairs
-    assert [(file, to) for wing, to, file in pairs if to != wing and floor[to] >= floor[wing]] == []
+    assert [
+        (file, to)
+        for subpackage, to, file in pairs
+        if to != subpackage and floor[to] >= floor[subpackage]
+    ] == []
 
 
 @pytest.mark.parametrize("part", MAY_IMPORT)
@@ -123,7 +131,7 @@ def test_another_part_is_entered_only_through_a_list_of_what_it_lends(part):
 
 
 def sources_in(folder):
-    """Its modules and wings."""
+    """Its modules and subpackages."""
     found = [*folder.glob("*.py"), *(file.parent for file in folder.glob("*/__init__.py"))]
     return [path for path in found if path.name != "__init__.py"]
 

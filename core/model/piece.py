@@ -94,7 +94,7 @@ class Piece(ComparedByValue):
     frequency_samples : sequence of FrequencySamples
         The measurements behind those fundamentals that were measured.
     fundamentals : sequence of Fundamental
-        The status and errors of each of the `drifts`. Default: all unknown.
+        The status and errors of each of the `drifts`. All are unknown, unless the names agree.
     coincidences : sequence of sequence of int, optional
         The index vectors whose names may be chance coincidences. None if that is unknown.
 
@@ -202,9 +202,9 @@ def envelopes_of(piece: Piece) -> tuple[Array, Array]:
 
 
 def _described(names: Sequence[str], given: Sequence[Fundamental]) -> tuple[Fundamental, ...]:
-    fundamentals = tuple(given) or tuple(map(Fundamental, names))
-    if [fundamental.name for fundamental in fundamentals] != list(names):
-        raise NaffdriftError("A piece's fundamentals must follow its drifts, by name.")
+    # A copy of a piece may have been given other drifts, of which nothing is known.
+    is_same = [fundamental.name for fundamental in given] == list(names)
+    fundamentals = tuple(given if is_same else map(Fundamental, names))
     for n, fundamental in enumerate(fundamentals):
         for name in fundamental.correlations.keys() - set(names[n + 1 :]):
             raise NaffdriftError(

@@ -2,6 +2,7 @@
 
 import cmath
 import shutil
+import uuid
 from pathlib import Path
 
 import numpy as np
@@ -80,6 +81,20 @@ def test_writing_migrates_a_file_after_a_backup_and_a_server_only_when_asked(
     assert sql(url, "SELECT * FROM colours") == []
     assert catalog.get("a") == catalog.get("b") == REP
     assert "up to date" in catalog.migrate()
+
+
+def test_a_migration_opens_new_tables_to_the_roles_that_used_the_old(catalog, url, next_release):
+    if not is_server(url):
+        pytest.skip("Only a server has roles.")
+    role = f"Readers 100% {uuid.uuid4().hex}"
+    sql(url, f'CREATE ROLE "{role}"; GRANT SELECT ON ALL TABLES IN SCHEMA public TO "{role}"')
+    try:
+        next_release("CREATE TABLE colours (name TEXT)")
+        catalog.migrate()
+        may = (f"has_table_privilege('{role}', 'colours', '{do}')" for do in ("SELECT", "INSERT"))
+        assert sql(url, f"SELECT {', '.join(may)}") == [(True, False)]
+    finally:
+        sql(url, f'DROP OWNED BY "{role}"; DROP ROLE "{role}"')
 
 
 def test_a_migration_that_fails_changes_nothing(catalog, url, next_release, monkeypatch):

@@ -79,9 +79,14 @@ def test_what_cannot_be_evaluated_is_refused():
         ({"errors": [(1, 1), (0, 1)]}, "order of time"),
         ({"correlations": {"b": 2}}, "from -1 to 1"),
         ({"correlations": {"a": 0.5}}, "no later fundamental"),
-        ({"name": "c"}, "follow its drifts"),
     ],
 )
 def test_impossible_facts_are_refused(fields, cause):
     with pytest.raises(NaffdriftError, match=cause):
         piece((0, 1), 2, Fundamental(**{"name": "a", **fields}), Fundamental("b"))
+
+
+def test_a_copy_of_a_piece_with_renamed_drifts_knows_nothing_of_them():
+    known = piece((0, 1), 0.3, steady("a", 0.1), steady("b", 0.1))
+    copy = replace(known, drifts=[replace(known.drifts[0], name="c"), known.drifts[1]])
+    assert copy.fundamentals == (Fundamental("c"), Fundamental("b"))
