@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..model.drift import frequency_swings, mean_frequencies
 from ..model.lattice import combinations, highest_order
+from ..model.time.intervals import Interval
 from ..refine.joint_model import JointModel
 from ..search.basis import Basis, Selection, make_basis
 
@@ -38,13 +40,22 @@ class Offer:
     in_use: Selection
     """The combinations in use, each with its own L."""
 
-    def basis(self, model: JointModel, signal: int) -> Basis:
+    def basis(self, model: JointModel, signal: int, band: Interval | None = None) -> Basis:
+        """Return the candidates. Those that are not in use must reach into any ``band``."""
         fresh = combinations(len(model.drifts), self.order, self.max_index)
         # Until a line has shown where a fundamental is, its combinations could be anywhere.
         fresh = fresh[~fresh[:, ~model.used()].any(axis=1)]
+        if band:
+            frequencies = mean_frequencies(fresh, model.drifts)
+            swings = frequency_swings(fresh, model.drifts)
+            fresh = fresh[(frequencies + swings >= band[0]) & (frequencies - swings <= band[1])]
         indices = np.concatenate([fresh, self.in_use.indices])
         degrees = np.append(np.full(len(fresh), self.degree), self.in_use.degrees)
-        return make_basis(indices, degrees, model.drifts, model.targets[signal], len(self.in_use))
+        target = model.targets[signal]
+        # Once a harmonic is known to be folded at the Nyquist frequency, others may be.
+        folds = np.abs(mean_frequencies(self.in_use.indices, model.drifts)).max() > target.nyquist
+        named = len(indices) if folds and target.holdout is None else len(self.in_use)
+        return make_basis(indices, degrees, model.drifts, target, named)
 
 
 def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = True) -> Offer:
@@ -54,7 +65,9 @@ def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = 
     """
     chosen = model.selections[signal]
     used_order = int(np.abs(chosen.indices).sum(axis=1).max())
-    order = min(highest_order(len(model.drifts), MOST_COMBINATIONS), max(used_order + 3, 8))
+    order = min(
+        highest_order(len(model.drifts), MOST_COMBINATIONS), max(used_order * 5 // 4 + 3, 8)
+    )
     # The trend is always on offer.
     chosen = Selection(np.pad(chosen.indices, ((0, 1), (0, 0))), np.append(chosen.degrees, 0))
     indices, which = np.unique(chosen.indices, axis=0, return_inverse=True)

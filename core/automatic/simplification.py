@@ -54,9 +54,14 @@ def without_combinations(model: JointModel, new_name: Callable[[], str]) -> Join
     """Return the model with a new fundamental for each of its combinations, and no envelopes."""
     model = without_envelopes(model)
     indices = np.concatenate([chosen.indices for chosen in model.selections])
-    named = np.unique(indices[order_of(indices) > 1], axis=0)[
-        : MAX_FUNDAMENTALS - len(model.drifts)
-    ]
+    named = np.unique(indices[order_of(indices) > 1], axis=0)
+    return with_combinations_freed(model, named[: MAX_FUNDAMENTALS - len(model.drifts)], new_name)
+
+
+def with_combinations_freed(
+    model: JointModel, named: Array, new_name: Callable[[], str]
+) -> JointModel:
+    """Return the model with a new fundamental for each of these combinations."""
     interval, phases = model.drifts[0].interval, named @ phase_matrix(model.drifts)
     freed = (drift_of_phase(new_name(), interval, np.trim_zeros(phase, "b")) for phase in phases)
     selections = []
@@ -153,7 +158,8 @@ def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
         for changed, other, sign in product(free, range(len(phases)), (1, -1)):
             now = indices @ rewriting
             lower = np.abs(now[:, other] - sign * now[:, changed])
-            if changed != other and powers @ lower < 0.99 * powers @ np.abs(now[:, other]):
+            affected = powers * (now[:, changed] != 0)
+            if changed != other and affected @ lower < 0.99 * affected @ np.abs(now[:, other]):
                 rewriting[:, other] -= sign * rewriting[:, changed]
                 phases[changed] += sign * phases[other]
                 lengths[changed], is_settled = max(lengths[[changed, other]]), False

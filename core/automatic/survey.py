@@ -43,17 +43,17 @@ class Taken:
     phases: Array
     degrees: Array
 
-    def gaps(self, phase: Array, real: bool) -> Array:
-        """Return a line's usual distance from each term, beyond the width of its envelope."""
+    def gaps(self, phases: Array, real: bool) -> Array:
+        """Return each line's usual distance from each term, beyond the width of its envelope."""
         x = np.linspace(-1, 1, 33)
-        own, others = (
-            phases_at(chebyshev.chebder(p, axis=1), x) for p in (phase[None], self.phases)
-        )
-        gaps = np.abs(np.abs(own) - np.abs(others)) if real else np.abs(own - others)
-        return np.asarray(np.quantile(gaps, 0.3, axis=1) - self.degrees)
+        own, others = (phases_at(chebyshev.chebder(p, axis=1), x) for p in (phases, self.phases))
+        own, others = (np.abs(own), np.abs(others)) if real else (own, others)
+        gaps = np.sort(np.abs(own[:, None] - others))
+        # This is the 30th percentile over time.
+        return np.asarray(0.4 * gaps[..., 9] + 0.6 * gaps[..., 10] - self.degrees)
 
     def is_clear_of(self, line: Line, real: bool) -> bool:
-        return not (self.gaps(line.phase, real) < SIDE_LINES).any()
+        return not (self.gaps(line.phase[None], real) < SIDE_LINES).any()
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,10 +155,9 @@ def _highest_left(evidence: Evidence, lines: Lines) -> Array:
 def _are_parted(slopes: Array, heights: Array, taken: Taken, real: bool) -> Array:
     """Whether each line is resolved, and no slice of a broad peak or of a varying term."""
     is_parted, order = np.ones(len(slopes), bool), np.argsort(slopes)
+    is_beside = taken.gaps(np.outer(slopes, [0, 1]), real) < SIDE_LINES
     for group in np.split(order, 1 + np.flatnonzero(np.diff(slopes[order]) > SIDE_LINES)):
-        beside = np.any(
-            [taken.gaps(np.array([0, s]), real) < SIDE_LINES for s in slopes[group]], axis=0
-        )
+        beside = is_beside[group].any(axis=0)
         if (
             not group.size
             or heights[group].max() > _TOWERING

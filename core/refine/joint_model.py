@@ -27,6 +27,12 @@ class JointModel:
         pairs = zip(self.targets, self.selections, strict=True)
         return tuple(expand(target, self.drifts, chosen) for target, chosen in pairs)
 
+    def with_terms(self, signal: int, chosen: Selection) -> JointModel:
+        """Return the model with other terms for one signal."""
+        selections = list(self.selections)
+        selections[signal] = chosen
+        return JointModel(self.targets, self.drifts, tuple(selections))
+
     def used(self) -> Array:
         """Which fundamentals appear in some term."""
         return np.any([chosen.indices.any(axis=0) for chosen in self.selections], axis=0)

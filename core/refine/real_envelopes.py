@@ -15,7 +15,8 @@ from ..support.arrays import Array
 
 SWELL_DEGREE = 2
 """Up to this degree, a change of amplitude belongs to the line itself, and is no sign of noise."""
-_BLOCK_POINTS = 4096
+# The polynomials are tabulated at so many points at once, and products are formed in the cache.
+_BLOCK_POINTS, _CACHED_POINTS = 8192, 512
 
 
 class RealEnvelopeFit:
@@ -62,13 +63,20 @@ class RealEnvelopeFit:
         carried = (chosen.indices.T * self._amplitudes) @ self._functions
         x = normalised(self._quadrature.t, self._drifts[0].interval)
         # The Jacobian's rows are these functions times the polynomials, and are never formed.
-        by_phase, by_size = self._as_real(1j * carried), self._as_real(carried)
-        others = np.vstack([self._columns, self._residual])
-        moments = _moments(by_phase, others, x, lengths)
-        cross = self._mixing @ np.hstack([own[:-1, 1:] for own in moments])
-        gradient = np.concatenate([own[-1, 1:] for own in moments])
-        sizes = np.concatenate([own[0, 1:] for own in _moments(by_size, wiggles[None], x, lengths)])
-        hessian = _products(by_phase, x, lengths) - cross.T @ cho_solve(self._factor, cross)
+        by_phase, by_size = 1j * carried, carried
+        if self._quadrature.target.real:
+            by_phase, by_size = by_phase.real, by_size.real
+        kind = self._quadrature.signal.dtype
+        others = np.vstack([self._functions, self._residual.view(kind)])
+        products = (by_size * wiggles.view(kind).conj()).real
+        with_others, mutual, with_wiggles = _moments(by_phase, others, products, x, lengths)
+        cross = np.hstack([np.vstack([own[:-1].real, own[:-1].imag]) for own in with_others])
+        cross = self._mixing @ cross
+        gradient = np.concatenate([own[-1].real for own in with_others])
+        sizes = np.concatenate(
+            [own[1 : m + 1] for own, m in zip(with_wiggles, lengths, strict=True)]
+        )
+        hessian = _products(mutual, lengths) - cross.T @ cho_solve(self._factor, cross)
         return hessian, np.array([gradient, sizes])
 
     def _carriers(self) -> list[Array]:
@@ -99,31 +107,40 @@ class RealEnvelopeFit:
         self._amplitudes = [1, 1j] @ parts.reshape(2, -1)
 
 
-def _moments(functions: Array, others: Array, x: Array, degrees: Sequence[int]) -> list[Array]:
-    """For each function, return the sums of it times each other one and each T_m up to its degree.
+def _moments(
+    functions: Array, others: Array, plain: Array, x: Array, degrees: Sequence[int]
+) -> tuple[list[Array], Array, Array]:
+    """Return three kinds of sums over the points x against the Chebyshev polynomials.
 
-    The rows have one real number for each point of x, or two if they stand for complex values.
+    The first is of each function times the conjugate of each other one, for T_1 up to the
+    function's degree. The second is of the functions' real inner products, and the third of the
+    ``plain`` rows. Those two are for T_0 up to twice the highest degree.
     """
-    width = functions.shape[1] // len(x)
-    sums = [np.zeros((len(others), degree + 1)) for degree in degrees]
+    first, second = np.triu_indices(len(functions))
+    crossed = [np.zeros((degree, 2 * len(others))) for degree in degrees]
+    sums = np.zeros((len(first) + len(plain), 2 * max(degrees) + 1))
     for start in range(0, len(x), _BLOCK_POINTS):
-        block = slice(width * start, width * (start + _BLOCK_POINTS))
-        polynomials = chebyshev.chebvander(x[start : start + _BLOCK_POINTS], max(degrees))
-        for total, function in zip(sums, functions, strict=True):
-            products = others[:, block] * function[block]
-            if width == 2:
-                products = products[:, ::2] + products[:, 1::2]
-            total += products @ polynomials[:, : total.shape[1]]
-    return sums
+        table = chebyshev.chebvander(x[start : start + _BLOCK_POINTS], 2 * max(degrees)).T
+        for offset in range(0, table.shape[1], _CACHED_POINTS):
+            block = slice(start + offset, start + offset + _CACHED_POINTS)
+            polynomials, own = table[:, offset : offset + _CACHED_POINTS], functions[:, block]
+            conjugates = np.conjugate(others[:, block].T, order="C")
+            for total, function in zip(crossed, own, strict=True):
+                products = (conjugates * function[:, None]).view(float)
+                total += polynomials[1 : len(total) + 1] @ products
+            rows = np.vstack([(own[first].conj() * own[second]).real, plain[:, block]])
+            sums += rows @ polynomials.T
+    mutual = np.empty((len(functions), len(functions), sums.shape[1]))
+    mutual[first, second] = mutual[second, first] = sums[: len(first)]
+    return [total.view(complex).T for total in crossed], mutual, sums[len(first) :]
 
 
-def _products(functions: Array, x: Array, degrees: Sequence[int]) -> Array:
-    """Return the inner products of the functions times T_1, T_2, … up to their degrees.
+def _products(moments: Array, degrees: Sequence[int]) -> Array:
+    """Return the inner products of some functions times T_1, T_2, … up to their degrees.
 
-    They need only moments, since 2·T_m·T_n = T_(m+n) + T_|m−n|.
+    They need only the ``moments`` of the functions' products, since 2·T_m·T_n = T_(m+n) + T_|m−n|.
     """
-    moments = np.array(_moments(functions, functions, x, [2 * max(degrees)] * len(degrees)))
     owner = np.repeat(np.arange(len(degrees)), degrees)
     m = np.concatenate([np.arange(1, degree + 1) for degree in degrees])
     pairs = owner[:, None], owner
-    return (moments[*pairs, m[:, None] + m] + moments[*pairs, np.abs(m[:, None] - m)]) / 2
+    return np.asarray(moments[*pairs, m[:, None] + m] + moments[*pairs, np.abs(m[:, None] - m)]) / 2

@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.drift import Drift, drift_of_phase, phase_coefficients, with_degree
-from ..search.quadrature import Quadrature
+from ..search.quadrature import quadrature_for
 from ..support.arrays import Array
 from .joint_model import JointModel
 from .real_envelopes import SWELL_DEGREE, RealEnvelopeFit
@@ -74,7 +74,7 @@ def smoothed(
     blocks = [slice(end - degree - 1, end) for end, degree in zip(ends, degrees, strict=True)]
     phases = np.concatenate([phase_coefficients(drift)[1:] for drift in drifts])
     signals = [
-        (Quadrature(target, drifts, chosen.indices, int(chosen.degrees.max())), chosen)
+        (quadrature_for(target, drifts, chosen.indices, int(chosen.degrees.max())), chosen)
         for target, chosen in zip(model.targets, model.selections, strict=True)
     ]
 

@@ -9,12 +9,10 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from ..model.drift import Drift, drift_of_phase, phase_coefficients
-from ..model.time.intervals import normalised
 from ..search.basis import Selection
-from ..search.quadrature import Quadrature
+from ..search.quadrature import Quadrature, quadrature_for
 from ..support.arrays import Array
 from .joint_model import JointModel
 
@@ -88,7 +86,9 @@ class VariableProjection:
         self.parameters = np.array([phases[n][m] for n, m in free])
         self._fits = []
         for target, chosen in zip(model.targets, model.selections, strict=True):
-            quadrature = Quadrature(target, model.drifts, chosen.indices, int(chosen.degrees.max()))
+            quadrature = quadrature_for(
+                target, model.drifts, chosen.indices, int(chosen.degrees.max())
+            )
             self._fits.append(_SignalFit(quadrature, chosen, model.drifts, 0.0))
 
     @property
@@ -108,8 +108,8 @@ class VariableProjection:
         for fit in self._fits:
             fit.solve(RIDGE * fit.cost)
         for fit, weight in zip(self._fits, self._weights(), strict=True):
-            x = normalised(fit.quadrature.t, self.model.drifts[0].interval)
-            polynomials = chebyshev.chebvander(x, int(self.degrees.max())).T[self.degrees]
+            interval = self.model.drifts[0].interval
+            polynomials = fit.quadrature.polynomials(interval, self.degrees.max())[self.degrees]
             own_hessian, own_gradient = fit.system(self.fundamentals, polynomials)
             hessian += weight * own_hessian
             gradient += weight * own_gradient

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +55,11 @@ class Target:
     @cached_property
     def grid(self) -> Grid:
         return Grid(self.t)
+
+    @cached_property
+    def quadratures(self) -> dict[tuple[float, int], Any]:
+        """The latest results of ``quadrature_for``."""
+        return {}
 
     @property
     def step(self) -> float:

@@ -12,7 +12,7 @@ from ..model.summation import basis_functions
 from ..support.arrays import Array
 from .basis import Selection, Target
 from .incremental_qr import LEAST_NOVELTY, IncrementalQR
-from .quadrature import Quadrature
+from .quadrature import Quadrature, quadrature_for
 
 # Terms times nodes. To take more at once would treble the peak of memory.
 _MOST_AT_ONCE = 10_000_000
@@ -157,7 +157,7 @@ class Expansion:
 
 def expand(target: Target, drifts: Sequence[Drift], selection: Selection) -> Expansion:
     """Return the expansion on those terms in that order, without any that adds no direction."""
-    quadrature = Quadrature(target, drifts, selection.indices, int(selection.degrees.max()))
+    quadrature = quadrature_for(target, drifts, selection.indices, int(selection.degrees.max()))
     expansion = Expansion(quadrature, drifts)
     if not expansion.start_with(selection):
         for index, degree in zip(selection.indices, selection.degrees.tolist(), strict=True):

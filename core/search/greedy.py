@@ -24,7 +24,7 @@ from ..model.drift import Drift
 from ..support.arrays import Array
 from .basis import Basis, Selection, Target
 from .expansion import Expansion
-from .quadrature import Quadrature
+from .quadrature import quadrature_for
 from .ranking import ByCorrelation, ByGain, Ranking
 
 # A term may shift the amplitudes by this share of the signal, or by this multiple of what it gains.
@@ -40,7 +40,7 @@ class Search:
     def __init__(
         self, target: Target, drifts: Sequence[Drift], basis: Basis, *, by_gain: bool
     ) -> None:
-        quadrature = Quadrature(target, drifts, basis.indices, int(basis.max_degrees.max()))
+        quadrature = quadrature_for(target, drifts, basis.indices, int(basis.max_degrees.max()))
         expansion, self.basis = Expansion(quadrature, drifts), basis
         self._start(expansion, (ByGain if by_gain else ByCorrelation)(expansion, basis))
 

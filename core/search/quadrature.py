@@ -23,18 +23,20 @@ _NODES = 128
 # exp(iΩx) on -1..1 is a polynomial of degree below _NODES, to 1e-14, up to this Ω.
 _HALF_PHASE = 82.0
 _LONGEST_PANEL = 4096
+# Lengths of panels are rounded down to a power of this, so that similar bands get the same.
+_LENGTH_RATIO = 1.15
+# So many quadratures are kept with a target, unless it has more samples than this.
+_MOST_KEPT, _MOST_SAMPLES_KEPT = 6, 100_000
 
 
 class Quadrature:
     """Coordinates in which Σ f·conj(g) is the mean of f·conj(g) over the fitted samples."""
 
-    def __init__(
-        self, target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
-    ) -> None:
+    def __init__(self, target: Target, centre: float, length: int) -> None:
+        """The band lies round the frequency ``centre``, and a panel has ``length`` samples."""
         self.target = target
         self._interval = 0.0, 0.0
         self._table: Array = np.empty(0)
-        centre, length = _plan(target, drifts, indices, max_degree)
         # The last sample breaks the pattern of those left out, so it belongs to no panel.
         self._panels = (len(target.t) - 1) // length if length else 0
         self._covered = self._panels * length
@@ -66,7 +68,7 @@ class Quadrature:
     def functions(self, drifts: Sequence[Drift], indices: Array, degrees: Array) -> Array:
         """The coordinates of basis functions, as (terms, nodes)."""
         series = indices @ phase_matrix(drifts)
-        polynomials = self._polynomials(
+        polynomials = self.polynomials(
             drifts[0].interval, max(series.shape[1] - 1, int(degrees.max()))
         )
         functions = unit_phasors(series @ polynomials[: series.shape[1]])
@@ -75,12 +77,12 @@ class Quadrature:
         functions *= self.weights
         return functions
 
-    def _polynomials(self, interval: Interval, degree: int) -> Array:
-        """Chebyshev's at the nodes, as rows. Terms come one by one, and all need the same."""
+    def polynomials(self, interval: Interval, degree: int) -> Array:
+        """Return T_0 to T_degree at the nodes, as rows. They are kept for the next term."""
         if self._interval != interval or len(self._table) <= degree:
             self._interval = interval
             self._table = chebyshev.chebvander(normalised(self.t, interval), degree).T
-        return self._table
+        return self._table[: degree + 1]
 
     def on_samples(self, coordinates: Array) -> Array:
         """The values at the samples of what has these coordinates; zero at those left out."""
@@ -97,28 +99,43 @@ class Quadrature:
         return self.on_samples(coordinates) + (self._outside if self._panels else 0)
 
 
+def quadrature_for(
+    target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
+) -> Quadrature:
+    """Return a quadrature that is exact for these terms. Successive models mostly share one."""
+    plan, kept = _plan(target, drifts, indices, max_degree), target.quadratures
+    quadrature: Quadrature = kept.pop(plan, None) or Quadrature(target, *plan)
+    if len(target.t) <= _MOST_SAMPLES_KEPT:
+        kept[plan] = quadrature
+    if len(kept) > _MOST_KEPT:
+        del kept[next(iter(kept))]
+    return quadrature
+
+
 def _plan(
     target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
 ) -> tuple[float, int]:
-    """The middle of the band and the samples in a panel; 0 of them where nothing is gained."""
+    """Return the middle of the band and the samples in a panel, or zeros if nothing is gained."""
     if not target.grid.is_even:
         return 0.0, 0
     means, swings = mean_frequencies(indices, drifts), frequency_swings(indices, drifts)
-    low, high = (means - swings).min(), (means + swings).max()
-    centre = 0.0 if target.real else (low + high) / 2
-    count = len(target.t)
+    low, high, count = (means - swings).min(), (means + swings).max(), len(target.t)
     # The margin leaves room for a refinement to move the frequencies.
-    half_band = max(high - centre, centre - low) * target.step + 40 / count
-    longest = min(2 * _HALF_PHASE / half_band, count / 4, _LONGEST_PANEL)
-    # A Chebyshev series turns fastest in the end panels.
-    degree = max_degree + 6 * max(len(drift.coefficients) for drift in drifts)
-    length = min(longest, 2 * (_HALF_PHASE - degree * np.sqrt(longest / count)) / half_band)
+    margin = 40 / count / target.step
+    grain = 2 ** np.floor(np.log2(high - low + 2 * margin) - 3)
+    centre = 0.0 if target.real else grain * np.rint((low + high) / 2 / grain)
+    half_band = (max(high - centre, centre - low) + margin) * target.step
+    # A Chebyshev series turns fastest in the end panels, by its degree times √(length / count).
+    turning = (max_degree + 6 * max(len(drift.coefficients) for drift in drifts)) / np.sqrt(count)
+    root = 2 * _HALF_PHASE / (turning + np.sqrt(turning**2 + 2 * half_band * _HALF_PHASE))
+    length = min(root**2, count / 4, _LONGEST_PANEL)
+    length = _LENGTH_RATIO ** np.floor(np.log(length) / np.log(_LENGTH_RATIO))
     period = target.holdout or 1
     whole = int(length // (8 * period)) * 8 * period
-    return centre, whole if whole * target.fitted.mean() > 1.4 * _NODES else 0
+    return (float(centre), whole) if whole * target.fitted.mean() > 1.4 * _NODES else (0.0, 0)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _gauss_rule(fitted: bytes) -> tuple[Array, Array, Array]:
     """Nodes in steps, the roots of their weights, and the map from samples to coordinates."""
     mask = np.frombuffer(fitted, bool)

@@ -121,12 +121,17 @@ class Screen:
         )
         self._block = max(1, _BLOCK_ELEMENTS // len(panels.x))
         self._cached: tuple[Array, Array] | None = None
+        # The panels and bins that any candidate needs, if those are known.
+        self._needed: tuple[Array, Array] | None = None
         if len(basis.indices) * len(panels.x) * 8 <= _CACHE_BYTES:
             shape = (len(basis.indices), len(panels.starts))
             cached = np.empty(shape, np.intp), np.empty((*shape, len(panels.nodes)), np.complex64)
             for where, bins, envelopes in self._blocks(None):
                 cached[0][where], cached[1][where] = bins, envelopes
-            self._cached = cached
+            is_needed = np.zeros((len(panels.starts), panels.fft_length), bool)
+            is_needed.flat[cached[0]] = True
+            self._cached = (is_needed.cumsum() - 1)[cached[0]], cached[1]
+            self._needed = np.divmod(np.flatnonzero(is_needed), panels.fft_length)
 
     def correlations(self, values: Array, rows: Array | None = None) -> Array:
         """The mean of values·conj(T_l exp(iφ_k)) over the fitted samples, for each k by each l.
@@ -159,6 +164,8 @@ class Screen:
         # The last panel is moved back to end with the samples, and must not count any twice.
         runs[-1, : len(panels.starts) * panels.length - len(values)] = 0
         spectra = fft(runs[:, None, :] * self._weights, panels.fft_length, overwrite_x=True)
+        if self._needed:
+            return np.asarray(spectra[self._needed[0], :, self._needed[1]])
         return np.ascontiguousarray(spectra.swapaxes(1, 2)).reshape(-1, len(panels.nodes))
 
     def _blocks(self, rows: Array | None) -> Iterator[tuple[slice, Array, Array]]:

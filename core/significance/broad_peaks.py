@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..model.time.intervals import Interval
 from ..search.basis import Target
 from ..spectral.lines.sampling import Sampling
 from ..support.arrays import Array, rms
@@ -17,6 +18,8 @@ _ABOVE_VALLEYS = 30.0
 # and this share of the signal's rms. A flank is the lowest of a few blocks, and the geometric mean
 # of the two follows red noise.
 _ABOVE_FLANKS, _LEAST_SHARE, _FLANK_BLOCKS = 4.0, 0.01, 3
+# A peak with less than this share of the highest one's power can wait for a later round.
+_FAINTEST = 1e-3
 
 
 def is_mostly_broad_peaks(target: Target, residual: Array) -> bool:
@@ -49,6 +52,14 @@ def lies_on_broad_peaks(target: Target, residual: Array, frequencies: Array) -> 
         if is_apart and own.mean() > _ABOVE_FLANKS * np.sqrt(below * above):
             return True
     return False
+
+
+def occupied_band(target: Target, residual: Array) -> Interval:
+    """Return the frequencies beyond which no term could remove much of a residual."""
+    sampling, powers = _spectrum(target, residual)
+    occupied = sampling.modes[powers >= _FAINTEST * powers.max()] * sampling.spacing
+    low, high = occupied[[0, -1]] + np.array([-1, 1]) * _BINS_IN_A_BLOCK * sampling.bin
+    return (-high if target.real else low) / sampling.unit, high / sampling.unit
 
 
 def _lowest_mean(powers: Array, blocks: Array) -> float:

@@ -77,15 +77,22 @@ def lattice_for(
     )
 
 
+def phase_misses(expansion: Expansion, terms: Array) -> Array:
+    """Return how far the residual shows each term to be off its line, in radians at the ends."""
+    quadrature, indices = expansion.quadrature, expansion.selection.indices[terms]
+    ramps = quadrature.functions(expansion.drifts, indices, np.ones(len(terms), int))
+    slopes = (6 if quadrature.target.real else 3) * ramps.conj() @ expansion.span.residual
+    return np.asarray((slopes / (expansion.amplitudes[terms] + 1e-300)).imag)
+
+
 def term_odds(expansion: Expansion, term: int, lattice: Lattice, noise: Noise) -> float:
     """Return a term's odds of a coincidence, from how far off its line the residual shows it."""
     index, drifts = expansion.selection.indices[term], expansion.drifts
     order, amplitude = int(order_of(index)), expansion.amplitudes[term]
     if order <= 1:
         return 0.0
-    ramp = expansion.quadrature.functions(drifts, index[None], np.array([1]))[0]
     share = 2 if expansion.quadrature.target.real else 1
-    miss = (3 * share * np.vdot(ramp, expansion.span.residual) / (amplitude + 1e-300)).imag
+    (miss,) = phase_misses(expansion, np.array([term]))
     unit = noise.unit(mean_frequencies(index[None], drifts)[0])
     error = np.sqrt(3 * share * unit) / (abs(amplitude) + 1e-300)
     return lattice.chance(index, miss, error)

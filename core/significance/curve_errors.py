@@ -14,16 +14,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.drift import Drift, mean_frequencies
+from ..model.drift import Drift
 from ..refine.joint_model import JointModel
 from ..refine.roughness import likeliest_roughness, roughest_walk
 from ..refine.smoothing import highest_degree, smoothed, widened_degrees
 from ..search.basis import Selection, Target
 from ..search.expansion import Expansion
-from ..search.stopping import rounding_cost
 from ..support.arrays import Array
 from .main_terms import MainTerms
-from .noise import Noise, leverage
+from .noise import residual_units
 
 # The least degrees at which a constant frequency, and any frequency in chaos, are tried.
 _DEGREE_OF_A_CONSTANT, _DEGREE_IN_CHAOS = 8, 32
@@ -85,7 +84,9 @@ def _measured(
     if is_chaotic:
         degrees = np.maximum(degrees, min(_DEGREE_IN_CHAOS, highest_degree(model)))
     degrees = np.where(is_used, degrees, 0)
-    units = np.array([_noise_units(expansion) for expansion in model.expansions])
+    units = np.array(
+        [residual_units(expansion, is_cautious=False) for expansion in model.expansions]
+    )
     choose = roughest_walk if is_chaotic else likeliest_roughness
     curves = smoothed(model, units, degrees.tolist(), _STEPS, choose)
 
@@ -113,12 +114,3 @@ def _measured(
         )
     ]
     return found, shares @ shares.T / len(x)
-
-
-def _noise_units(expansion: Expansion) -> Array:
-    frequencies = mean_frequencies(expansion.selection.indices, expansion.drifts)
-    target = expansion.quadrature.target
-    noise = Noise.coloured(
-        target, expansion.errors(), np.empty(0), 0, frequencies, is_cautious=False
-    )
-    return leverage(expansion, noise)[1] + rounding_cost(expansion)

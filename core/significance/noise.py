@@ -16,6 +16,7 @@ from ..model.drift import mean_frequencies
 from ..search.basis import Target
 from ..search.expansion import Expansion
 from ..search.grid import Grid
+from ..search.stopping import rounding_cost
 from ..spectral.lines.background import Background
 from ..spectral.lines.direct import DirectFitter, Tones
 from ..spectral.lines.sampling import Sampling
@@ -70,7 +71,7 @@ class Noise:
             at = np.append(at, holes if target.real else np.append(-at, holes))
         at = target.grid.folded(at)
         at = np.unique(np.clip(np.abs(at) if target.real else at, -target.nyquist, target.nyquist))
-        found = (background.level(node * sampling.unit, 0.0) for node in at)
+        found = background.levels(at * sampling.unit, 0.0)
         levels = np.array([own.cautious(2 * SURE if is_cautious else _FOR_ERRORS) for own in found])
         units = levels / target.fitted.sum() / (1 if target.real else 2)
         # A steep spectrum, followed to zero frequency, may promise more than there is.
@@ -93,3 +94,13 @@ def leverage(expansion: Expansion, noise: Noise) -> tuple[Array, Array]:
     weights = indices.T**2 * np.abs(expansion.strengths) ** 2
     units = noise.unit(mean_frequencies(indices, expansion.drifts))
     return weights.sum(axis=1), weights @ units / (weights.sum(axis=1) + 1e-300)
+
+
+def residual_units(expansion: Expansion, is_cautious: bool) -> Array:
+    """Return each fundamental's noise unit, if all that a fit leaves is noise."""
+    frequencies = mean_frequencies(expansion.selection.indices, expansion.drifts)
+    target = expansion.quadrature.target
+    noise = Noise.coloured(
+        target, expansion.errors(), np.empty(0), 0, frequencies, is_cautious=is_cautious
+    )
+    return leverage(expansion, noise)[1] + rounding_cost(expansion)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -25,6 +26,8 @@ _DEGREES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 # Each further coefficient must add this share to the line's power. A smaller gain is more likely
 # leakage from a neighbouring line than drift.
 _DEGREE_PENALTY = 0.015
+# A table of the polynomials at so many samples takes 20 MB.
+_MOST_TABULATED = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,26 +75,23 @@ def locked(
     z: Array, guide: Array, length: int, degree: int | None, penalty: float = _DEGREE_PENALTY
 ) -> Track:
     """Return the track through the phases that windows measure along a guessed phase."""
-    middles, weights = _frame_layout(len(z), length)
-    x = 2 * middles / (len(z) - 1) - 1
+    x, weights, polynomials = _frame_layout(len(z), length)
     # Beyond about 3√n, a polynomial through n even points swings wildly between them.
     highest = int(min(len(x) / 2, 3 * np.sqrt(len(x))))
     degrees = [m for m in _DEGREES if m < highest] if degree is None else [min(degree, highest)]
-    design = chebyshev.chebvander(x, degrees[-1] + 1)
+    design, ends = polynomials[:, : degrees[-1] + 2], np.add(degrees, 1)
     for _ in range(2):
         seen = _frames(_demodulated(z, guide), length) @ weights
         strength = np.abs(seen)
-        phases = chebyshev.chebval(x, guide) + np.unwrap(np.angle(seen))
+        phases = _values(guide, x, polynomials) + np.unwrap(np.angle(seen))
         root = np.sqrt(strength + 1e-3 * strength.max() + 1e-300)
-        q, r = np.linalg.qr(design * root[:, None])
-        coordinates = q.T @ (phases * root)
-        options = []
-        for m in degrees:
-            series = np.linalg.solve(r[: m + 2, : m + 2], coordinates[: m + 2])
-            coherent = strength @ unit_phasors(phases - design[:, : m + 2] @ series)
-            options.append(Track(series, abs(coherent) ** 2, length))
-        best = max(options, key=lambda track: track.merit(penalty))
-        guide = best.phase
+        r = np.linalg.qr(np.column_stack([design, phases]) * root[:, None], mode="r")
+        # The fits of all degrees are the partial sums of one expansion in orthogonal polynomials.
+        size = design.shape[1]
+        series = np.cumsum(np.linalg.inv(r[:size, :size]) * r[:size, -1], axis=1)[:, ends]
+        powers = np.abs(strength @ unit_phasors(phases[:, None] - design @ series)) ** 2
+        best = (powers / (1 + penalty * np.array(degrees))).argmax()
+        guide = series[: ends[best] + 1, best]
     phase = np.pad(guide, (0, max(0, (degree or 0) + 2 - len(guide))))
     return Track(phase, _power(z, phase), length)
 
@@ -101,7 +101,20 @@ def _power(z: Array, phase: Array) -> float:
 
 
 def _demodulated(z: Array, phase: Array) -> Array:
-    return z * unit_phasors(-chebyshev.chebval(np.linspace(-1, 1, len(z)), phase))
+    return z * unit_phasors(-_values(phase, *_even_points(len(z))))
+
+
+def _values(series: Array, x: Array, polynomials: Array) -> Array:
+    """Evaluate a Chebyshev series, by a table of the polynomials at x if that is wide enough."""
+    if len(series) > polynomials.shape[1]:
+        return np.asarray(chebyshev.chebval(x, series))
+    return np.asarray(polynomials[:, : len(series)] @ series)
+
+
+@lru_cache(maxsize=1)
+def _even_points(count: int) -> tuple[Array, Array]:
+    x = np.linspace(-1, 1, count)
+    return x, chebyshev.chebvander(x, _DEGREES[-1] + 1 if count <= _MOST_TABULATED else 0)
 
 
 def _steady(z: Array, degree: int) -> Track:
@@ -114,14 +127,18 @@ def _steady(z: Array, degree: int) -> Track:
 
 def _frames(z: Array, length: int) -> Array:
     """Return windows a quarter of their length apart. The outer two lie half outside z."""
-    return sliding_window_view(np.pad(z, length // 2), length)[:: length // 4]
+    padded = np.zeros(len(z) + length // 2 * 2, z.dtype)
+    padded[length // 2 : len(z) + length // 2] = z
+    return sliding_window_view(padded, length)[:: length // 4]
 
 
-def _frame_layout(count: int, length: int) -> tuple[Array, Array]:
-    """Return each window's centre of weight, in samples, and the window's weights."""
+@lru_cache(maxsize=8)
+def _frame_layout(count: int, length: int) -> tuple[Array, Array, Array]:
+    """Return the x of each window's centre of weight, the weights, and the polynomials there."""
     weights = np.hanning(length + 2)[1:-1]
     moments = [_frames(np.arange(count, dtype=float) ** q, length) @ weights for q in (0, 1)]
-    return moments[1] / moments[0], weights
+    x = 2 * (moments[1] / moments[0]) / (count - 1) - 1
+    return x, weights, chebyshev.chebvander(x, int(3 * np.sqrt(len(x))) + 1)
 
 
 def _ridge(z: Array, length: int) -> Array:
@@ -131,7 +148,7 @@ def _ridge(z: Array, length: int) -> Array:
     """
     from scipy.fft import fft, next_fast_len
 
-    middles, weights = _frame_layout(len(z), length)
+    _, weights, polynomials = _frame_layout(len(z), length)
     size = next_fast_len(2 * length)
     spectra = np.abs(fft((_frames(z, length) * weights).astype(np.complex64), size))
     totals = spectra.copy()
@@ -141,15 +158,17 @@ def _ridge(z: Array, length: int) -> Array:
     for earlier, row in pairwise(totals):
         ring[1:-1], ring[0], ring[-1] = earlier, earlier[-1], earlier[0]
         row += np.maximum(np.maximum(ring[:-2], ring[2:]), earlier)
-    moves = np.array([0, -1, 1])
-    path = np.full(len(totals), (totals[-1].argmax() + size // 2) % size - size // 2)
-    for frame in range(len(totals) - 2, -1, -1):
-        options = path[frame + 1] + moves
-        path[frame] = options[totals[frame, options % size].argmax()]
+    place = (int(totals[-1].argmax()) + size // 2) % size - size // 2
+    backwards = [place]
+    for row in totals[-2::-1]:
+        here, below, above = row[place % size], row[(place - 1) % size], row[(place + 1) % size]
+        place += 0 if below <= here >= above else -1 if below >= above else 1
+        backwards.append(place)
+    path = np.array(backwards[::-1])
     around = (path + np.arange(-1, 2)[:, None]) % size
     offsets, heights = interpolate_peak(*spectra[np.arange(len(path)), around])
     rate = (path + offsets) * (np.pi * (len(z) - 1) / size)
     degree = int(min(len(path) / 3, 2 * np.sqrt(len(path))))
     root = np.sqrt(heights / heights.max() + 1e-3)
-    design = chebyshev.chebvander(2 * middles / (len(z) - 1) - 1, degree) * root[:, None]
-    return chebyshev.chebint(np.linalg.lstsq(design, rate * root)[0])
+    design = polynomials[:, : degree + 1] * root[:, None]
+    return chebyshev.chebint(np.linalg.solve(design.T @ design, (rate * root) @ design))

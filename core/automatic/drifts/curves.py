@@ -12,7 +12,7 @@ from ...refine.roughness import likeliest_roughness
 from ...refine.smoothing import Curves, highest_degree, smoothed, widened_degrees
 from ...search.expansion import Expansion
 from ...search.stopping import rounding_cost
-from ...significance.noise import Noise, leverage
+from ...significance.noise import Noise, leverage, residual_units
 from ...support.arrays import Array
 
 # A line that is not yet fitted leaks about this share of its power into each coefficient of a
@@ -47,6 +47,12 @@ def measured_curves(model: JointModel, noises: Sequence[Noise], is_chaotic: bool
     degrees = _raised(model, highest_degree(model)).tolist()
     choose = partial(likeliest_roughness, is_chaotic=is_chaotic)
     return smoothed(model, _units(model, noises), degrees, choose=choose)
+
+
+def final_curves(model: JointModel) -> JointModel:
+    """Measure the drifting fundamentals once no line is left, so that none can leak into them."""
+    units = np.array([residual_units(fit, is_cautious=True) for fit in model.expansions])
+    return smoothed(model, units, _raised(model, highest_degree(model)).tolist()).model
 
 
 def _degrees(model: JointModel) -> Array:

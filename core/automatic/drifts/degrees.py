@@ -6,10 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from ...model.drift import phase_coefficients, with_degree
-from ...model.time.intervals import normalised
 from ...refine.joint_model import JointModel
 from ...refine.smoothing import highest_degree
 from ...refine.variable_projection import COST_RANGE, VariableProjection
@@ -95,14 +93,15 @@ def _work_of_neighbours(expansion: Expansion, fundamental: int) -> float:
     weights = chosen.indices[:, fundamental] * expansion.amplitudes
     main = np.argsort(-np.abs(weights))[:_MAIN_TERMS]
     functions = quadrature.functions(expansion.drifts, chosen.indices[main], chosen.degrees[main])
-    x = normalised(quadrature.t, expansion.drifts[0].interval)
-    gains = []
+    polynomials = quadrature.polynomials(expansion.drifts[0].interval, _OSCILLATING_DEGREE)
+    gains, carried = [], weights[main] @ functions
     for turn in (1, 1j):
-        columns = chebyshev.chebvander(x, _OSCILLATING_DEGREE).T * (
-            turn * weights[main] @ functions
-        )
+        columns = polynomials * (turn * carried)
         flat = np.ascontiguousarray(columns.real if quadrature.target.real else columns).view(float)
-        gains.append((expansion.span.residual.view(float) @ np.linalg.qr(flat.T)[0]) ** 2)
+        # The Cholesky factor makes these orthonormal, in the order of their degrees.
+        gram = flat @ flat.T
+        factor = np.linalg.cholesky(gram + (1e-12 * gram.trace() + 1e-300) * np.eye(len(gram)))
+        gains.append(np.linalg.solve(factor, flat @ expansion.span.residual.view(float)) ** 2)
     in_envelopes = np.abs(chosen.indices[:, fundamental] * expansion.strengths)[chosen.degrees > 0]
     in_amplitude = gains[0][: _SMOOTH_DEGREE + 3].sum() + np.square(in_envelopes).sum()
     return float(max(2 * in_amplitude, gains[1][_SMOOTH_DEGREE + 2 :].sum()))

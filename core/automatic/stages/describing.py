@@ -12,7 +12,9 @@ from dataclasses import replace
 from ...model.recipe import MAX_FUNDAMENTALS
 from ...refine.alternation import refine
 from ...refine.variable_projection import VariableProjection
+from ...search.basis import Basis
 from ...search.greedy import Search
+from ...significance.broad_peaks import occupied_band
 from ...significance.noise import Noise
 from ..drifts.degrees import DriftTest
 from ..following import Line, followed, track_length
@@ -23,7 +25,7 @@ from .task import Findings, Origin, Task
 
 # Against white noise alone, any line on a broad peak would seem to drift a little.
 _DRIFT_TEST = DriftTest(least_stray=0.03, is_physical=False)
-_POLISHING_ROUNDS = 2
+_POLISHING_ROUNDS = 1
 # A cost of so many times what the tolerance allows is not worth polishing. The span will be split.
 _FAR_OFF = 4
 
@@ -47,8 +49,7 @@ class Describing(Stage):
         pairs = zip(VariableProjection(self.model).costs, task.goals, strict=True)
         is_far_off = any(cost > _FAR_OFF * goal.allowed > 0 for cost, goal in pairs)
         if not at_noise and (task.is_budgeted or not is_far_off):
-            model = self.model
-            bases = [offer_for(model, n, task.limits).basis(model, n) for n in self.signals]
+            model, bases = self.model, [*map(self._basis, self.signals)]
             self.model = refine(
                 model, bases, task.goals, self._settled, task.progress, _POLISHING_ROUNDS
             )
@@ -72,8 +73,10 @@ class Describing(Stage):
     def _origin(self, signal: int, line: Line) -> Origin:
         return Origin(signal, line.window, is_descriptive=True)
 
-    def _new_search(self, signal: int) -> Search:
-        return self._search_among(signal, for_chaos=True)
+    def _basis(self, signal: int) -> Basis:
+        model = self.model
+        band = occupied_band(model.targets[signal], model.expansions[signal].errors())
+        return offer_for(model, signal, self.task.limits).basis(model, signal, band)
 
     def _set_penalties(self, search: Search, signal: int) -> None:
         search.demand(self._penalties(signal, search.basis.indices, search.basis.max_degrees))

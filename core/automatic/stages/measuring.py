@@ -15,6 +15,7 @@ import numpy as np
 
 from ...model.drift import phase_matrix, truncate_by_phase, with_degree
 from ...refine.joint_model import JointModel
+from ...search.basis import Basis
 from ...search.greedy import Search
 from ...significance.broad_peaks import is_mostly_broad_peaks, lies_on_broad_peaks
 from ...significance.coincidences import (
@@ -24,11 +25,12 @@ from ...significance.coincidences import (
     possible_names,
     term_odds,
 )
-from ..drifts.curves import drifting_names, followed_curves, measured_curves
+from ..drifts.curves import drifting_names, final_curves, followed_curves, measured_curves
 from ..drifts.degrees import LEAST_STRAY, DriftTest, drift_penalties, with_best_degrees
 from ..drifts.merging import with_one_cluster_merged
+from ..drifts.misnomers import without_misnomers
 from ..following import Line
-from ..next_candidates import MOST_COMBINATIONS
+from ..next_candidates import MOST_COMBINATIONS, offer_for
 from ..simplification import (
     centred,
     on_simplest_basis,
@@ -81,6 +83,8 @@ class Measuring(Stage):
         kept = self.task.guess_errors
         self.model = on_simplest_basis(without_unused(self.model, kept), kept)
         self._centre()
+        if self._smooths:
+            self._measure_finally(at_noise)
         return self._findings(at_noise)
 
     def _lines_in(self, signal: int, search: Search) -> Sequence[Line]:
@@ -99,8 +103,9 @@ class Measuring(Stage):
     def _origin(self, signal: int, line: Line) -> Origin:
         return Origin(signal, line.window)
 
-    def _new_search(self, signal: int) -> Search:
-        return self._search_among(signal, for_chaos=False)
+    def _basis(self, signal: int) -> Basis:
+        offer = offer_for(self.model, signal, self.task.limits, for_chaos=False)
+        return offer.basis(self.model, signal)
 
     def _set_penalties(self, search: Search, signal: int) -> None:
         indices, degrees = search.basis.indices, search.basis.max_degrees
@@ -149,6 +154,14 @@ class Measuring(Stage):
         super()._optimise()
         if not self.task.has_tolerance:
             self.model = centred(self.model, np.full(len(self.signals), np.inf))
+
+    def _tie(self, is_final: bool) -> None:
+        if not is_final and self.task.limits.max_index is None:
+            self.model = without_misnomers(self.model, self._held(), self._name_of_freed)
+        super()._tie(is_final)
+
+    def _name_of_freed(self) -> str:
+        return self._new_name(Origin(0, len(self.task.targets[0].t)))
 
     def _is_stalled(self, before: JointModel) -> bool:
         # In chaos, weak terms that are significant never run out, and tell nothing of the curves.
@@ -206,8 +219,7 @@ class Measuring(Stage):
         """
         in_use = np.concatenate([chosen.indices for chosen in self.model.selections])
         if odds_against_combinations(in_use) >= _MOSTLY_INDEPENDENT:
-            origin = Origin(0, len(self.task.targets[0].t))
-            self.model = without_combinations(self.model, lambda: self._new_name(origin))
+            self.model = without_combinations(self.model, self._name_of_freed)
             self._simplify()
 
     def _centre(self) -> None:
@@ -217,11 +229,18 @@ class Measuring(Stage):
         before, self.model = self.model, centred(self.model, enough)
         if self.model is not before and self._curves_change():
             self.model = centred(self.model, enough)
-        if self._smooths:
-            if drifting_names(self.model) and not self._is_exact():
-                means = np.array([drift.mean for drift in self.model.drifts])
-                pairs = zip(self.model.targets, self.model.expansions, strict=True)
-                is_chaotic = any(lies_on_broad_peaks(t, fit.errors(), means) for t, fit in pairs)
-                self.model = measured_curves(self.model, self.noises, is_chaotic).model
-            drifts = (truncate_by_phase(drift, _ROUNDING_OF_PHASE) for drift in self.model.drifts)
-            self.model = replace(self.model, drifts=tuple(drifts))
+
+    def _measure_finally(self, at_noise: bool) -> None:
+        """Measure the curves in full, and drop the terms that only made up for rougher ones."""
+        model = self.model
+        if drifting_names(model) and not self._is_exact():
+            means = np.array([drift.mean for drift in model.drifts])
+            pairs = zip(model.targets, model.expansions, strict=True)
+            is_chaotic = any(lies_on_broad_peaks(t, fit.errors(), means) for t, fit in pairs)
+            if at_noise and not is_chaotic:
+                self.model = final_curves(model)
+                self._prune()
+            else:
+                self.model = measured_curves(model, self.noises, is_chaotic).model
+        drifts = (truncate_by_phase(drift, _ROUNDING_OF_PHASE) for drift in self.model.drifts)
+        self.model = replace(self.model, drifts=tuple(drifts))

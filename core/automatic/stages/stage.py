@@ -19,7 +19,7 @@ import numpy as np
 from ...model.drift import mean_frequencies, with_degree
 from ...refine.joint_model import JointModel
 from ...refine.variable_projection import VariableProjection
-from ...search.basis import Selection
+from ...search.basis import Basis, Selection
 from ...search.greedy import Search
 from ...search.stopping import Goal, rounding_cost, shrink
 from ...significance.coincidences import name_length
@@ -29,7 +29,6 @@ from ..adoption import with_lines
 from ..drifts.crossings import uncrossed
 from ..drifts.degrees import DriftTest, drift_penalties, with_best_degrees
 from ..following import Line
-from ..next_candidates import offer_for
 from ..simplification import without_dependent, without_unused
 from .task import Findings, Origin, Task
 
@@ -74,8 +73,8 @@ class Stage(ABC):
         """Return the record of a new fundamental."""
 
     @abstractmethod
-    def _new_search(self, signal: int) -> Search:
-        """Return a search that starts from the signal's present terms."""
+    def _basis(self, signal: int) -> Basis:
+        """Return the candidates for the signal's next terms, with its present ones."""
 
     @abstractmethod
     def _set_penalties(self, search: Search, signal: int) -> None:
@@ -195,8 +194,8 @@ class Stage(ABC):
             if not self._add_term(search, signal, least_gain):
                 break
 
-    def _search_among(self, signal: int, for_chaos: bool) -> Search:
-        basis = offer_for(self.model, signal, self.task.limits, for_chaos).basis(self.model, signal)
+    def _new_search(self, signal: int) -> Search:
+        basis = self._basis(signal)
         search = Search(self.model.targets[signal], self.model.drifts, basis, by_gain=False)
         search.start_from(self.model.selections[signal])
         return search
@@ -225,8 +224,11 @@ class Stage(ABC):
 
     def _simplify(self) -> None:
         self._optimise()
+        self._prune()
+
+    def _prune(self) -> None:
         for signal, goal in enumerate(self.task.goals):
-            self._prune(signal, goal)
+            self._prune_terms(signal, goal)
         self.model = without_unused(self.model, self.task.guess_errors)
 
     def _optimise(self) -> None:
@@ -236,7 +238,7 @@ class Stage(ABC):
             self.model = uncrossed(self.model)
         self._tie(is_final=False)
 
-    def _prune(self, signal: int, goal: Goal) -> None:
+    def _prune_terms(self, signal: int, goal: Goal) -> None:
         expansion = self.model.expansions[signal].copy()
         shrink(expansion, goal, min(self.least_gains[signal] / 4, 0.05 * expansion.cost))
         while len(expansion) > 1:
@@ -259,9 +261,7 @@ class Stage(ABC):
             self.model = fewer
 
     def _select(self, signal: int, chosen: Selection) -> None:
-        selections = list(self.model.selections)
-        selections[signal] = chosen
-        self.model = replace(self.model, selections=tuple(selections))
+        self.model = self.model.with_terms(signal, chosen)
 
     def _log_error(self) -> float:
         """Return the log mean-square error on the held-out samples, or on all if none are."""

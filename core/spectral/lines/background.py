@@ -80,10 +80,10 @@ class Background:
         self._powers = powers * (1 + (1 - min(sampling.filled_share, 1)) * removed / self._spare)
         self._powers += 1e-34
         self._is_kept = np.ones(len(powers), bool)
-        for omega, decay in zip(holes.omega, holes.decay, strict=True):
-            self._is_kept[self._lobe(omega, decay)] = False
+        for first, last in zip(*self._lobes(holes.omega, holes.decay), strict=True):
+            self._is_kept[first:last] = False
         if trend_degree is not None:
-            self._is_kept[self._lobe(0, trend_degree / 4 * sampling.bin)] = False
+            self._is_kept[slice(*self._lobes(0, trend_degree / 4 * sampling.bin))] = False
         self._kept = np.flatnonzero(self._is_kept)
         self._removed = removed
 
@@ -91,49 +91,60 @@ class Background:
         blocks = round(min(_NEAREST_BINS, len(powers)) * stride * sampling.spacing / sampling.bin)
         self._independent = 1 / ((sampling.blocks(shares, max(blocks, 1)) / self.gain) ** 2).sum()
 
-    def level(self, omega: float, decay: float | None = None) -> Level:
-        """Return the level at a frequency. With ``decay``, leave out the lobe of a line there."""
+    def levels(self, omega: Array, decay: Array | float | None = None) -> list[Level]:
+        """Return the level at each frequency. With ``decay``, omit the lobe of a line there."""
         omega = self._own(omega)
-        lobe = slice(0, 0) if decay is None else self._lobe(omega, decay)
+        place = np.searchsorted(self._omega, omega)
         first, last = np.searchsorted(
-            self._kept,
-            [lobe.start, lobe.stop]
-            if decay is not None
-            else [np.searchsorted(self._omega, omega)] * 2,
+            self._kept, (place, place) if decay is None else self._lobes(omega, decay)
         )
-        rows = np.append(
-            self._kept[max(0, first - _NEAREST_BINS) : first],
-            self._kept[last : last + _NEAREST_BINS],
-        )
-        rows = rows[np.argsort(np.abs(self._omega[rows] - omega), kind="stable")[:_NEAREST_BINS]]
-        if len(rows) < _FEWEST_BINS:
-            # So many lines for so few samples may have swallowed nearly all the noise.
-            return Level(float(self._powers.mean()) * (1 + self._removed / self._spare), 0.5, 0.0)
+        counts = np.minimum(first + len(self._kept) - last, _NEAREST_BINS)
+        # So many lines for so few samples may have swallowed nearly all the noise.
+        rough = Level(float(self._powers.mean()) * (1 + self._removed / self._spare), 0.5, 0.0)
+        if not (counts >= _FEWEST_BINS).any():
+            return [rough] * len(omega)
+        steps = np.arange(_NEAREST_BINS)
+        near = np.hstack([first[:, None] - _NEAREST_BINS + steps, last[:, None] + steps])
+        rows = self._kept.take(near, mode="clip")
+        gaps = np.abs(self._omega[rows] - omega[:, None])
+        gaps[(near < 0) | (near >= len(self._kept))] = np.inf
+        rows = np.take_along_axis(rows, gaps.argsort(kind="stable")[:, :_NEAREST_BINS], axis=1)
         slowest = self._sampling.bin / 2
-        x = np.log(np.maximum(np.abs(self._omega[rows]), slowest) / max(abs(omega), slowest))
-        level, distance = _power_law(x, self._powers[rows])
-        worth = self._independent * len(rows) / min(_NEAREST_BINS, len(self._powers))
-        return Level(level, max(0.5, min(worth, self._spare / 2)), distance)
+        x = np.log(np.maximum(np.abs(self._omega[rows]), slowest))
+        x -= np.log(np.maximum(np.abs(omega), slowest))[:, None]
+        shares = (steps < counts[:, None]) / np.maximum(counts, 1)[:, None]
+        variances, distances = _power_laws(x, self._powers[rows], shares)
+        worth = self._independent * counts / min(_NEAREST_BINS, len(self._powers))
+        bins = np.maximum(0.5, np.minimum(worth, self._spare / 2))
+        found = map(Level, variances.tolist(), bins.tolist(), distances.tolist())
+        return [own if n >= _FEWEST_BINS else rough for own, n in zip(found, counts, strict=True)]
 
-    def _own(self, omega: float) -> float:
-        omega = math.remainder(omega, 2 * np.pi)
-        return abs(omega) if self._sampling.real else omega
+    def _own(self, omega: Array | float) -> Array:
+        folded = omega - 2 * np.pi * np.rint(np.divide(omega, 2 * np.pi))
+        return np.asarray(np.abs(folded) if self._sampling.real else folded)
 
-    def _lobe(self, omega: float, decay: float) -> slice:
-        reach = (1 + np.sqrt(self._sampling.order)) * self._sampling.bin + 1.5 * abs(decay)
-        return slice(*np.searchsorted(self._omega, self._own(omega) + np.array([-reach, reach])))
+    def _lobes(self, omega: Array | float, decay: Array | float) -> Array:
+        """Return the first bin of each line's lobe, and the first one after it."""
+        reach = (1 + np.sqrt(self._sampling.order)) * self._sampling.bin + 1.5 * np.abs(decay)
+        return np.searchsorted(self._omega, [self._own(omega) - reach, self._own(omega) + reach])
 
 
-def _power_law(x: Array, powers: Array) -> tuple[float, float]:
-    """Return the level at x = 0, and its distance from the bins in their standard deviations."""
-    count = len(x)
-    centre = x.sum() / count
-    spread = math.sqrt((x - centre) @ (x - centre) / count) + 1e-300
-    design = np.array([np.ones(count), (x - centre) / spread])
-    logs, steps = np.log(powers), design * [[1 / count], [0.7 / count]]
+def _power_laws(x: Array, powers: Array, shares: Array) -> tuple[Array, Array]:
+    """Fit a power law to each row of bins, whose ``shares`` of the weight add up to 1.
+
+    Return the levels at x = 0, and their distances from the bins in standard deviations.
+    """
+
+    def mean(values: Array) -> Array:
+        return np.asarray(np.einsum("ij,ij->i", values, shares)[:, None])
+
+    centre = mean(x)
+    spread = np.sqrt(mean((x - centre) ** 2)) + 1e-300
+    scores, logs = np.where(shares > 0, x - centre, 0) / spread, np.log(powers)
     # The mean logarithm of an exponential variable is too low by Euler's constant.
-    line = design @ logs / count + [np.euler_gamma, 0]
+    height, slope = mean(logs) + np.euler_gamma, mean(scores * logs)
     for _ in range(8):
-        line += steps @ np.expm1(np.minimum(logs - line @ design, _LOG_OUTLIER))
-    target = float(-centre / spread)
-    return math.exp(min(max(line[0] + line[1] * target, -200), 200)), target
+        excess = np.expm1(np.minimum(logs - height - slope * scores, _LOG_OUTLIER))
+        height, slope = height + mean(excess), slope + 0.7 * mean(scores * excess)
+    target = -centre / spread
+    return np.exp(np.clip(height + slope * target, -200, 200)).ravel(), target.ravel()

@@ -52,7 +52,7 @@ def overview_of(lines: Lines) -> Overview:
         [np.linspace(0, len(rows), _NOISE_POINTS), slowest + near, slowest - near]
     )
     points = omega[rows[np.unique(np.clip(spread, 0, len(rows) - 1).astype(int))]]
-    levels, trials = [*map(background.level, points)], search_trials(fitter)
+    levels, trials = background.levels(points), search_trials(fitter)
     noise = np.sqrt([level.variance * background.gain for level in levels]) * scale
     ratios = np.array([_significant_ratio(level, trials) for level in levels])
     return Overview(

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...support.arrays import Array
+from ..tones import wrapped
 from .background import Background, Level
 from .direct import DirectFitter, Tones
 
@@ -21,6 +22,8 @@ from .direct import DirectFitter, Tones
 _SURE = 0.01
 # Searching over decay rates too multiplies the number of trials by about this.
 _DECAY_TRIALS = 4
+# In bins. Under a taper, a mirror image so far away changes a real line's errors by under 0.1 %.
+_CLEAR_OF_MIRROR = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,16 +54,22 @@ def uncertainty_of(fitter: DirectFitter, account: Account) -> Uncertainty:
     sampling, tones, amplitudes = fitter.sampling, account.tones, account.amplitudes
     variances = np.empty((5, len(tones)))
     # Unsteady lines were fitted one at a time, so their errors are found in that way too.
-    for rows in (np.flatnonzero(account.steady), *np.flatnonzero(~account.steady)[:, None]):
+    is_alike = ~account.steady & _is_alike_anywhere(fitter, tones)
+    singly = np.flatnonzero(~account.steady & ~is_alike)[:, None]
+    for rows in (np.flatnonzero(account.steady), *singly):
         if rows.size:
             variances[:, rows] = _per_unit_noise(fitter, tones[rows], amplitudes[rows])
+    if is_alike.any():
+        unit = _per_unit_noise(fitter, tones[is_alike][:1], np.ones(1, complex))
+        variances[:, is_alike] = unit / (np.abs(amplitudes[is_alike]) ** 2 + 1e-300)
+        variances[1, is_alike] = unit[1]
     trials = search_trials(fitter)
 
     is_sure = np.ones(len(tones), bool)
     while True:
         rest = fitter.without(tones[is_sure], amplitudes[is_sure]).z
         background = Background(sampling, rest, tones[is_sure], fitter.trend_degree)
-        found = [*map(background.level, tones.omega, tones.decay)]
+        found = background.levels(tones.omega, tones.decay)
         levels = np.array([level.variance for level in found])
         ratios = 1 / (np.abs(variances[4]) * levels + 1e-300)
         here = np.clip([*map(Level.chance, found, ratios)], 1e-300, 1)
@@ -69,6 +78,15 @@ def uncertainty_of(fitter: DirectFitter, account: Account) -> Uncertainty:
             omega, modulus, phase, decay = np.sqrt(np.abs(variances[:4]) * levels)
             return Uncertainty(omega, modulus, phase, decay, false_alarm, background, ratios)
         is_sure &= false_alarm < _SURE
+
+
+def _is_alike_anywhere(fitter: DirectFitter, tones: Tones) -> Array:
+    """Mark the lines whose errors, if each is fitted alone, depend only on its amplitude."""
+    sampling = fitter.sampling
+    if not (sampling.is_plain and sampling.order) or fitter.trend_degree is not None:
+        return np.zeros(len(tones), bool)
+    from_mirror = np.abs(wrapped(2 * tones.omega))
+    return np.asarray((from_mirror > _CLEAR_OF_MIRROR * sampling.bin) | (not fitter.real))
 
 
 def anywhere(here: Array, trials: float) -> Array:
@@ -128,10 +146,9 @@ def _per_unit_noise(fitter: DirectFitter, tones: Tones, amplitudes: Array) -> Ar
     phase = relative.imag - omega * (sampling.middle / sampling.unit)
     variances = [((rows @ joint) * rows).sum(axis=1) for rows in (omega, modulus, phase, decay)]
 
-    at_fixed_tones, values = covariance(linear), amplitudes.view(float)
-    noise_shares = []
-    for line in range(count):
-        own = np.flatnonzero(used // 2 == line)
-        block = np.linalg.pinv(at_fixed_tones[np.ix_(own, own)])
-        noise_shares.append(2 / (values[used[own]] @ block @ values[used[own]] + 1e-300))
+    at_fixed_tones = np.zeros(fitted.shape)
+    at_fixed_tones[np.ix_(used, used)] = covariance(linear)
+    pairs, values = np.arange(2 * count).reshape(-1, 2), amplitudes.view(float).reshape(-1, 2)
+    blocks = np.linalg.pinv(at_fixed_tones[pairs[:, :, None], pairs[:, None]])
+    noise_shares = 2 / (np.einsum("ni,nij,nj->n", values, blocks, values) + 1e-300)
     return np.array([*variances, noise_shares])

@@ -42,9 +42,11 @@ def test_a_tube_orbit_has_three_steady_fundamentals(step):
     assert rep.frequency("nu1", 0) == pytest.approx(1.311289, abs=1e-5)
 
 
-def test_a_galactic_orbit_has_the_vertical_frequency_of_galpy(shared_data):
+@pytest.mark.parametrize("terms", [20, pytest.param(30, marks=pytest.mark.slow), 12])
+def test_a_galactic_orbit_has_the_vertical_frequency_of_galpy(shared_data, terms):
+    """A combination of the other two lies a twelfth of a bin from it."""
     orbit = np.load(shared_data / "tracking/galaxy_orbit.npz")
-    rep = fit_coordinates(orbit["t"], [orbit[name] for name in "xyz"], terms=20)["z"]
+    rep = fit_coordinates(orbit["t"], [orbit[name] for name in "xyz"], terms)["z"]
     assert rep.terms[0].frequency == pytest.approx(2.053661, abs=2e-6)
     assert abs(rep.terms[0].amplitude) == pytest.approx(0.0343, abs=2e-4)
 

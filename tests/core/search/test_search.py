@@ -11,7 +11,7 @@ from naffdrift.core.search.basis import Selection, Target, make_basis
 from naffdrift.core.search.expansion import expand
 from naffdrift.core.search.greedy import Search
 from naffdrift.core.search.incremental_qr import IncrementalQR
-from naffdrift.core.search.quadrature import Quadrature
+from naffdrift.core.search.quadrature import quadrature_for
 from naffdrift.core.search.screening import Screen
 from support.oracles import plain_functions, plain_greedy, plain_least_squares, rms
 
@@ -47,7 +47,7 @@ CASES = list(itertools.product([False, True], [None, 2, 8]))
 def test_the_quadrature_gives_the_least_squares_of_all_fitted_samples(real, holdout):
     target, drifts, terms = setting(1, count=6001, real=real, holdout=holdout)
     chosen = terms.take(np.arange(75, 147, 4))
-    assert len(Quadrature(target, drifts, chosen.indices, 2).t) < target.fitted.sum() / 1.4
+    assert len(quadrature_for(target, drifts, chosen.indices, 2).t) < target.fitted.sum() / 1.4
     expansion = expand(target, drifts, chosen)
     costs = expansion.costs_in_turn()
     functions = plain_functions(drifts, chosen.indices, chosen.degrees, target.t[target.fitted])
