@@ -172,7 +172,7 @@ def test_a_neighbour_too_close_to_part_is_no_drift():
 
 def test_a_weak_drift_is_found():
     (drift,) = fit(T, np.cos(T + 0.1 * (T / 1000 - 1) ** 2) + 0.05 * NOISE).pieces[0].drifts
-    assert drift.coefficients[1:] == pytest.approx([2e-4], rel=0.15)
+    assert drift.frequency(T) == pytest.approx(1 + 2e-4 * (T / 1000 - 1), abs=5e-5)
 
 
 @pytest.mark.parametrize("seed", range(6))
