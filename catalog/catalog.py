@@ -231,6 +231,28 @@ class Catalog:
             self._require(names)
             self._stored.remove(names)
 
+    def rename_fundamentals(self, name: str, names: Mapping[str, str]) -> None:
+        """Give new names to fundamentals of a stored entry, by which queries then find its terms.
+
+        Parameters
+        ----------
+        name : str
+            One of your own entries. Its numbers and its provenance stay as they are.
+        names : mapping of str to str
+            The new name for each old one.
+
+        Examples
+        --------
+        >>> from naffdrift import Catalog
+        >>> catalog = Catalog("mine.db")
+        >>> catalog.add("paper", catalog.get("fu-laskar/z3"))
+        >>> catalog.rename_fundamentals("paper", {"g5": "jupiter"})
+        >>> catalog.terms("paper", limit=1)[0].name
+        'jupiter'
+        """
+        record = self._record(name)
+        self._add([changed(record, representation=record.representation.renamed(names))], True)
+
     def entry(self, name: str) -> Entry:
         """Describe one entry.
 

@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from ..core import NaffdriftError, NaffdriftWarning
+from .options.common import BAND_MARK
 from .options.files import guarded_files
 from .output.messages import in_flags
 
@@ -61,3 +62,21 @@ def _ending_cleanly() -> Iterator[None]:
     finally:
         for number in fatal:
             signal.signal(number, signal.SIG_DFL)
+
+
+class CommandWithBand(Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Takes ``--band LOW HIGH`` too."""
+        for place, word in enumerate(args[:-2]):
+            if (
+                word == "--band"
+                and not BAND_MARK.search(args[place + 1])
+                and args[place + 2][:2] != "--"
+            ):
+                args = [
+                    *args[: place + 1],
+                    ",".join(args[place + 1 : place + 3]),
+                    *args[place + 3 :],
+                ]
+                break
+        return super().parse_args(ctx, args)

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .fitting import fit_samples
+from .hooks.candidates import MAX_DRAWN
 from .hooks.extension import Extension
 from .hooks.loading import call_reader, call_system
 from .hooks.plugin_results import checked_blocks, checked_frequencies, checked_mask
@@ -30,7 +31,6 @@ from .model.lattice import index_vectors
 from .model.recipe import Recipe, Step
 from .model.samples import Samples
 from .model.time.intervals import rounding_slack
-from .pipeline.basis_drawing import MAX_DRAWN
 from .support.arrays import Array
 from .support.errors import NaffdriftError, PluginError
 

@@ -5,22 +5,23 @@ from __future__ import annotations
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .automatic.recipe_writing import choose_recipes
-from .hooks.registry import registry
-from .hooks.steps import check_steps, with_plugins_recorded
-from .model.recipe import Recipe, Step, first_guesses
+from .automatic.rejection import fit_without_wild, left_out_warning
+from .hooks.steps import with_plugins_recorded
+from .model.recipe import Recipe, Step, as_step, first_guesses
 from .model.representation import Representation
-from .model.samples import Samples, require_signal, rows_of, unevenness, variable_name
-from .model.time.intervals import describe_interval, rounding_slack
+from .model.samples import Samples, variable_name
 from .pipeline.assembly import assemble, misses_tolerance
+from .pipeline.fundamentals import starting_curves
 from .pipeline.piece_fit import fit_piece
+from .pipeline.preparation import with_angles_on_circle, without_gaps, without_times
+from .pipeline.recipe_checks import check_recipe, piece_recipes, sampler_needing_even_times
 from .search.stopping import JOINING_MARGIN
+from .spectral.lines.analysis import as_band
 from .support.errors import NaffdriftError, NaffdriftWarning
 from .support.progress import Progress, Timer, is_time_up, no_progress
 
@@ -34,6 +35,13 @@ def fit(
     relative_tolerance: float | None = None,
     refine: bool | None = None,
     fundamentals: Mapping[str, Any] | None = None,
+    fixed: Sequence[str] | None = None,
+    band: Sequence[Any] | None = None,
+    sigma: ArrayLike | None = None,
+    basis: Step | str | None = None,
+    filters: Sequence[Step | str] | None = None,
+    angle: Literal["rad", "deg"] | None = None,
+    keep_wild: bool | None = None,
     max_time: float | None = None,
     recipe: Recipe | None = None,
     time_unit: str = "",
@@ -61,6 +69,21 @@ def fit(
     fundamentals : mapping of str to float, str or Quantity, optional
         First guesses at frequencies that you know, which keep their names. A bare number is in
         radians per unit of time. Any others that the signal needs are found.
+    fixed : sequence of str, optional
+        Those of the `fundamentals` that are exact, and must not move.
+    band : (float, float), optional
+        Seek terms only in this range of frequencies. At uneven times it may reach past the usual
+        step's Nyquist frequency.
+    sigma : array_like, optional
+        The standard error of each value. They weight the samples by 1/σ².
+    basis : Step or str, optional
+        A plugin's generator, which lists the terms that may be used.
+    filters : sequence of Step or str, optional
+        Plugins' filters, which every term must pass.
+    angle : {"rad", "deg"}, optional
+        `z` is an angle in this unit, and exp(i·z) is fitted.
+    keep_wild : bool, optional
+        Fit wild samples too. By default they are left out, and named in a warning.
     max_time : float, optional
         Seconds after which to stop searching and keep the best result so far, as one Ctrl-C does.
     recipe : Recipe, optional
@@ -94,12 +117,26 @@ def fit(
         tolerance=tolerance,
         relative_tolerance=relative_tolerance,
         refine=refine,
+        fixed=[fixed] if isinstance(fixed, str) else fixed,
+        basis=basis and as_step(basis, "basis"),
+        filters=_filter_steps(filters),
+        angle=angle,
+        keep_wild=keep_wild,
         max_time=max_time,
     )
     name = chosen.variable or "z"
-    samples = Samples(t, {name: z}, time_unit)  # type: ignore[arg-type, dict-item]
-    chosen = chosen.override(fundamentals=first_guesses(fundamentals, samples.time_unit))
+    errors: Any = {} if sigma is None else {name: sigma}
+    samples = Samples(t, {name: z}, time_unit, sigma=errors)  # type: ignore[arg-type, dict-item]
+    chosen = chosen.override(
+        fundamentals=first_guesses(fundamentals, samples.time_unit),
+        band=None if band is None else as_band(band, samples.time_unit),
+    )
     return fit_samples(samples, [chosen], progress=progress)[name]
+
+
+def _filter_steps(given: Any) -> list[Step] | None:
+    listed = given if isinstance(given, list | tuple) else [given]
+    return None if given is None else [as_step(each, "a filter") for each in listed]
 
 
 def fit_samples(
@@ -136,15 +173,20 @@ def fit_samples(
     named = [replace(r, variable=variable_name(samples, r.variable)) for r in recipes]
     if len({recipe.variable for recipe in named}) < len(named):
         raise NaffdriftError("Give one recipe for each variable, not several.")
-    samples = _without_gaps(samples, [str(recipe.variable) for recipe in named])
+    samples = without_gaps(samples, [str(recipe.variable) for recipe in named])
+    samples = with_angles_on_circle(samples, named)
     for recipe in named:
-        _check(samples, recipe)
+        check_recipe(without_times(samples, recipe.left_out), recipe)
     results: dict[str, Representation] = {}
     timer = Timer(progress, min((r.max_time for r in named if r.max_time), default=None))
     with timer.taking_one_interrupt():
         # A limit of time suits one run on one machine, and is not kept.
         for group in _sharing_fundamentals([replace(r, max_time=None) for r in named]):
-            results |= _fit_together(samples, group, timer)
+            if group[0].automatic and not group[0].keep_wild:
+                needs_all = sampler_needing_even_times(group[0])
+                results |= fit_without_wild(samples, group, _fit_together, needs_all, timer)
+            else:
+                results |= _fit_together(samples, group, timer)
     if timer.has_stopped_work:
         why = "was interrupted" if timer.was_interrupted else "ran out of time"
         note = f"The fit {why}, and this is the best result that it had by then."
@@ -159,19 +201,27 @@ def _fit_together(
     samples: Samples, recipes: Sequence[Recipe], progress: Progress
 ) -> dict[str, Representation]:
     cautions: dict[str, list[str]] = {}
+    samples = without_times(samples, recipes[0].left_out)
     if recipes[0].automatic:
-        recipes, cautions = choose_recipes(samples, recipes, progress)
-    recipes = [with_plugins_recorded(recipe, _piece_recipes(recipe)) for recipe in recipes]
+        sampled = starting_curves(samples, recipes[0], progress)
+        recipes, cautions = choose_recipes(samples, recipes, sampled, progress)
+    recipes = [with_plugins_recorded(recipe, piece_recipes(recipe)) for recipe in recipes]
     reps = _run(samples, recipes, JOINING_MARGIN if recipes[0].pieces else 1.0, progress)
     # A piece of few terms pays dearly for meeting its neighbours, and may need to aim lower.
     for margin in (0.4, 0.15):
         if not any(_lost_at_joints(rep) for rep in reps) or is_time_up(progress):
             break
         reps = _run(samples, recipes, margin, progress)
-    return {
-        rep.variable: replace(rep, warnings=(*cautions.get(rep.variable, ()), *rep.warnings))
-        for rep in reps
-    }
+    return {rep.variable: _finished(rep, cautions.get(rep.variable, ())) for rep in reps}
+
+
+def _finished(rep: Representation, cautions: Sequence[str]) -> Representation:
+    """Return a fit under the names that its recipe asks for, with all its warnings."""
+    recipe = rep.recipe or Recipe()
+    rep = replace(rep, warnings=(*left_out_warning(rep), *cautions, *rep.warnings))
+    if recipe.rename:
+        return replace(rep, recipe=replace(recipe, rename=None)).renamed(recipe.rename)
+    return rep
 
 
 def _run(
@@ -179,7 +229,7 @@ def _run(
 ) -> list[Representation]:
     by_piece = [
         fit_piece(samples, together, margin, progress)
-        for together in zip(*map(_piece_recipes, recipes), strict=True)
+        for together in zip(*map(piece_recipes, recipes), strict=True)
     ]
     by_variable = zip(*by_piece, strict=True)
     return [assemble(samples, r, fits) for r, fits in zip(recipes, by_variable, strict=True)]
@@ -188,66 +238,6 @@ def _run(
 def _lost_at_joints(rep: Representation) -> bool:
     each_met_it = all(piece.stop.endswith("tolerance") for piece in rep.pieces)
     return len(rep.pieces) > 1 and each_met_it and misses_tolerance(rep)
-
-
-def _piece_recipes(recipe: Recipe) -> list[Recipe]:
-    """A whole recipe for each piece. Those with no J of their own share the parent's by length."""
-    whole = replace(recipe, pieces=(), basis=recipe.basis or Step("box"))
-    if not recipe.pieces:
-        return [whole]
-    lengths = np.array([np.ptp(piece.interval or 0) for piece in recipe.pieces])
-    bounds = np.rint(np.cumsum(np.append(0, lengths)) / lengths.sum() * (recipe.terms or 0))
-    return [
-        replace(whole, terms=max(1, int(share)) if recipe.terms else None).completed_by(piece)
-        for piece, share in zip(recipe.pieces, np.diff(bounds), strict=True)
-    ]
-
-
-def _without_gaps(samples: Samples, fitted: Sequence[str]) -> Samples:
-    """The times at which all the fitted signals have values, and the signals that have them too."""
-    missing = {name: np.isnan(values) for name, values in samples.signals.items()}
-    if not any(gaps.any() for gaps in missing.values()):
-        return samples
-    rows = ~np.any([missing[name] for name in fitted], axis=0)
-    return rows_of(samples, rows, [name for name, gaps in missing.items() if not gaps[rows].any()])
-
-
-def _check(samples: Samples, recipe: Recipe) -> None:
-    """Refuse what can be refused before any long work."""
-    require_signal(samples.signal(recipe.variable), str(recipe.variable))
-    spans = [piece.interval for piece in recipe.pieces if piece.interval]
-    if any(before[1] != after[0] for before, after in pairwise(spans)):
-        raise NaffdriftError("Each piece of a recipe must start exactly where the last one ends.")
-    slack = rounding_slack(samples.interval)
-    for start, end in filter(None, [recipe.interval, *spans]):
-        if start < samples.interval[0] - slack or end > samples.interval[1] + slack:
-            raise NaffdriftError(
-                f"The interval {describe_interval((start, end), samples.time_unit)} reaches past "
-                f"the samples, {describe_interval(samples.interval, samples.time_unit)}."
-            )
-    if recipe.automatic:
-        if recipe.basis or recipe.filters or recipe.fixed or recipe.first_terms:
-            raise NaffdriftError(
-                "A recipe with a basis, filters, fixed or first_terms needs samplers too. Leave "
-                "them all out for an automatic fit."
-            )
-        return
-    if recipe.fundamentals:
-        raise NaffdriftError(
-            "`fundamentals=` starts an automatic fit, but this recipe has samplers of its own. "
-            "Leave out one or the other."
-        )
-    for piece in _piece_recipes(recipe):
-        if not piece.samplers:
-            raise NaffdriftError("Each piece of a recipe needs samplers, its own or the recipe's.")
-        check_steps(piece)
-        for step in () if samples.is_even else piece.samplers:
-            sampler = registry().find("sampler", step.name)
-            if not getattr(sampler.function, "takes_uneven_times", False):
-                raise NaffdriftError(
-                    f"The {sampler} needs evenly spaced samples without gaps, but "
-                    f"{unevenness(samples)}. Keep to an even span, or fit automatically."
-                )
 
 
 def _how_fundamentals_are_found(recipe: Recipe) -> Hashable:
@@ -261,8 +251,10 @@ def _how_fundamentals_are_found(recipe: Recipe) -> Hashable:
             r.refine,
             r.fixed,
             r.fundamentals,
+            r.automatic and (r.band, r.keep_wild),
+            r.left_out,
         )
-        for r in _piece_recipes(recipe)
+        for r in piece_recipes(recipe)
     )
 
 

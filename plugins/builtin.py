@@ -15,6 +15,7 @@ def naffdrift_samplers() -> dict[str, Sampler]:
         "sliding-naff": samplers.sliding_naff,
         "band-limited": samplers.band_limited,
         "known": samplers.known,
+        "fitted": samplers.fitted,
         "guided": samplers.guided,
     }
 

@@ -26,7 +26,7 @@ def dalembert(
     measured the other way round, count negatively.
     """
     signs = np.where(matching(fundamentals, opposed), -1, 1)
-    return _sum_over(indices, signs * ~matching(fundamentals, free)) == total
+    return _sum_over(indices, signs * ~matching(fundamentals, free, may_lack=True)) == total
 
 
 def parity(
@@ -48,7 +48,7 @@ def order(
     free: Sequence[str] = (),
 ) -> NDArray[np.bool_]:
     """Σ|k_n|, but for the free fundamentals, is at most max_order."""
-    return _sum_over(np.abs(indices), ~matching(fundamentals, free)) <= max_order
+    return _sum_over(np.abs(indices), ~matching(fundamentals, free, may_lack=True)) <= max_order
 
 
 def band(

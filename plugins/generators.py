@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..core import BasisGenerator, Candidates, Drift, NaffdriftError, index_of, 
 from .name_patterns import matching
 
 _BLOCK_ROWS = 1 << 16
+_LEAST_ORDER = 3
 
 
 def box(
@@ -46,11 +48,18 @@ def libration(
     base: BasisGenerator,
     librations: Sequence[str] = ("r*",),
     max_libration_index: int | Mapping[str, int] = 2,
+    most_vectors: int | None = None,
 ) -> Iterator[Candidates]:
-    """Another generator's candidates, each with sidebands at multiples of the librations."""
-    librating = matching(fundamentals, librations)
+    """Another generator's candidates, each with sidebands at multiples of the librations.
+
+    To keep within ``most_vectors``, the base's highest orders are left out, down to order 3.
+    """
+    librating = matching(fundamentals, librations, may_lack=True)
     limits = _limits(list(itertools.compress(fundamentals, librating)), max_libration_index)
-    for block in base(list(itertools.compress(fundamentals, ~librating))):
+    blocks: Iterable[Candidates] = base(list(itertools.compress(fundamentals, ~librating)))
+    if most_vectors is not None and limits:
+        blocks = _lowest_orders(list(blocks), most_vectors / math.prod(2 * k + 1 for k in limits))
+    for block in blocks:
         degrees = np.broadcast_to(block.amplitude_degrees, len(block.indices))
         for sidebands in index_vectors(limits, sum(limits)):
             stride = max(1, _BLOCK_ROWS // len(sidebands))
@@ -63,6 +72,15 @@ def libration(
                     indices.reshape(-1, len(fundamentals)),
                     np.repeat(degrees[start : start + stride], len(sidebands)),
                 )
+
+
+def _lowest_orders(blocks: Sequence[Candidates], most: float) -> Iterator[Candidates]:
+    orders = [np.abs(block.indices).sum(axis=1) for block in blocks]
+    counts = np.bincount(np.concatenate([*orders, [0]])).cumsum()
+    highest = max(_LEAST_ORDER, int(np.searchsorted(counts, most, "right")) - 1)
+    for block, own in zip(blocks, orders, strict=True):
+        degrees = np.broadcast_to(block.amplitude_degrees, len(own))
+        yield Candidates(np.asarray(block.indices)[own <= highest], degrees[own <= highest])
 
 
 def _limits(fundamentals: Sequence[Drift], max_index: int | Mapping[str, int]) -> list[int]:

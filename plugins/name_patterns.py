@@ -11,13 +11,18 @@ from numpy.typing import NDArray
 from ..core import Drift, NaffdriftError
 
 
-def matching(fundamentals: Sequence[Drift], patterns: Sequence[str]) -> NDArray[np.bool_]:
-    """Which fundamentals any of the patterns, such as ``g5`` or ``s*``, names."""
+def matching(
+    fundamentals: Sequence[Drift], patterns: Sequence[str], may_lack: bool = False
+) -> NDArray[np.bool_]:
+    """Which fundamentals any of the patterns, such as ``g5`` or ``s*``, names.
+
+    If the system ``may_lack`` such fundamentals, a pattern with a wildcard need not match.
+    """
     names = [fundamental.name for fundamental in fundamentals]
     mask = np.zeros(len(names), bool)
     for pattern in patterns:
         found = np.array([fnmatchcase(name, pattern) for name in names])
-        if not found.any():
+        if not (found.any() or (may_lack and "*" in pattern)):
             raise NaffdriftError(
                 f"No fundamental matches {pattern!r}. They are: {', '.join(names)}."
             )

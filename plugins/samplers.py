@@ -80,6 +80,16 @@ def known(
         yield Drift(name, span, tuple(np.atleast_1d(value) * unit))  # type: ignore[arg-type]
 
 
+def fitted(
+    samples: Samples,
+    *,
+    frequencies: Mapping[str, float | Sequence[float]],
+    interval: Sequence[float] | None = None,
+) -> Iterator[Drift]:
+    """Given fundamentals, as in 'known', that take the place of other samplers' series."""
+    return known(samples, frequencies=frequencies, interval=interval)
+
+
 def guided(
     samples: Samples,
     *,
@@ -104,8 +114,9 @@ def guided(
         yield FrequencySamples(drift.name, offsets.t, values, offsets.errors)
 
 
-for sampler in (sliding_naff, band_limited, known, guided):
+for sampler in (sliding_naff, band_limited, known, fitted, guided):
     sampler.takes_uneven_times = True  # type: ignore[union-attr]
+fitted.supersedes = True  # type: ignore[attr-defined]
 guided.only_checks = True  # type: ignore[attr-defined]
 
 

@@ -11,14 +11,16 @@ import click
 from ...catalog import Catalog
 from ...catalog.rescue import add_or_rescue
 from ...core import NaffdriftError, Recipe, Representation, fit_batch, fit_samples
+from ...core.model import first_guesses
 from ...core.support import file_stem
-from ..command import Command
+from ..command import CommandWithBand
 from ..options.common import Decorated, catalog_option, output_options
 from ..options.executors import executor_options, open_executor
 from ..options.files import Input, NameOrInput, Output, check_outputs
-from ..options.fit_jobs import Job, plan_jobs, read_recipe
+from ..options.fit_jobs import Job, plan_jobs, read_recipe, with_settings
 from ..options.frequencies import named_frequencies
 from ..options.sources import SourceFlags, source_options
+from ..options.steering import SteeringFlags, steering_options
 from ..output.fit_summary import SideFiles, print_summary
 from ..output.progress import progress_bar
 
@@ -41,8 +43,8 @@ def _setting_options(command: Decorated) -> Decorated:
     return command
 
 
-@click.command("fit", cls=Command)
-@click.argument("sources", metavar="SYSTEM_OR_FILE...", nargs=-1, required=True, type=NameOrInput())
+@click.command("fit", cls=CommandWithBand)
+@click.argument("sources", metavar="[SYSTEM_OR_FILE]...", nargs=-1, type=NameOrInput())
 @click.option(
     "--name",
     required=True,
@@ -66,6 +68,8 @@ def _setting_options(command: Decorated) -> Decorated:
     help="A first guess that keeps its name, in rad per unit of time or as 4.26arcsec/yr; "
     "repeatable. It implies --automatic.",
 )
+@steering_options
+@click.option("--sigma", metavar="COLUMN", help="Weight the values by these standard errors.")
 @_setting_options
 @click.option(
     "--refine/--no-refine",
@@ -103,6 +107,8 @@ def command(
     recipe_file: Path | None,
     automatic: bool,
     fundamentals: Sequence[str],
+    steering: SteeringFlags,
+    sigma: str | None,
     start: str | None,
     end: str | None,
     replace: bool,
@@ -122,6 +128,7 @@ def command(
     """Fit a system or a file, and store the representation.
 
     With no tolerance and no --terms, it stops at 100 terms. `naffdrift plugins` lists the systems.
+    A --recipe that names its system needs no argument.
     """
     _check_settings(settings)
     if plot == _PLOT_BY_NAME:
@@ -129,10 +136,27 @@ def command(
     side_files = SideFiles(save_recipe, plot)
     catalog = Catalog(catalog_url)
     if automatic and recipe_file:
-        raise NaffdriftError("Give --recipe or --automatic, not both.")
+        raise NaffdriftError(
+            "Give --recipe or --automatic, not both. With --discover, a recipe steers the fit."
+        )
     known = named_frequencies(fundamentals, "--fundamental")
-    recipe = read_recipe(recipe_file) if recipe_file else Recipe() if automatic or known else None
-    jobs = plan_jobs(sources, name, variables, source_flags, recipe, settings, known, (start, end))
+    recipe = read_recipe(recipe_file) if recipe_file else None
+    if recipe is None and (automatic or ((known or steering.samplers) and not steering.discover)):
+        recipe = Recipe()
+    if not sources and not (recipe and recipe.system):
+        raise NaffdriftError(
+            "Name a system or a file to fit, or give a --recipe that names a system."
+        )
+    if sigma:
+        source_flags = SourceFlags(source_flags.reader, {**source_flags.options, "sigma": sigma})
+
+    def amended(own: Recipe, time_unit: str) -> Recipe:
+        guesses = first_guesses(known or None, time_unit)
+        return steering.applied_to(with_settings(own, settings), time_unit).override(
+            fundamentals=guesses
+        )
+
+    jobs = plan_jobs(sources, name, variables, source_flags, recipe, amended, (start, end))
     names = [entry for job in jobs for entry in job.entries.values()]
     catalog.check_can_add(names, replace=replace)
     check_outputs(click.get_current_context())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -17,41 +16,22 @@ import numpy as np
 from ...core import NaffdriftError, NaffdriftWarning, Samples, naff, naff_many
 from ...core.hooks import chosen_variables, is_system, load_source, span_ends
 from ...core.model import only_signal, require_signal
-from ...core.model.time import as_frequency, spacing_of
+from ...core.model.time import spacing_of
 from ...core.spectral.lines import MAX_LINES
 from ...plots import plot_lines
 from ...plots.style import check_figure_path
-from ..command import Command
+from ..command import CommandWithBand
 from ..options.common import output_options
 from ..options.files import NameOrInput, Output
-from ..options.frequencies import frequency_value, named_frequencies
+from ..options.frequencies import band_value, named_frequencies
 from ..options.sources import SourceFlags, source_options
 from ..output.line_rows import line_columns
 from ..output.tables import chosen_format, write_rows
 
-_BAND_MARK = re.compile(r",|:|\.\.")
 _Columns = dict[str, Sequence[Any]]
 
 
-class _NaffCommand(Command):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Takes ``--band LOW HIGH`` too."""
-        for place, word in enumerate(args[:-2]):
-            if (
-                word == "--band"
-                and not _BAND_MARK.search(args[place + 1])
-                and args[place + 2][:2] != "--"
-            ):
-                args = [
-                    *args[: place + 1],
-                    ",".join(args[place + 1 : place + 3]),
-                    *args[place + 3 :],
-                ]
-                break
-        return super().parse_args(ctx, args)
-
-
-@click.command("naff", cls=_NaffCommand)
+@click.command("naff", cls=CommandWithBand)
 @click.argument("source", metavar="FILE", type=NameOrInput())
 @click.option(
     "--terms",
@@ -140,8 +120,7 @@ def command(
     known = named_frequencies(identify, "--identify", cycles)
     search: dict[str, Any] = {"window_order": window_order, "detrend": detrend, "damped": damped}
     if band is not None:
-        ends = (frequency_value(each, cycles) for each in _band_ends(band))
-        search["band"] = [as_frequency(each, unit, "band") for each in ends]
+        search["band"] = band_value(band, unit, cycles)
     for_people = chosen_format(output_format, output) == "table"
     as_columns = partial(
         line_columns, turn=turn, damped=damped, errors=errors, for_people=for_people
@@ -210,10 +189,3 @@ def _of_all(
         warnings.warn(message, NaffdriftWarning, stacklevel=1)
     order = np.argsort([places[name] for name in columns["column"]], kind="stable")
     return {heading: [cells[row] for row in order] for heading, cells in columns.items()}
-
-
-def _band_ends(text: str) -> list[str]:
-    ends = _BAND_MARK.split(text)
-    if len(ends) != 2:
-        raise NaffdriftError(f"Write --band as LOW,HIGH, not {text!r}.")
-    return ends

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ import click
 from ..output.tables import FORMATS
 from .files import Output
 
+BAND_MARK = re.compile(r",|:|\.\.")
 Decorated = TypeVar("Decorated", bound=Callable[..., Any])
 
 

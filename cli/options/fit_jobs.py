@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ...core import NaffdriftError, Recipe, Samples, load_problem
-from ...core.model import first_guesses
 from ...plugins.tables import read_text
 from .sources import SourceFlags
 
@@ -41,15 +40,16 @@ def plan_jobs(
     variables: Sequence[str],
     flags: SourceFlags,
     recipe: Recipe | None,
-    settings: Mapping[str, Any],
-    fundamentals: Mapping[str, Any],
+    amended: Callable[[Recipe, str], Recipe],
     span: tuple[str | None, str | None],
 ) -> list[Job]:
+    """``amended`` applies the flags to a recipe, for samples in some unit of time."""
     stems = [Path(source).stem for source in sources]
     if len(set(stems)) < len(stems):
         raise NaffdriftError("Two of the files have the same name, so their entries would too.")
     jobs = []
-    for source, stem in zip(sources, stems, strict=True):
+    named: list[tuple[str | None, str]] = [*zip(sources, stems, strict=True)]
+    for source, stem in named or [(None, "")]:
         problem = load_problem(
             source,
             recipe=recipe,
@@ -59,20 +59,17 @@ def plan_jobs(
             start=span[0],
             end=span[1],
         )
-        known = first_guesses(fundamentals or None, problem.samples.time_unit)
-        recipes = [
-            _with_settings(r, settings).override(fundamentals=known) for r in problem.recipes
-        ]
-        group = name if len(sources) == 1 else f"{name}/{stem}"
+        recipes = [amended(own, problem.samples.time_unit) for own in problem.recipes]
+        group = name if len(sources) <= 1 else f"{name}/{stem}"
         entries = {
             str(r.variable): group if len(recipes) == 1 else f"{group}/{r.variable}"
             for r in recipes
         }
-        jobs.append(Job(source, problem.samples, recipes, entries))
+        jobs.append(Job(source or name, problem.samples, recipes, entries))
     return jobs
 
 
-def _with_settings(recipe: Recipe, settings: Mapping[str, Any]) -> Recipe:
+def with_settings(recipe: Recipe, settings: Mapping[str, Any]) -> Recipe:
     """Whoever says when to stop means it: the recipe's own J, δ and δr then all give way."""
     stops = ("terms", "tolerance", "relative_tolerance")
     if any(settings[name] is not None for name in stops):

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...core import NaffdriftError
+from ...core.model.time import as_frequency
 from ...core.spectral.lines import InCycles
+from .common import BAND_MARK
 
 
 def frequency_value(text: str, cycles: bool = False) -> Any:
@@ -16,6 +18,14 @@ def frequency_value(text: str, cycles: bool = False) -> Any:
     except ValueError:
         return text
     return InCycles(number) if cycles else number
+
+
+def band_value(text: str, time_unit: str, cycles: bool = False) -> list[float]:
+    """Return LOW,HIGH in radians per unit of time."""
+    ends = BAND_MARK.split(text)
+    if len(ends) != 2:
+        raise NaffdriftError(f"Write --band as LOW,HIGH, not {text!r}.")
+    return [as_frequency(frequency_value(end, cycles), time_unit, "band") for end in ends]
 
 
 def named_frequencies(pairs: Iterable[str], flag: str, cycles: bool = False) -> dict[str, Any]:

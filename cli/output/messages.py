@@ -17,6 +17,8 @@ _KEYWORD = re.compile(r"`([a-z_][a-z0-9_]*)=([^`\n]{0,500})`")
 _OTHER_FLAGS = {
     "column": "--epoch-column",
     "end": "--to",
+    "filters": "--filter",
+    "fundamentals": "--fundamental",
     "planes": "--plane",
     "start": "--from",
     "url": "--catalog",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,11 +17,12 @@ from ..significance.coincidences import (
     MOST_NAMES,
     ON_THE_LINE,
     lattice_for,
-    possible_names,
 )
 from ..spectral.lines.naming import STANDARD_ERRORS, Lattice, Match, corrected
-from ..support.arrays import Array
-from .following import Line
+from ..support.arrays import Array, rms
+from .lines.following import Line
+from .next_candidates import Limits, candidate_names
+from .steering import Steering
 
 # In radians at the ends of the span: how far lines not yet fitted may have pulled a fundamental.
 _LEAST_ERROR = 1e-3
@@ -29,6 +30,8 @@ _LEAST_ERROR = 1e-3
 # it, it goes to a new fundamental that is within this share of it.
 _GUESS_ERROR = 0.3
 _NEAR_A_GUESS = 0.05
+# A sampler's curve goes to a line within so many bins of it, beyond the spread of its own values.
+_BINS_OF_A_SAMPLER = 3
 # A line with no name and less than this share of the strongest one's power waits for a later round,
 # by when more of the fundamentals are known, and known better.
 _WAITING_POWER = 0.01
@@ -38,56 +41,90 @@ def with_lines(
     model: JointModel,
     signal: int,
     lines: Sequence[Line],
-    guessed: Mapping[str, float],
-    max_index: int | None,
+    limits: Limits,
     new_name: Callable[[Line], str],
     has_room: bool,
 ) -> JointModel:
-    """Return the model with a term for each line, strongest first.
+    """Return the model with a term for each line that can have one, strongest first.
 
-    ``guessed`` has the error, in radians per unit of time, of each fundamental that a user gave.
     Each line that is named corrects the fundamentals, as in a Kalman filter. A line can wait for a
     later round only if the goal ``has_room`` for more terms than these.
     """
-    interval = model.drifts[0].interval
-    drifts, chosen, is_used = list(model.drifts), model.selections[signal], list(model.used())
+    steering, half_span = limits.steering, np.ptp(model.drifts[0].interval) / 2
     errors = [
-        max(_GUESS_ERROR, guessed[d.name] * np.ptp(interval) / 2)
-        if d.name in guessed and not used
-        else _LEAST_ERROR
-        for d, used in zip(drifts, is_used, strict=True)
+        _LEAST_ERROR
+        if is_placed or drift.name not in steering.given
+        else max(_GUESS_ERROR, steering.given[drift.name] * half_span)
+        for drift, is_placed in zip(model.drifts, steering.is_placed(model), strict=True)
     ]
-    covariance = np.diag(np.square(errors))
+    covariance = np.diag(np.square(errors) * model.is_free())
     for line in lines:
-        candidates = possible_names(chosen.indices, MOST_NAMES, max_index)
-        lattice = lattice_for(model.targets[signal], drifts, candidates, chosen.indices)
+        names, chosen = candidate_names(model, signal, limits, MOST_NAMES), model.selections[signal]
+        lattice = lattice_for(model.targets[signal], model.drifts, names, chosen.indices)
         error = math.hypot(line.error, _LEAST_ERROR)
-        if match := _match_of(line, drifts, lattice, covariance):
+        if match := _match_of(line, model.drifts, lattice, covariance):
             shifts, covariance = corrected(covariance, match, error)
-            drifts, index = [*map(_moved, drifts, shifts)], match.index
+            model = replace(model, drifts=tuple(map(_moved, model.drifts, shifts)))
+            index = match.index
         else:
-            place = _free_place(line, drifts, is_used, guessed)
             must_wait = has_room and line.power < _WAITING_POWER * lines[0].power
-            if must_wait or place == MAX_FUNDAMENTALS:
+            found = None if must_wait else _as_fundamental(model, signal, line, limits, new_name)
+            if found is None:
                 continue
-            if place == len(drifts):
-                drifts, is_used = [*drifts, drifts[0]], [*is_used, False]
-                covariance = np.pad(covariance, (0, 1))
-                chosen = _widened(chosen, len(drifts))
-                name, sign = new_name(line), 1.0
-            else:
-                name = drifts[place].name if drifts[place].name in guessed else new_name(line)
-                sign = -1.0 if drifts[place].mean * line.phase[1] < 0 and name in guessed else 1.0
-            drifts[place] = drift_of_phase(name, interval, sign * line.phase)
-            index = int(sign) * np.eye(len(drifts), dtype=int)[place]
+            model, index, place = found
+            covariance = np.pad(covariance, (0, len(model.drifts) - len(covariance)))
             covariance[place], covariance[:, place] = 0, 0
             covariance[place, place] = error**2
-        is_used = [used or bool(k) for used, k in zip(is_used, index, strict=True)]
+        chosen = model.selections[signal]
         if not ((chosen.indices == index).all(axis=1) & (chosen.degrees == 0)).any():
-            chosen = Selection(np.vstack([chosen.indices, index]), np.append(chosen.degrees, 0))
-    selections = [_widened(each, len(drifts)) for each in model.selections]
-    selections[signal] = chosen
-    return JointModel(model.targets, tuple(drifts), tuple(selections))
+            longer = Selection(np.vstack([chosen.indices, index]), np.append(chosen.degrees, 0))
+            model = model.with_terms(signal, longer)
+    return model
+
+
+def _as_fundamental(
+    model: JointModel, signal: int, line: Line, limits: Limits, new_name: Callable[[Line], str]
+) -> tuple[JointModel, Array, int] | None:
+    """Return the model with a fundamental for the line, the line's name and that one's column.
+
+    The line is the fundamental itself if the recipe allows that, and else the simplest allowed
+    combination that has it once. If there is none, return None.
+    """
+    steering, real = limits.steering, model.targets[signal].real
+    place, bounds = _free_place(line, model, signal, steering), steering.bounds[signal]
+    if place >= max(MAX_FUNDAMENTALS, len(model.drifts)):
+        return None
+    own = drift_of_phase("line", model.drifts[0].interval, line.phase)
+    is_given = place < len(model.drifts) and model.drifts[place].name in steering.given
+    trial = _with_drift(
+        model, place, replace(own, name=model.drifts[place].name) if is_given else own
+    )
+    index = np.eye(len(trial.drifts), dtype=int)[place]
+    if is_given and model.drifts[place].mean * line.phase[1] < 0:
+        index = -index
+    elif bounds.are_set:
+        if model.used().any() and bounds.can_judge(model.drifts) > bounds.can_judge(trial.drifts):
+            return None
+        if not bounds.allows(index[None], trial.drifts, real):
+            names = candidate_names(trial, signal, limits, MOST_NAMES)
+            is_new = np.abs(names[:, place]) == 1
+            is_known = trial.used() | [drift.name in steering.given for drift in trial.drifts]
+            is_new &= ~np.delete(names * ~is_known, place, axis=1).any(axis=1)
+            if not is_new.any():
+                return None
+            index = names[is_new.argmax()]
+    phases = phase_matrix(trial.drifts)
+    phase = index[place] * (phases[place] - np.delete(index, place) @ np.delete(phases, place, 0))
+    length = max(len(trial.drifts[n].coefficients) for n in np.flatnonzero(index)) + 1
+    name = trial.drifts[place].name if is_given else new_name(line)
+    trial = _with_drift(model, place, drift_of_phase(name, own.interval, phase[:length]))
+    return (trial, index, place) if bounds.allows(index[None], trial.drifts, real) else None
+
+
+def _with_drift(model: JointModel, place: int, drift: Drift) -> JointModel:
+    drifts = (*model.drifts[:place], drift, *model.drifts[place + 1 :])
+    selections = tuple(_widened(chosen, len(drifts)) for chosen in model.selections)
+    return replace(model, drifts=drifts, selections=selections)
 
 
 def _match_of(
@@ -107,21 +144,24 @@ def _match_of(
     return best
 
 
-def _free_place(
-    line: Line, drifts: Sequence[Drift], is_used: Sequence[bool], guessed: Mapping[str, float]
-) -> int:
-    """Return the column of a guess near the line, or else of an unused or a new fundamental."""
-    span = drifts[0].interval
-    passed = np.abs(drift_of_phase("line", span, line.phase).frequency(np.linspace(*span, 33)))
-    spare = [n for n, used in enumerate(is_used) if not used]
-    offsets = {
-        n: np.abs(passed / abs(drifts[n].mean) - 1).min()
-        for n in spare
-        if drifts[n].name in guessed
-    }
-    if offsets and min(offsets.values()) < _NEAR_A_GUESS:
-        return min(offsets, key=offsets.__getitem__)
-    return next((n for n in spare if drifts[n].name not in guessed), len(drifts))
+def _free_place(line: Line, model: JointModel, signal: int, steering: Steering) -> int:
+    """Return the column of a given fundamental near the line, or else of an unused or a new one."""
+    span, real = model.drifts[0].interval, model.targets[signal].real
+    t = np.linspace(*span, 33)
+    passed = drift_of_phase("line", span, line.phase).frequency(t)
+    spare = {n: model.drifts[n] for n in np.flatnonzero(~model.used()).tolist()}
+    offsets = {}
+    for n, drift in spare.items():
+        if drift.name in steering.sampled:
+            curve = drift.frequency(t)
+            reach = _BINS_OF_A_SAMPLER * 2 * np.pi / np.ptp(span) + curve.std()
+            offsets[n] = rms(passed - (np.abs(curve) if real else curve)) / reach
+        elif drift.name in steering.given:
+            offsets[n] = np.abs(np.abs(passed / drift.mean) - 1).min() / _NEAR_A_GUESS
+    near = [n for n in offsets if offsets[n] < 1 and spare[n].name not in steering.fixed]
+    if near:
+        return min(near, key=offsets.__getitem__)
+    return next((n for n in spare if spare[n].name not in steering.given), len(model.drifts))
 
 
 def _moved(drift: Drift, slope: float) -> Drift:

@@ -6,12 +6,14 @@ tolerance is unmet or the residual is the chaos round the lines.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..refine.joint_model import JointModel
 from ..support.arrays import Array
+from .lines.following import Line
 from .simplification import in_reading_order
 from .stages.describing import Describing
 from .stages.measuring import Measuring
@@ -30,6 +32,8 @@ class Found:
     """For each signal, whether any line stood out from its noise."""
     is_described: bool
     """Whether a tolerance or the second stage has shaped it, beside what was measured."""
+    refused: Mapping[int, Line]
+    """For any signal, the strongest line that its generator and filters left without a term."""
 
 
 def discover(task: Task) -> Found:
@@ -45,10 +49,15 @@ def discover(task: Task) -> Found:
         for signal, chosen in enumerate(found.model.selections)
     )
     is_described = task.has_tolerance or not found.is_complete
+    refused = found.refused if task.steering.has_bounds else {}
     if not found.is_complete:
         found = Describing(task, found).run()
-    model = in_reading_order(found.model, task.guess_errors)
-    costs = np.array([np.mean(np.abs(fit.errors()) ** 2) for fit in model.expansions])
+    model, steering = found.model, task.steering
+    # A generator or a filter may count on the order in which it saw the fundamentals.
+    if not (steering.has_bounds or steering.sampled):
+        model = in_reading_order(model, steering.given)
+    pairs = zip(model.targets, model.expansions, strict=True)
+    costs = np.array([target.power(fit.errors()) for target, fit in pairs])
     whole = Origin(0, len(model.targets[0].t))
     origins = tuple(found.origins.get(drift.name, whole) for drift in model.drifts)
-    return Found(model, origins, costs, found.at_noise, has_lines, is_described)
+    return Found(model, origins, costs, found.at_noise, has_lines, is_described, refused)

@@ -8,17 +8,60 @@ import numpy as np
 
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.smoothing import MOST_DEGREE
+from ..search.basis import Target
+from ..significance.aliases import Rival
 from .discovery import Found
 from .next_candidates import MOST_AMPLITUDE_DEGREE
 from .splitting import MOST_PIECES
 
 # Noise cannot be fitted to this share of its variance, so a smooth signal needs no lines.
 _WELL_FITTED = 1e-5
+# A wrapped angle spans at least this share of a turn, and unwrapping cuts the spread of its steps
+# to below this share.
+_FULL_TURN, _SMOOTHER = 0.9, 0.5
 _FASTER = "It may vary faster than the fit shows, which a shorter span would resolve."
 
 
-def warnings_about(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
-    return [*_noise(name, signal, parts), *_limits_reached(name, signal, parts)]
+def warnings_about(name: str, signal: int, parts: Sequence[Found], whole: Target) -> list[str]:
+    return [
+        *_wrapped_angle(name, whole),
+        *(_refused_line(name, signal, parts) or _noise(name, signal, parts)),
+        *_limits_reached(name, signal, parts),
+    ]
+
+
+def _wrapped_angle(name: str, target: Target) -> list[str]:
+    """Hint at an angle if a signal fills one turn, and is far smoother once it is unwrapped."""
+    for unit, turn in (("rad", 2 * np.pi), ("deg", 360.0)) if target.real else ():
+        if _FULL_TURN < np.ptp(target.z) * target.scale / turn < 1.001:
+            unwrapped = np.unwrap(target.z, period=turn / target.scale)
+            if np.diff(unwrapped).std() < _SMOOTHER * np.diff(target.z).std():
+                return [
+                    f"{name} looks like an angle that wraps round, whose jumps would be fitted as "
+                    f"harmonics. With `angle={unit!r}`, exp(i·{name}) is fitted instead."
+                ]
+    return []
+
+
+def _refused_line(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
+    for part in (part for part in parts if signal in part.refused):
+        line, target = part.refused[signal], part.model.targets[signal]
+        amplitude = np.sqrt(line.power * (1 + target.real)) * target.scale
+        return [
+            f"{name} has a line of amplitude {amplitude:.2g} near "
+            f"{line.phase[1] * 2 / np.ptp(target.t):.6g} rad per unit of time, for which the "
+            "recipe's basis and filters allow no term."
+        ]
+    return []
+
+
+def alias_warning(name: str, rival: Rival, was_widened: bool) -> str:
+    outcome = "better, so the search was widened to hold it" if was_widened else "about as well"
+    return (
+        f"At these times, the strongest line of {name}, at {rival.line:.6g} rad per unit of time, "
+        f"has an alias at {rival.alias:.6g} that fits {outcome}. If you know which is true, say so "
+        "with `band=` or `fundamentals=`."
+    )
 
 
 def _limits_reached(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
@@ -53,10 +96,13 @@ def _noise(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
         return []
     if not any(part.has_lines[signal] for part in parts):
         return [
-            f"{name} looks like noise, not like a slowly diffusing signal: no line stands out from "
-            "its spectrum. The formula holds at most its mean and trend."
+            f"No line of {name} stands out in the `band=`. The formula holds at most its trend."
+            if target.band
+            else f"{name} looks like noise, not like a slowly diffusing signal: no line stands out "
+            "from its spectrum. The formula holds at most its mean and trend."
         ]
-    if error > spread / 2 and all(part.at_noise for part in parts):
+    # Outside a band there may be lines too.
+    if error > spread / 2 and all(part.at_noise for part in parts) and not target.band:
         return [
             f"{name} is mostly noise: its lines account for only {1 - error / spread:.0%} of its "
             "variance, and nothing else stands out from the noise."

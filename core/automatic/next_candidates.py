@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +11,9 @@ from ..model.lattice import combinations, highest_order
 from ..model.time.intervals import Interval
 from ..refine.joint_model import JointModel
 from ..search.basis import Basis, Selection, make_basis
+from ..significance.coincidences import possible_names
+from ..support.arrays import Array
+from .steering import Steering
 
 MOST_COMBINATIONS = 10_000
 _USUAL_DEGREE = 6
@@ -21,20 +23,20 @@ MOST_AMPLITUDE_DEGREE = 48
 
 @dataclass(frozen=True)
 class Limits:
-    """The choices that the user has made: the window in samples, M, K, L and first guesses."""
+    """The choices that the user has made: the window in samples, M, K, L and the steering."""
 
+    steering: Steering
     window: int | None = None
     frequency_degree: int | None = None
     max_index: int | None = None
     amplitude_degree: int | None = None
-    fundamentals: Mapping[str, float] = field(default_factory=dict)
     refine: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Offer:
     order: int
-    max_index: int | None
+    limits: Limits
     degree: int
     """The highest amplitude degree L of a new combination."""
     in_use: Selection
@@ -42,20 +44,33 @@ class Offer:
 
     def basis(self, model: JointModel, signal: int, band: Interval | None = None) -> Basis:
         """Return the candidates. Those that are not in use must reach into any ``band``."""
-        fresh = combinations(len(model.drifts), self.order, self.max_index)
+        target, drifts, steering = model.targets[signal], model.drifts, self.limits.steering
+        bounds = steering.bounds[signal]
+        fresh = combinations(len(drifts), self.order, self.limits.max_index)
+        fresh = bounds.among(fresh, drifts, target.real)
         # Until a line has shown where a fundamental is, its combinations could be anywhere.
-        fresh = fresh[~fresh[:, ~model.used()].any(axis=1)]
+        fresh = fresh[~fresh[:, ~steering.is_placed(model)].any(axis=1)]
         if band:
-            frequencies = mean_frequencies(fresh, model.drifts)
-            swings = frequency_swings(fresh, model.drifts)
+            frequencies, swings = mean_frequencies(fresh, drifts), frequency_swings(fresh, drifts)
             fresh = fresh[(frequencies + swings >= band[0]) & (frequencies - swings <= band[1])]
         indices = np.concatenate([fresh, self.in_use.indices])
         degrees = np.append(np.full(len(fresh), self.degree), self.in_use.degrees)
-        target = model.targets[signal]
+        if bounds.are_set:
+            degrees = np.minimum(degrees, bounds.highest_degrees(indices, drifts, target.real))
+            # A constant that only holds a place must stay on offer while it does.
+            if model.selections[signal].indices.any():
+                indices, degrees = indices[degrees >= 0], degrees[degrees >= 0]
+            degrees = np.maximum(degrees, 0).astype(int)
         # Once a harmonic is known to be folded at the Nyquist frequency, others may be.
-        folds = np.abs(mean_frequencies(self.in_use.indices, model.drifts)).max() > target.nyquist
-        named = len(indices) if folds and target.holdout is None else len(self.in_use)
-        return make_basis(indices, degrees, model.drifts, target, named)
+        folds = np.abs(mean_frequencies(self.in_use.indices, drifts)).max() > target.nyquist
+        named = len(indices) - len(fresh)
+        return make_basis(indices, degrees, drifts, target, named, folds and not target.holdout)
+
+
+def candidate_names(model: JointModel, signal: int, limits: Limits, most: int) -> Array:
+    """List the allowed combinations by order, as the names that a line might have."""
+    usual = possible_names(model.selections[signal].indices, most, limits.max_index)
+    return limits.steering.bounds[signal].among(usual, model.drifts, model.targets[signal].real)
 
 
 def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = True) -> Offer:
@@ -73,7 +88,7 @@ def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = 
     indices, which = np.unique(chosen.indices, axis=0, return_inverse=True)
     if limits.amplitude_degree is not None:
         degrees = np.full(len(indices), limits.amplitude_degree)
-        return Offer(order, limits.max_index, limits.amplitude_degree, Selection(indices, degrees))
+        return Offer(order, limits, limits.amplitude_degree, Selection(indices, degrees))
     used = np.zeros(len(indices), int)
     np.maximum.at(used, which.ravel(), chosen.degrees)
     most = min(MOST_AMPLITUDE_DEGREE, len(model.targets[signal].t) // 4)
@@ -81,4 +96,4 @@ def offer_for(model: JointModel, signal: int, limits: Limits, for_chaos: bool = 
     degrees = np.minimum(
         used * 3 // 2 + 2 * _USUAL_DEGREE if for_chaos else used * 4 // 3 + _DEGREES_AHEAD, most
     )
-    return Offer(order, limits.max_index, _USUAL_DEGREE * for_chaos, Selection(indices, degrees))
+    return Offer(order, limits, _USUAL_DEGREE * for_chaos, Selection(indices, degrees))

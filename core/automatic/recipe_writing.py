@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -16,36 +17,50 @@ from ..model.samples import Samples, single_signal
 from ..model.time.intervals import Interval
 from ..refine.joint_model import JointModel
 from ..search.basis import Selection, Target
-from ..search.grid import Grid
 from ..search.stopping import Goal
+from ..significance.aliases import rival_alias
 from ..spectral.sliding import window_starts
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress, Timer
-from .fit_warnings import warnings_about
+from .fit_warnings import alias_warning, warnings_about
 from .next_candidates import Limits, offer_for
+from .simplification import librations
 from .splitting import Part, joint_between, split_until_met
+from .steering import Steering, final_names
 
 _HOLDOUT = 8
 # Where samples are held out only to report their error, they are few. Their regular pattern aliases
 # slow noise to its own period, which must be an unusual one: eight hours would look like a tide.
 _SPARSE_HOLDOUT = 37
-_FEWEST_SAMPLES = 32
+FEWEST_SAMPLES = 32
+_BEYOND_A_GUESS = 1.2
 
 
 def choose_recipes(
-    samples: Samples, wishes: Sequence[Recipe], progress: Progress
+    samples: Samples, wishes: Sequence[Recipe], sampled: Sequence[Drift], progress: Progress
 ) -> tuple[list[Recipe], dict[str, list[str]]]:
-    """Return a complete recipe for each of the user's, and the warnings for each variable."""
-    shared = wishes[0]
+    """Return a complete recipe for each of the user's, and the warnings for each variable.
+
+    The fit starts from the ``sampled`` fundamentals, which are those of the recipes' samplers.
+    """
+    shared, steering = wishes[0], Steering(wishes, sampled)
     interval = shared.interval or samples.interval
-    targets = [Target.of(samples, str(w.variable), interval, w.holdout or _HOLDOUT) for w in wishes]
-    if len(targets[0].t) < _FEWEST_SAMPLES:
+    targets = [
+        Target.of(samples, str(w.variable), interval, w.holdout or _HOLDOUT, shared.band)
+        for w in wishes
+    ]
+    if len(targets[0].t) < FEWEST_SAMPLES:
         raise NaffdriftError(
             f"Too few samples for an automatic fit: {len(targets[0].t)}; "
-            f"at least {_FEWEST_SAMPLES} are needed."
+            f"at least {FEWEST_SAMPLES} are needed."
         )
+    rival = None if steering.given else rival_alias(targets[0])
+    known = [*steering.guesses.values(), *(drift.mean for drift in sampled)]
+    known += [rival.alias] if rival and rival.is_better else []
+    band = shared.band or _band_for(targets[0], known)
+    targets = [replace(target, band=band) for target in targets]
     goals = [Goal.of(wish, target) for wish, target in zip(wishes, targets, strict=True)]
-    limits = _limits(samples, shared, len(targets[0].t))
+    limits = _limits(samples, shared, targets[0], steering)
     parts = split_until_met(targets, goals, shared.terms is not None, limits, progress)
 
     edges = [interval[0], *(joint_between(*pair) for pair in pairwise(parts)), interval[1]]
@@ -60,13 +75,18 @@ def choose_recipes(
             )
             for part, span in zip(parts, pairwise(edges), strict=True)
         ]
+        # What went to the user's own steps must go to them again.
+        shared_options: dict[str, Any] = {} if wish.samplers else {"window": None}
+        shared_options |= {} if wish.basis else {"max_index": None, "amplitude_degree": None}
         unset = replace(
             wish,
-            window=None,
+            **shared_options,
             frequency_degree=None,
-            max_index=None,
-            amplitude_degree=None,
             fundamentals=None,
+            discover=None,
+            keep_wild=None,
+            first_terms=(),
+            band=band,
             holdout=wish.holdout or holdout,
         )
         recipes.append(
@@ -75,32 +95,42 @@ def choose_recipes(
             else replace(unset, pieces=tuple(pieces))
         )
     found = [part.found for part in parts]
-    cautions = {name: warnings_about(name, signal, found) for signal, name in enumerate(variables)}
+    cautions = {
+        name: warnings_about(name, signal, found, targets[signal])
+        for signal, name in enumerate(variables)
+    }
+    if rival:
+        cautions[variables[0]].append(alias_warning(variables[0], rival, band != shared.band))
     return recipes, cautions
 
 
-def _limits(samples: Samples, wish: Recipe, count: int) -> Limits:
-    chosen = [wish.window, wish.frequency_degree, wish.max_index, wish.amplitude_degree]
-    if any(isinstance(value, Mapping) for value in chosen):
+def _band_for(target: Target, known: Sequence[float]) -> Interval | None:
+    """Return a band that holds these frequencies, if uneven times would not be searched so far."""
+    grid, highest = target.grid, _BEYOND_A_GUESS * float(np.abs(known).max(initial=0))
+    return (-highest, highest) if grid.turn == np.inf and highest > grid.nyquist else None
+
+
+def _limits(samples: Samples, wish: Recipe, target: Target, steering: Steering) -> Limits:
+    # A window is for the user's samplers if there are any, and the indices are for their generator.
+    window = None if wish.samplers else wish.window
+    max_index, degree = None if wish.basis else wish.max_index, wish.frequency_degree
+    has_table = wish.basis and isinstance(wish.amplitude_degree, Mapping)
+    amplitude_degree = None if has_table else wish.amplitude_degree
+    if any(isinstance(value, Mapping) for value in (window, degree, max_index, amplitude_degree)):
         raise NaffdriftError(
             "An automatic fit names its own fundamentals, so window, frequency_degree, max_index "
-            "and amplitude_degree must each be one number."
+            "and amplitude_degree must each be one number. Only a sampler or a basis takes a table."
         )
-    window, degree, max_index, amplitude_degree = chosen
+    grid = target.grid
     length = None
     if isinstance(window, float):
         # For uneven times, in the steps of the grid on which lines are followed.
-        grid = Grid(samples.t)
-        even = (
-            samples
-            if grid.is_even
-            else single_signal(np.linspace(*samples.interval, grid.count), np.ones(grid.count))
-        )
-        length = min(count if grid.is_even else grid.count, window_starts(even, window, 1, None)[1])
+        times = np.linspace(target.t[0], target.t[-1], grid.count)
+        even = samples if samples.is_even else single_signal(times, np.ones(grid.count))
+        length = min(grid.count, window_starts(even, window, 1, None)[1])
     if max_index == 0:
         raise NaffdriftError("The basis is empty of oscillations: `max_index=` must be at least 1.")
-    guesses, refine = wish.fundamentals or {}, bool(wish.refine)
-    return Limits(length, degree, max_index, amplitude_degree, guesses, refine)  # type: ignore[arg-type]
+    return Limits(steering, length, degree, max_index, amplitude_degree, bool(wish.refine))  # type: ignore[arg-type]
 
 
 def _piece_recipe(
@@ -115,7 +145,7 @@ def _piece_recipe(
 ) -> Recipe:
     model, origins = part.found.model, part.found.origins
     target = model.targets[signal]
-    names, chosen = _names(model.drifts, limits.fundamentals), _strongest_first(model, signal)
+    names, chosen = _names(model, limits.steering), _strongest_first(model, signal)
     series = [on_interval(drift, interval).coefficients for drift in model.drifts]
     samplers = [
         Step(
@@ -128,15 +158,11 @@ def _piece_recipe(
         )
         for source, numbers in groupby(range(len(names)), key=lambda n: origins[n].signal)
     ]
-    is_checked = target.grid.is_even and model.used().all()
+    # At uneven times the check would take longer than the fit.
+    is_checked = target.grid.is_even and model.used().all() and not wish.samplers
     if not is_checked:
-        # At uneven times the check would take longer than the fit.
-        samplers = [
-            Step(
-                "known",
-                {"interval": interval, "frequencies": dict(zip(names, series, strict=True))},
-            )
-        ]
+        options = {"interval": interval, "frequencies": dict(zip(names, series, strict=True))}
+        samplers = [*wish.samplers, Step("fitted" if wish.samplers else "known", options)]
     count = len(target.t)
     # The check removes the drift first, so its windows can be long enough to resolve close lines.
     windows = [
@@ -149,6 +175,7 @@ def _piece_recipe(
         for index, degree in zip(offer.in_use.indices.tolist(), offer.in_use.degrees, strict=True)
         if index in graded
     }
+    degrees = {"*": offer.degree, **varying} if varying else offer.degree
     # Where the goal was not reached, the recipe stops at the terms that were worth having.
     goal = part.goals[signal]
     reached = part.found.costs[signal] < goal.allowed
@@ -166,9 +193,9 @@ def _piece_recipe(
         else None,
         frequency_degree={name: len(c) - 1 for name, c in zip(names, series, strict=True)},
         max_index=limits.max_index,
-        amplitude_degree={"*": offer.degree, **varying} if varying else offer.degree,
+        amplitude_degree=None if wish.basis else degrees,
         samplers=tuple(samplers),
-        basis=Step("order", {"max_order": offer.order}),
+        basis=wish.basis or Step("order", {"max_order": offer.order}),
         descriptive=tuple(n for n, o in zip(names, origins, strict=True) if o.is_descriptive),
         first_terms=chosen.format(names),
         stop=None
@@ -179,11 +206,13 @@ def _piece_recipe(
     )
 
 
-def _names(drifts: Sequence[Drift], given: Collection[str]) -> list[str]:
-    if len(drifts) == 1 and not given:
-        return ["nu"]
-    ours = (name for n in itertools.count(1) if (name := f"nu{n}") not in given)
-    return [drift.name if drift.name in given else next(ours) for drift in drifts]
+def _names(model: JointModel, steering: Steering) -> list[str]:
+    """Name the fundamentals. Librations are r1, r2…, unless plugins have seen other names."""
+    is_libration = np.zeros(len(model.drifts), bool) if steering.has_bounds else librations(model)
+    is_libration &= [drift.name not in steering.given for drift in model.drifts]
+    others = iter(final_names([*itertools.compress(model.drifts, ~is_libration)], steering.given))
+    ours = (name for n in itertools.count(1) if (name := f"r{n}") not in steering.given)
+    return [next(ours if librates else others) for librates in is_libration]
 
 
 def _strongest_first(model: JointModel, signal: int) -> Selection:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..significance.coincidences import BELIEVABLE, lattice_for, possible_names
 from ..significance.noise import SURE, Noise, leverage
 from ..support.arrays import Array
 from .drifts.degrees import LEAST_SHARE
+from .steering import Steering
 
 _MOST_RELATIONS = 100_000
 _RELATIONS_TRIED = 3
@@ -33,6 +35,8 @@ _RISE_IF_STRONG, _RISE_IF_WEAK = 2.0, 0.3
 _STRONG_SHARE = 0.01
 # A fundamental is poorly determined if terms with envelopes hold this share of its power.
 _MOSTLY = 0.9
+# A libration's frequency is below this share of those of the lines that it modulates.
+_SLOW = 0.3
 
 
 def without_unused(model: JointModel, kept: Collection[str] = ()) -> JointModel:
@@ -47,7 +51,7 @@ def without_envelopes(model: JointModel) -> JointModel:
     for chosen in model.selections:
         is_kept = (chosen.degrees == 0) | ~chosen.indices.any(axis=1)
         selections.append(chosen.take(is_kept) if is_kept.any() else chosen)
-    return JointModel(model.targets, model.drifts, tuple(selections))
+    return replace(model, selections=tuple(selections))
 
 
 def without_combinations(model: JointModel, new_name: Callable[[], str]) -> JointModel:
@@ -69,16 +73,16 @@ def with_combinations_freed(
         own = (chosen.indices[:, None] == named).all(axis=2)
         indices = np.hstack([chosen.indices * ~own.any(axis=1, keepdims=True), own])
         selections.append(Selection(indices, chosen.degrees))
-    return JointModel(model.targets, (*model.drifts, *freed), tuple(selections))
+    return replace(model, drifts=(*model.drifts, *freed), selections=tuple(selections))
 
 
 def without_dependent(
-    model: JointModel, noises: Sequence[Noise], enough: Array, kept: Collection[str], is_final: bool
+    model: JointModel, noises: Sequence[Noise], enough: Array, steering: Steering, is_final: bool
 ) -> JointModel | None:
     """Return the model without a fundamental that an integer relation ties to the others.
 
     The relation must be believable, and must leave the costs as low as noise allows or below
-    ``enough``. If none does, return None. The fundamentals named in ``kept`` stay as they are.
+    ``enough``. If none does, return None. The fundamentals that the user gave stay as they are.
     """
     if len(model.drifts) < 2:
         return None
@@ -89,7 +93,7 @@ def without_dependent(
     # Lines not yet fitted pull on a phase about as white noise of their power would.
     units = np.maximum(units, costs[:, None] / len(model.targets[0].t))
     variances = 3 / ((powers / units).sum(axis=0) + 1e-6)
-    is_kept = np.array([drift.name in kept for drift in model.drifts])
+    is_kept = np.array([drift.name in steering.given for drift in model.drifts])
     in_use = np.concatenate([chosen.indices for chosen in model.selections])
     relations = possible_names(in_use, _MOST_RELATIONS)
     lattice = lattice_for(model.targets[0], model.drifts, relations, in_use, extra_order=1)
@@ -112,10 +116,10 @@ def without_dependent(
         :_RELATIONS_TRIED
     ]:
         relation = lattice.indices[row]
-        tied = on_simplest_basis(_eliminated(model, relation, phases, is_kept), kept)
+        tied = on_simplest_basis(_eliminated(model, relation, phases, is_kept), steering)
         shares = (powers / (powers.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
         rise = _RISE_IF_STRONG if shares[relation != 0].min() > _STRONG_SHARE else _RISE_IF_WEAK
-        if _usual_order(tied) > _usual_order(model) + rise:
+        if _usual_order(tied) > _usual_order(model) + rise or not steering.is_obeyed_by(tied):
             continue
         projection = VariableProjection(tied)
         reduced = projection.descend(steps=5)
@@ -143,13 +147,15 @@ def _usual_order(model: JointModel) -> float:
     return float(np.average(order_of(indices), weights=powers * indices.any(axis=1) + 1e-300))
 
 
-def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
+def on_simplest_basis(model: JointModel, steering: Steering) -> JointModel:
     """Return the same terms, on the basis that gives the strong ones the lowest orders."""
     indices, powers = _terms(model)
     phases, rewriting = phase_matrix(model.drifts), np.eye(len(model.drifts), dtype=int)
     lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
     free = [
-        n for n, drift in enumerate(model.drifts) if drift.name not in kept and indices[:, n].any()
+        n
+        for n, drift in enumerate(model.drifts)
+        if drift.name not in steering.given and indices[:, n].any()
     ]
     is_settled = False
     while not is_settled:
@@ -170,7 +176,8 @@ def on_simplest_basis(model: JointModel, kept: Collection[str]) -> JointModel:
         if (phases[n, 1] if is_real else column[(powers * (column != 0)).argmax()]) < 0:
             phases[n], rewriting[:, n] = -phases[n], -rewriting[:, n]
     is_same = (rewriting == np.eye(len(phases))).all()
-    return model if is_same else _rewritten(model, phases, lengths, rewriting)
+    simplest = model if is_same else _rewritten(model, phases, lengths, rewriting)
+    return simplest if steering.is_obeyed_by(simplest) else model
 
 
 def _eliminated(model: JointModel, relation: Array, phases: Array, is_kept: Array) -> JointModel:
@@ -195,11 +202,13 @@ def _eliminated(model: JointModel, relation: Array, phases: Array, is_kept: Arra
 
 def _rewritten(model: JointModel, phases: Array, lengths: Array, rewriting: Array) -> JointModel:
     drifts = tuple(
-        drift_of_phase(drift.name, drift.interval, phase[:length])
+        drift
+        if drift.name in model.held
+        else drift_of_phase(drift.name, drift.interval, phase[:length])
         for drift, phase, length in zip(model.drifts, phases, lengths, strict=True)
     )
     selections = tuple(Selection(s.indices @ rewriting, s.degrees) for s in model.selections)
-    return JointModel(model.targets, drifts, selections)
+    return replace(model, drifts=drifts, selections=selections)
 
 
 def keeping(model: JointModel, kept: Sequence[int] | Array) -> JointModel:
@@ -208,7 +217,7 @@ def keeping(model: JointModel, kept: Sequence[int] | Array) -> JointModel:
     if drifts == model.drifts:
         return model
     selections = (Selection(chosen.indices[:, kept], chosen.degrees) for chosen in model.selections)
-    return JointModel(model.targets, drifts, tuple(selections))
+    return replace(model, drifts=drifts, selections=tuple(selections))
 
 
 def centred(model: JointModel, enough: Array) -> JointModel:
@@ -234,6 +243,7 @@ def centred(model: JointModel, enough: Array) -> JointModel:
     turning = (np.conj(envelopes) * changes).imag / sizes
     pulls = indices**2 * np.mean(sizes**2, axis=1, keepdims=True)
     is_loose = pulls[np.any(changes, axis=1)].sum(axis=0) > _MOSTLY * pulls.sum(axis=0)
+    is_loose &= model.is_free()
     lengths = np.array([len(drift.coefficients) + 1 for drift in model.drifts])
 
     def moved(which: Array) -> JointModel:
@@ -273,3 +283,16 @@ def in_reading_order(model: JointModel, given: Collection[str]) -> JointModel:
         return signal, -powers[signal][n]
 
     return keeping(model, sorted(range(len(model.drifts)), key=rank))
+
+
+def librations(model: JointModel) -> Array:
+    """Mark the slow fundamentals that have no line, but put side lines round several others."""
+    indices = np.unique(np.concatenate([chosen.indices for chosen in model.selections]), axis=0)
+    means = np.array([drift.mean for drift in model.drifts])
+    is_libration = np.zeros(len(means), bool)
+    for n, own in enumerate(np.eye(len(means), dtype=int)):
+        carriers = np.unique(indices[indices[:, n] != 0] * (1 - own), axis=0)
+        is_line = (carriers[:, None] == indices).all(axis=2).any(axis=1)
+        is_slow = _SLOW * np.abs(carriers @ means) > abs(means[n])
+        is_libration[n] = (is_line & is_slow).sum() > 1 and carriers.any(axis=1).all()
+    return is_libration

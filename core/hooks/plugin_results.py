@@ -21,7 +21,8 @@ def checked_frequencies(
     with sampler.blamed():
         result = sample(samples)
         items: list[Any] = list(result) if isinstance(result, Iterable) else [result]
-    if not items or not all(isinstance(item, FrequencySamples | Drift) for item in items):
+    lacks_any = not items and not getattr(sampler.function, "may_find_none", False)
+    if lacks_any or not all(isinstance(item, FrequencySamples | Drift) for item in items):
         kinds = ", ".join(sorted({type(item).__name__ for item in items})) or "nothing"
         raise sampler.broke_contract(f"must give FrequencySamples or Drifts, not {kinds}")
     return items

@@ -27,6 +27,8 @@ def bind(kind: str, step: Step, recipe: Recipe) -> tuple[Extension, partial[Any]
 
 def with_options(extension: Extension, step: Step, recipe: Recipe) -> partial[Any]:
     shared = {name: getattr(recipe, name) for name in _shared_with(extension, step, recipe)}
+    if recipe.interval and "fit_interval" in extension.options:
+        shared["fit_interval"] = recipe.interval
     options = {**former_defaults(extension, recipe), **shared, **step.options}
     extension.check_options(options)
     if extension.kind == "generator" and "base" in options:
@@ -47,12 +49,22 @@ def check_steps(recipe: Recipe) -> None:
     used = set()
     for kind, step in _steps(recipe):
         used |= _shared_with(bind(kind, step, recipe)[0], step, recipe)
-    for name in _SHARED_OPTIONS:
+    # An automatic fit has its own use for these.
+    for name in () if recipe.automatic else _SHARED_OPTIONS:
         if getattr(recipe, name) is not None and name not in used:
             steps = ", ".join(step.name for kind, step in _steps(recipe) if kind != "filter")
             raise NaffdriftError(
                 f"{name} would have no effect: none of this recipe's steps ({steps}) takes it."
             )
+
+
+def leaves_degrees_open(recipe: Recipe) -> bool:
+    """Whether the generator could be told the amplitudes' degrees, and has not been."""
+    steps = [step for kind, step in _steps(recipe) if kind == "generator"]
+    options = (recorded_extension("generator", step.name, recipe).options for step in steps)
+    is_said = any("amplitude_degree" in step.options for step in steps)
+    could_be = any("amplitude_degree" in own for own in options)
+    return could_be and not is_said and recipe.amplitude_degree is None
 
 
 def with_plugins_recorded(recipe: Recipe, whole_pieces: Sequence[Recipe]) -> Recipe:

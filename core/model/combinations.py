@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..support.errors import NaffdriftError, unknown_name
+from ..support.immutable import FrozenMap
 
 _NAME = r"[A-Za-z][A-Za-z0-9_]*"
 _PART = re.compile(rf"\s*([+-]?)\s*([0-9]{{0,9}})\s*\*?\s*({_NAME})\s*")
@@ -16,6 +17,15 @@ def check_fundamental_name(name: str) -> None:
         raise NaffdriftError(
             f"{name!r} cannot name a fundamental: use a letter, then letters, digits or '_'."
         )
+
+
+def new_names(given: object) -> FrozenMap[str]:
+    """Return a checked table of old and new names of fundamentals."""
+    if not isinstance(given, Mapping):
+        raise NaffdriftError(f"New names are a table such as {{'nu1': 'g2'}}, not {given!r:.60}.")
+    for name in (*given, *given.values()):
+        check_fundamental_name(name)
+    return FrozenMap(given)
 
 
 def format_combination(index: Iterable[int], names: Sequence[str]) -> str:

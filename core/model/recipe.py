@@ -15,14 +15,17 @@ import tomli_w
 
 from ..support.errors import NaffdriftError, unknown_name
 from ..support.immutable import FrozenMap, set_fields
-from .combinations import check_fundamental_name
+from .combinations import check_fundamental_name, new_names
 from .drift import MAX_DEGREE
 from .time.conversion import as_frequency
 from .time.intervals import Interval, as_interval
 
 FORMAT_VERSION = 2
 # Release 0.1.0 reads a recipe that has none of these keys, which is then written in format 1.
-_LATER_KEYS = {"fundamentals", "max_time", "stop", "gaps", "descriptive", "plugins"}
+_LATER_KEYS = {
+    *("fundamentals", "max_time", "stop", "gaps", "descriptive", "plugins"),
+    *("discover", "band", "angle", "keep_wild", "left_out", "rename"),
+}
 MAX_TERMS = 20_000
 MAX_FUNDAMENTALS = 40
 MAX_INDEX = 1000
@@ -60,8 +63,8 @@ class Step:
 class Recipe:
     """Every choice of the fit of one variable.
 
-    Without `samplers` or `pieces` the fit is automatic, and chooses from the data what is unset.
-    Times are bare numbers in the unit of the samples.
+    Without `samplers` or `pieces`, or with `discover`, the fit is automatic: it obeys what is set,
+    and chooses the rest from the data. Times are bare numbers in the unit of the samples.
 
     Parameters
     ----------
@@ -91,13 +94,13 @@ class Recipe:
     refine : bool, optional
         Optimise the frequencies against the residual, and exchange weak terms for better ones.
     fixed : sequence of str
-        Fundamentals that refinement must leave as they are.
+        Fundamentals that the fit must leave as they are given.
     system, reader : Step, optional
         Where the samples came from, for `load_problem`.
     samplers : sequence of Step
         What gives the fundamentals.
     basis : Step, optional
-        What generates the candidates. Default: ``box``.
+        What generates the candidates. Default: ``box``, or chosen by an automatic fit.
     filters : sequence of Step
         What narrows them down.
     first_terms : sequence of str
@@ -117,6 +120,18 @@ class Recipe:
     plugins : sequence of mapping
         Written by any fit: the ``kind``, ``name``, ``package``, ``version`` and ``defaults`` of
         each plugin that it used. A later fit keeps to those defaults.
+    discover : bool, optional
+        Take the `samplers`' fundamentals only as the start of an automatic fit.
+    band : (float, float), optional
+        Seek terms only in this range, in radians per unit of time.
+    angle : {"rad", "deg"}, optional
+        The signal is an angle in this unit, and exp(i·angle) is fitted.
+    keep_wild : bool, optional
+        Do not let an automatic fit leave out wild samples.
+    left_out : sequence of float
+        The times of samples to leave out. An automatic fit adds those of wild ones.
+    rename : mapping of str to str, optional
+        New names for fundamentals, which are given to the finished fit.
 
     Examples
     --------
@@ -154,6 +169,12 @@ class Recipe:
     gaps: tuple[Interval, ...] = ()
     descriptive: tuple[str, ...] = ()
     plugins: tuple[Mapping[str, Any], ...] = ()
+    discover: bool | None = None
+    band: Interval | None = None
+    angle: Literal["rad", "deg"] | None = None
+    keep_wild: bool | None = None
+    left_out: tuple[float, ...] = ()
+    rename: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         for name, (kind, least, most, by_name) in _NUMBERS.items():
@@ -163,8 +184,13 @@ class Recipe:
                 set_fields(self, **{name: FrozenMap(table)})
             elif value is not None:
                 set_fields(self, **{name: _number(name, value, kind, least, most)})
-        if self.interval is not None:
-            set_fields(self, interval=as_interval(self.interval))
+        for name in ("interval", "band"):
+            if getattr(self, name) is not None:
+                set_fields(self, **{name: as_interval(getattr(self, name))})
+        if self.angle not in (None, "rad", "deg"):
+            raise NaffdriftError(f"angle must be 'rad' or 'deg', not {self.angle!r}.")
+        if self.rename is not None:
+            set_fields(self, rename=new_names(self.rename) or None)
         if self.fundamentals is not None:
             set_fields(self, fundamentals=_first_guesses(self.fundamentals))
         if self.stop not in (None, "exhausted", "time"):
@@ -181,13 +207,16 @@ class Recipe:
             if not isinstance(items, list | tuple) or not all(isinstance(i, kind) for i in items):
                 raise NaffdriftError(f"{name} must be a list of {kind.__name__}: {items!r}.")
             set_fields(self, **{name: tuple(items)})
+        if not all(math.isfinite(time) for time in self.left_out):
+            raise NaffdriftError("left_out must be a list of finite times.")
+        set_fields(self, left_out=tuple(map(float, self.left_out)))
         if any(piece.interval is None or piece.pieces for piece in self.pieces):
             raise NaffdriftError("Each piece of a recipe needs an interval, and has no pieces.")
 
     @property
     def automatic(self) -> bool:
-        """Whether the fundamentals are left for the fit to find."""
-        return not (self.samplers or self.pieces)
+        """Whether the fit chooses from the data whatever is unset."""
+        return bool(self.discover) or not (self.samplers or self.pieces)
 
     def override(self, **changes: Any) -> Recipe:
         """Copy it with some fields changed, in its pieces too.
@@ -309,6 +338,8 @@ _NUMBERS: dict[str, tuple[type, float, float, bool]] = {
 _OTHERS: dict[str, type] = {
     "variable": str,
     "refine": bool,
+    "discover": bool,
+    "keep_wild": bool,
     "system": Step,
     "reader": Step,
     "basis": Step,
@@ -316,6 +347,7 @@ _OTHERS: dict[str, type] = {
 _LISTS: dict[str, type] = {
     "fixed": str,
     "descriptive": str,
+    "left_out": Real,
     "samplers": Step,
     "filters": Step,
     "first_terms": str,
@@ -396,8 +428,8 @@ def _plain(value: Any) -> Any:
 
 def as_step(value: Any, where: str) -> Step:
     """A step from its TOML form: a name, or a table with the name under ``use``."""
-    if isinstance(value, str):
-        return Step(value)
+    if isinstance(value, str | Step):
+        return Step(value) if isinstance(value, str) else value
     if not isinstance(value, Mapping) or "use" not in value:
         raise NaffdriftError(f'In the recipe, {where} needs the name of a plugin: use = "…".')
     return Step(value["use"], {key: item for key, item in value.items() if key != "use"})

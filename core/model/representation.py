@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.arrays import Array
-from ..support.errors import NaffdriftError, NaffdriftWarning
+from ..support.errors import NaffdriftError, NaffdriftWarning, unknown_name
 from ..support.immutable import FrozenMap, set_fields
 from .accuracy import Accuracy
-from .combinations import index_of
+from .combinations import index_of, new_names
 from .display.notebook import html_tables
 from .fundamental import Fundamental, across_pieces, combined_error
-from .piece import Piece, Term
+from .piece import Piece, Term, with_names
 from .recipe import Recipe
 from .samples import Source
 from .summation import direct_rates, piece_values
@@ -289,6 +289,40 @@ class Representation:
         known = self._names()
         wanted = index_of(combination, known)
         return tuple(term for term in self.terms if index_of(term.name, known) == wanted)
+
+    def renamed(self, names: Mapping[str, str]) -> Representation:
+        """Copy it with new names for some fundamentals. Its recipe then gives those too.
+
+        Parameters
+        ----------
+        names : mapping of str to str
+            The new name for each old one.
+
+        Returns
+        -------
+        Representation
+            With the same numbers.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import fit
+        >>> t = np.arange(500.0)
+        >>> [term.name for term in fit(t, np.cos(0.3 * t) ** 3).renamed({"nu": "n"}).terms]
+        ['n', '3n']
+        """
+        names, known = new_names(names), self._names()
+        for name in (name for name in names if name not in known):
+            raise NaffdriftError(unknown_name("fundamental", name, known))
+        result = [names.get(name, name) for name in known]
+        for name in (name for name in result if result.count(name) > 1):
+            raise NaffdriftError(f"Two fundamentals would both be named {name}.")
+        recipe = self.recipe
+        if recipe:
+            first = {now: then for then, now in (recipe.rename or {}).items()}
+            pairs = ((first.get(old, old), new) for old, new in zip(known, result, strict=True))
+            recipe = replace(recipe, rename={old: new for old, new in pairs if old != new})
+        return replace(self, pieces=tuple(with_names(p, names) for p in self.pieces), recipe=recipe)
 
     def __repr__(self) -> str:
         pieces = f" in {len(self.pieces)} pieces" if len(self.pieces) > 1 else ""

@@ -75,7 +75,7 @@ class Samples:
     source : Source
         Where they came from.
     sigma : mapping of str to array_like
-        For any signal, the standard error of each value. `naff` can weight the values by it.
+        For any signal, the standard error of each value. A fit weights the values by it.
 
     Examples
     --------

@@ -106,12 +106,15 @@ def misses_tolerance(rep: Representation) -> bool:
 def _missed_tolerance(rep: Representation) -> list[str]:
     if not misses_tolerance(rep):
         return []
-    allowed = _allowed_error(rep)
+    allowed, recipe = _allowed_error(rep), rep.recipe or Recipe()
+    is_by_hand = not (recipe.first_terms or recipe.pieces)
     middle, worst, _ = max(rep.accuracy.profile, key=lambda run: run[1])
     return [
         f"The tolerance was missed: {len(rep)} terms of {rep.variable} leave an rms error of "
         f"{rep.accuracy.rms:.3g} (relative {rep.accuracy.relative_rms:.3g}), and {allowed:.3g} was "
         f"asked for. It is worst, {worst:.3g}, near t = {describe_time(middle, rep.time_unit)}."
+        + " With `discover=True` the fit would choose its own terms and curves."
+        * is_by_hand
     ]
 
 
@@ -120,7 +123,7 @@ def _folded_terms(rep: Representation, targets: Sequence[Target]) -> list[str]:
         (abs(term.amplitude), term.name)
         for piece, target in zip(rep.pieces, targets, strict=True)
         for term in piece.terms
-        if abs(term.frequency) > target.grid.nyquist + np.pi / np.ptp(target.t)
+        if abs(term.frequency) > target.grid.turn / 2 + np.pi / np.ptp(target.t)
     ]
     if not folded:
         return []

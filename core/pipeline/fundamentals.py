@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.polynomial.chebyshev import chebpts1
+
 from ..hooks.plugin_results import checked_frequencies
 from ..hooks.steps import bind
 from ..model.drift import (
@@ -22,6 +26,8 @@ from ..support.errors import NaffdriftError, unknown_name
 from ..support.progress import Progress
 
 DEFAULT_DEGREE = 9
+# The start of an automatic fit has at most this degree, and needs its phase only to these radians.
+_DEGREE_OF_A_START, _PHASE_OF_A_START = 24, 0.01
 
 
 @dataclass(frozen=True)
@@ -36,22 +42,72 @@ class Fundamentals:
         return self.drifts[0].interval
 
 
-def find_fundamentals(samples: Samples, recipe: Recipe, progress: Progress) -> Fundamentals:
-    """A finished series stands as it is; measurements of the same name are kept beside it."""
+@dataclass(frozen=True)
+class _Sampled:
+    names: list[str]
+    series: dict[str, Drift]
+    measured: dict[str, FrequencySamples]
+    checks: frozenset[str]
+
+
+def _run_samplers(samples: Samples, recipe: Recipe, progress: Progress) -> _Sampled:
     found: list[FrequencySamples | Drift] = []
     checks: frozenset[str] = frozenset()
+    fitted: dict[str, Drift] = {}
     for done, step in enumerate(recipe.samplers):
         progress("frequencies", done, len(recipe.samplers))
         sampler, function = bind("sampler", step, recipe)
-        found += (own := list(checked_frequencies(sampler, function, samples)))
+        own = checked_frequencies(sampler, function, samples)
         if getattr(sampler.function, "only_checks", False):
             checks |= {item.name for item in own}
+        if getattr(sampler.function, "supersedes", False):
+            fitted |= {item.name: item for item in own if isinstance(item, Drift)}
+        else:
+            found += own
     series = {item.name: item for item in found if isinstance(item, Drift)}
     measured = {item.name: item for item in found if isinstance(item, FrequencySamples)}
-    names = list(dict.fromkeys(item.name for item in found))
     if len(series) + len(measured) < len(found):
         given = ", ".join(item.name for item in found)
         raise NaffdriftError(f"The samplers give the same fundamental twice: {given}.")
+    names = list(dict.fromkeys([*fitted, *(item.name for item in found)]))
+    if recipe.samplers and not names:
+        raise NaffdriftError("The samplers found no fundamental.")
+    return _Sampled(names, series | fitted, measured, checks)
+
+
+def starting_curves(samples: Samples, recipe: Recipe, progress: Progress) -> tuple[Drift, ...]:
+    """Return the samplers' fundamentals over the whole span, as the start of an automatic fit."""
+    sampled = _run_samplers(samples, recipe, progress)
+    sources = (sampled.series.get(name) or sampled.measured[name] for name in sampled.names)
+    return tuple(_extended(item, recipe.interval or samples.interval) for item in sources)
+
+
+def _extended(item: FrequencySamples | Drift, interval: Interval) -> Drift:
+    """Carry a frequency to the ends of an interval, along the parabola that fits it best."""
+    first, last = _reach(item)
+    slack = rounding_slack(interval)
+    if isinstance(item, FrequencySamples):
+        order = np.argsort(item.t)
+        times, values = item.t[order], item.values[order]
+    elif _is_constant(item) or first - slack <= interval[0] < interval[1] <= last + slack:
+        return on_interval(item, interval)
+    else:
+        times = np.linspace(first, last, 4 * _DEGREE_OF_A_START)
+        values = item.frequency(times)
+    distinct = len(np.unique(times))
+    if distinct == 1:
+        return Drift(item.name, interval, (float(values.mean()),))
+    trend = Chebyshev.fit(times, values, min(2, (distinct - 1) // 2), interval)
+    t = np.interp(chebpts1(16 * _DEGREE_OF_A_START), (-1, 1), interval)
+    curve = trend(t) + np.interp(t, times, values - trend(times))
+    series = Chebyshev.fit(t, curve, min(_DEGREE_OF_A_START, distinct - 1), interval)
+    return truncate_by_phase(Drift(item.name, interval, tuple(series.coef)), _PHASE_OF_A_START)
+
+
+def find_fundamentals(samples: Samples, recipe: Recipe, progress: Progress) -> Fundamentals:
+    """A finished series stands as it is; measurements of the same name are kept beside it."""
+    sampled = _run_samplers(samples, recipe, progress)
+    names, series, measured = sampled.names, sampled.series, sampled.measured
     degrees = _degrees(recipe, names)
     sources = [series.get(name) or measured[name] for name in names]
     interval = recipe.interval or _common_interval(samples, sources)
@@ -59,7 +115,7 @@ def find_fundamentals(samples: Samples, recipe: Recipe, progress: Progress) -> F
     if recipe.phase_tolerance:
         drifts = [truncate_by_phase(drift, recipe.phase_tolerance) for drift in drifts]
     in_order = tuple(measured[name] for name in names if name in measured)
-    return Fundamentals(tuple(drifts), in_order, checks)
+    return Fundamentals(tuple(drifts), in_order, sampled.checks)
 
 
 def _degrees(recipe: Recipe, names: list[str]) -> dict[str, int | None]:

@@ -47,7 +47,9 @@ def fit_piece(
         for name in listed:
             if name not in names:
                 raise NaffdriftError(f"In {key}: {unknown_name('fundamental', name, names)}")
-    targets = tuple(Target.of(samples, str(r.variable), found.interval, r.holdout) for r in recipes)
+    targets = tuple(
+        Target.of(samples, str(r.variable), found.interval, r.holdout, r.band) for r in recipes
+    )
     goals = [Goal.of(r, target, margin) for r, target in zip(recipes, targets, strict=True)]
     bases = [draw_basis(r, drifts, target) for r, target in zip(recipes, targets, strict=True)]
 

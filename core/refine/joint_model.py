@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,8 @@ class JointModel:
     targets: tuple[Target, ...]
     drifts: tuple[Drift, ...]
     selections: tuple[Selection, ...]
+    held: frozenset[str] = frozenset()
+    """The fundamentals that are known from elsewhere, and that no fit may move."""
 
     @cached_property
     def expansions(self) -> tuple[Expansion, ...]:
@@ -31,11 +33,15 @@ class JointModel:
         """Return the model with other terms for one signal."""
         selections = list(self.selections)
         selections[signal] = chosen
-        return JointModel(self.targets, self.drifts, tuple(selections))
+        return replace(self, selections=tuple(selections))
 
     def used(self) -> Array:
         """Which fundamentals appear in some term."""
         return np.any([chosen.indices.any(axis=0) for chosen in self.selections], axis=0)
+
+    def is_free(self) -> Array:
+        """Which fundamentals are not held."""
+        return np.array([drift.name not in self.held for drift in self.drifts])
 
     def has_form_of(self, other: JointModel) -> bool:
         """Whether the two have the same terms, on fundamentals of the same names and degrees."""

@@ -25,8 +25,11 @@ class RealEnvelopeFit:
     The combination that carries most of a fundamental has a real envelope times a constant phase.
     """
 
-    def __init__(self, quadrature: Quadrature, chosen: Selection, drifts: Sequence[Drift]) -> None:
-        self._quadrature, self._chosen, self._drifts = quadrature, chosen, drifts
+    def __init__(
+        self, quadrature: Quadrature, chosen: Selection, drifts: Sequence[Drift], free: Array
+    ) -> None:
+        """Only the phases of the ``free`` fundamentals, which are given by number, may move."""
+        self._quadrature, self._chosen, self._drifts, self._free = quadrature, chosen, drifts, free
         self._functions = quadrature.functions(drifts, chosen.indices, chosen.degrees)
         self._columns = self._as_real(np.concatenate([self._functions, 1j * self._functions]))
         self._gram = self._columns @ self._columns.T
@@ -57,10 +60,10 @@ class RealEnvelopeFit:
         """
         from scipy.linalg import cho_solve
 
-        chosen, lengths = self._chosen, [len(drift.coefficients) for drift in self._drifts]
+        chosen, lengths = self._chosen, [len(self._drifts[n].coefficients) for n in self._free]
         is_wiggle = (chosen.degrees > SWELL_DEGREE) & chosen.indices.any(axis=1)
         wiggles = self._residual + self._as_real((self._amplitudes * is_wiggle) @ self._functions)
-        carried = (chosen.indices.T * self._amplitudes) @ self._functions
+        carried = (chosen.indices.T[self._free] * self._amplitudes) @ self._functions
         x = normalised(self._quadrature.t, self._drifts[0].interval)
         # The Jacobian's rows are these functions times the polynomials, and are never formed.
         by_phase, by_size = 1j * carried, carried
@@ -83,6 +86,7 @@ class RealEnvelopeFit:
         """List the terms of each combination that has an envelope and carries a fundamental."""
         indices, which = np.unique(self._chosen.indices, axis=0, return_inverse=True)
         leverages = indices**2 * np.bincount(which.ravel(), np.abs(self._amplitudes) ** 2)[:, None]
+        leverages = leverages[:, self._free]
         rows = np.unique(leverages.argmax(axis=0)[leverages.any(axis=0)])
         return [terms for row in rows if len(terms := np.flatnonzero(which.ravel() == row)) > 1]
 

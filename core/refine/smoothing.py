@@ -69,24 +69,33 @@ def smoothed(
     ``units`` has a row for each signal and a column for each fundamental: the mean square that one
     parameter takes from the noise at the frequencies of that fundamental's terms.
     """
-    drifts = tuple(map(with_degree, model.drifts, degrees))
+    free = np.flatnonzero(model.is_free())
+    if not free.size:
+        return _with_held(model, [], [], np.array([fit.cost for fit in model.expansions]))
+    degrees = [degrees[n] for n in free.tolist()]
     ends = np.cumsum(np.add(degrees, 1))
     blocks = [slice(end - degree - 1, end) for end, degree in zip(ends, degrees, strict=True)]
-    phases = np.concatenate([phase_coefficients(drift)[1:] for drift in drifts])
+    starts = (with_degree(model.drifts[n], m) for n, m in zip(free, degrees, strict=True))
+    phases = np.concatenate([phase_coefficients(drift)[1:] for drift in starts])
+
+    def drifts_at(series: Array) -> list[Drift]:
+        drifts = list(model.drifts)
+        for n, own in zip(free, blocks, strict=True):
+            drifts[n] = _with_phase(drifts[n], series[own])
+        return drifts
+
+    drifts = drifts_at(phases)
     signals = [
         (quadrature_for(target, drifts, chosen.indices, int(chosen.degrees.max())), chosen)
         for target, chosen in zip(model.targets, model.selections, strict=True)
     ]
 
-    def drifts_at(series: Array) -> tuple[Drift, ...]:
-        return tuple(_with_phase(d, series[own]) for d, own in zip(drifts, blocks, strict=True))
-
     def fits_at(series: Array) -> list[RealEnvelopeFit]:
-        return [RealEnvelopeFit(*signal, drifts_at(series)) for signal in signals]
+        return [RealEnvelopeFit(*signal, drifts_at(series), free) for signal in signals]
 
     fits = fits_at(phases)
     for _ in range(steps):
-        hessian, gradient = _weighted_system(fits, units, blocks)
+        hessian, gradient = _weighted_system(fits, units[:, free], blocks)
         # A mean frequency has no prior, and is far larger than the rest, so it is counted from 0.
         bends = phases.copy()
         bends[[block.start for block in blocks]] = 0
@@ -105,13 +114,21 @@ def smoothed(
                 break
         else:
             break
-    shortened = tuple(
-        with_degree(drift, _needed_degree(phases[own], hessian[own, own]))
-        for drift, own in zip(drifts_at(phases), blocks, strict=True)
-    )
-    spreads = tuple(spread[own] for own in blocks)
-    costs = np.array([fit.cost for fit in fits])
-    return Curves(replace(model, drifts=shortened), priors, spreads, costs)
+    drifts = drifts_at(phases)
+    for n, own in zip(free, blocks, strict=True):
+        drifts[n] = with_degree(drifts[n], _needed_degree(phases[own], hessian[own, own]))
+    spreads, costs = [spread[own] for own in blocks], np.array([fit.cost for fit in fits])
+    return _with_held(replace(model, drifts=tuple(drifts)), priors, spreads, costs)
+
+
+def _with_held(
+    model: JointModel, priors: Sequence[Roughness], spreads: Sequence[Array], costs: Array
+) -> Curves:
+    """Complete the results for the free fundamentals. A held one counts as exact."""
+    exact = Roughness(), np.zeros((1, spreads[0].shape[1] if spreads else 1))
+    measured = zip(priors, spreads, strict=True)
+    rows = [next(measured) if is_free else exact for is_free in model.is_free()]
+    return Curves(model, tuple(row[0] for row in rows), tuple(row[1] for row in rows), costs)
 
 
 def _with_phase(drift: Drift, phase: Array) -> Drift:

@@ -7,6 +7,7 @@ Gauss-Newton system (Kaufman's form). Signals that share fundamentals add their 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class VariableProjection:
         free = [
             (n, m)
             for n, (drift, used) in enumerate(zip(model.drifts, model.used(), strict=True))
-            if used and drift.name not in fixed
+            if used and drift.name not in fixed and drift.name not in model.held
             for m in range(1, len(drift.coefficients) + 1)
         ]
         self.fundamentals, self.degrees = np.array(free, int).reshape(-1, 2).T
@@ -100,7 +101,7 @@ class VariableProjection:
         for n in np.unique(self.fundamentals):
             phase = np.append(0.0, parameters[self.fundamentals == n])
             drifts[n] = drift_of_phase(drifts[n].name, drifts[n].interval, phase)
-        return JointModel(self.model.targets, tuple(drifts), self.model.selections)
+        return replace(self.model, drifts=tuple(drifts))
 
     def system(self) -> tuple[Array, Array]:
         """Hessian and gradient, with each signal counted relative to its own cost."""

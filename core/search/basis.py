@@ -15,6 +15,7 @@ from ..model.drift import MAX_DEGREE, Drift, mean_frequencies
 from ..model.recipe import MAX_INDEX
 from ..model.samples import Samples, within
 from ..model.time.intervals import Interval, describe_interval
+from ..spectral.lines.sampling import Sampling
 from ..support.arrays import Array, rms
 from ..support.errors import NaffdriftError
 from ..support.sample_checks import MIN_SAMPLES
@@ -29,9 +30,20 @@ class Target:
     z: Array
     scale: float
     holdout: int | None
+    sigma: Array | None = None
+    """The standard error of each value, in any unit, if the samples are weighted."""
+    band: Interval | None = None
+    """The frequencies that the user has asked for."""
 
     @classmethod
-    def of(cls, samples: Samples, name: str, interval: Interval, holdout: int | None) -> Target:
+    def of(
+        cls,
+        samples: Samples,
+        name: str,
+        interval: Interval,
+        holdout: int | None,
+        band: Interval | None = None,
+    ) -> Target:
         part = within(samples, interval)
         t, values = samples.t[part], samples.signals[name][part]
         if len(t) < MIN_SAMPLES:
@@ -40,13 +52,14 @@ class Target:
                 f"{len(t)}; at least {MIN_SAMPLES} are needed."
             )
         scale = rms(values) or 1.0
-        return cls(t, values / scale, scale, holdout)
+        sigma = samples.sigma[name][part] if name in samples.sigma else None
+        return cls(t, values / scale, scale, holdout, sigma, band)
 
     def between(self, start: int, stop: int) -> Target:
         size = rms(self.z[start:stop]) or 1.0
-        return Target(
-            self.t[start:stop], self.z[start:stop] / size, self.scale * size, self.holdout
-        )
+        t, z = self.t[start:stop], self.z[start:stop] / size
+        sigma = None if self.sigma is None else self.sigma[start:stop]
+        return Target(t, z, self.scale * size, self.holdout, sigma, self.band)
 
     @property
     def real(self) -> bool:
@@ -54,7 +67,34 @@ class Target:
 
     @cached_property
     def grid(self) -> Grid:
-        return Grid(self.t)
+        return Grid(self.t, float(np.abs(self.band or 0).max()))
+
+    @cached_property
+    def root_weights(self) -> Array:
+        """The factor on each sample's residual. Its mean square is 1."""
+        if self.sigma is None:
+            return np.ones(1)
+        return np.asarray(self.sigma.min() / self.sigma / rms(self.sigma.min() / self.sigma))
+
+    def power(self, values: Array) -> float:
+        """Return the weighted mean square of values at the samples."""
+        return rms(values * self.root_weights) ** 2
+
+    def sampling(self, order: int) -> Sampling:
+        """Return the means to take spectra, up to the highest frequency of the grid."""
+        reach = (-self.grid.nyquist, self.grid.nyquist) if self.band else None
+        return Sampling(self.t, self.real, order, self.sigma, reach)
+
+    def in_band(self, frequencies: Array) -> Array:
+        low, high = self.band or (-np.inf, np.inf)
+        shown = np.abs(frequencies) if self.real else frequencies
+        return np.asarray((low <= shown) & (shown <= high))
+
+    def reaches(self, frequencies: Array) -> Array:
+        """Mark the frequencies that lie in the band, and that the samples show as they are."""
+        # A line at the Nyquist frequency may be measured a little past it.
+        half_bin = np.pi / (self.t[-1] - self.t[0])
+        return (np.abs(frequencies) <= self.nyquist + half_bin) & self.in_band(frequencies)
 
     @cached_property
     def quadratures(self) -> dict[tuple[float, int], Any]:
@@ -137,20 +177,25 @@ def index_keys(indices: Array) -> Array:
 
 
 def make_basis(
-    indices: Array, degrees: Array, drifts: Sequence[Drift], target: Target, named: int = 0
+    indices: Array,
+    degrees: Array,
+    drifts: Sequence[Drift],
+    target: Target,
+    named: int = 0,
+    folded: bool = False,
 ) -> Basis:
-    """Return the candidates without repeats, and without those past the Nyquist frequency.
+    """Return the candidates without repeats, and without those that the target does not reach.
 
-    The last ``named`` of them are known by name, and stay even if the samples show them folded.
+    The last ``named`` of them are known by name, and stay in any case, as a trend does. If
+    ``folded``, the others count at their aliases.
     """
     frequencies = mean_frequencies(indices, drifts)
     if target.real:
         # k and -k give a real signal the same functions.
         indices = np.where(frequencies[:, None] < 0, -indices, indices)
-    # A line at the Nyquist frequency may be measured a little past it.
-    half_bin = np.pi / (target.t[-1] - target.t[0])
     is_named = np.arange(len(indices)) >= len(indices) - named
-    visible = np.flatnonzero((np.abs(frequencies) <= target.nyquist + half_bin) | is_named)
+    shown = target.grid.folded(frequencies) if folded else frequencies
+    visible = np.flatnonzero(target.reaches(shown) | is_named | (frequencies == 0))
     visible = visible[np.argsort(-degrees[visible], kind="stable")]
     distinct = visible[np.sort(np.unique(index_keys(indices)[visible], return_index=True)[1])]
     distinct = distinct[::-1]

@@ -6,15 +6,18 @@ import numpy as np
 
 from ..model.time.spacing import spacing_of
 from ..support.arrays import Array
+from ..support.errors import NaffdriftError
 
 # A function is carried from the grid to a sample by the polynomial through this many points.
 # That is good to a few per cent at the highest frequency, and is only used to rank and to propose.
 _POINTS = 6
 _MOST_POINTS_PER_SAMPLE = 20
+_MOST_POINTS = 20_000_000
 
 
 class Grid:
-    def __init__(self, t: Array) -> None:
+    def __init__(self, t: Array, highest: float = 0.0) -> None:
+        """For times on no grid, it reaches at least the ``highest`` frequency."""
         spacing, span = spacing_of(t), float(t[-1] - t[0])
         self.is_even, self._places = spacing.is_even, spacing.places
         self._weights: Array | None = None
@@ -27,6 +30,12 @@ class Grid:
         usual = max(
             float(np.median(steps[steps > 0])), 2 * span / (_MOST_POINTS_PER_SAMPLE * len(t))
         )
+        usual = min(usual, np.pi / highest) if highest else usual
+        if highest and 2 * span / usual > _MOST_POINTS:
+            raise NaffdriftError(
+                f"Up to {highest:.6g} rad per unit of time, a span of {span:.6g} holds more than "
+                f"{_MOST_POINTS // 4:,} cycles, the limit. Shorten it, or lower the `band=`."
+            )
         self.count = max(round(2 * span / usual) + 1, _POINTS)
         self.step, self.nyquist = span / (self.count - 1), np.pi / usual
         where = (t - t[0]) / self.step

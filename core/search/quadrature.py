@@ -43,8 +43,10 @@ class Quadrature:
         self._scale = 1 / np.sqrt(target.fitted.sum())
         self._loose = self._covered + np.flatnonzero(target.fitted[self._covered :])
         self.t: Array = target.t[self._loose]
-        self.weights: Array = np.full(len(self.t), self._scale)
-        self.signal: Array = target.z[self._loose] * self._scale
+        self.weights: Array = (
+            self._scale * np.broadcast_to(target.root_weights, len(target.t))[self._loose]
+        )
+        self.signal: Array = target.z[self._loose] * self.weights
         self.leftover = 0.0
         """The mean square of what no function of the band can fit."""
         if not self._panels:
@@ -85,18 +87,19 @@ class Quadrature:
         return self._table[: degree + 1]
 
     def on_samples(self, coordinates: Array) -> Array:
-        """The values at the samples of what has these coordinates; zero at those left out."""
+        """Return the samples' values times their weights, which are 0 for those left out."""
         values = np.zeros(len(self.target.t), coordinates.dtype)
         scaled = coordinates / self._scale
         split = self._panels * _NODES
         if split:
             values[: self._covered] = (scaled[:split].reshape(-1, _NODES) @ self._expander).ravel()
         values[self._loose] = scaled[split:]
-        return values
+        return values if self.target.sigma is None else values * self.target.root_weights
 
     def whole_residual(self, coordinates: Array) -> Array:
         """A residual at the samples, with the part of the signal that lies outside the band."""
-        return self.on_samples(coordinates) + (self._outside if self._panels else 0)
+        values = self.on_samples(coordinates)
+        return values + self._outside if self._panels else values / self.target.root_weights**2
 
 
 def quadrature_for(
@@ -116,7 +119,7 @@ def _plan(
     target: Target, drifts: Sequence[Drift], indices: Array, max_degree: int
 ) -> tuple[float, int]:
     """Return the middle of the band and the samples in a panel, or zeros if nothing is gained."""
-    if not target.grid.is_even:
+    if not target.grid.is_even or target.sigma is not None:
         return 0.0, 0
     means, swings = mean_frequencies(indices, drifts), frequency_swings(indices, drifts)
     low, high, count = (means - swings).min(), (means + swings).max(), len(target.t)

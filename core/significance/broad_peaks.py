@@ -28,14 +28,16 @@ def is_mostly_broad_peaks(target: Target, residual: Array) -> bool:
     length = min(
         round(_BINS_IN_A_BLOCK * sampling.bin / sampling.spacing), max(1, len(powers) // 32)
     )
+    in_band = powers * target.in_band(sampling.modes * sampling.spacing / sampling.unit)
     in_peaks = 0.0
-    for side in (powers[sampling.modes >= 0], powers[sampling.modes <= 0][::-1]):
-        blocks = side[: len(side) // length * length].reshape(-1, length).sum(axis=1)
+    for side in (np.flatnonzero(sampling.modes >= 0), np.flatnonzero(sampling.modes <= 0)[::-1]):
+        rows = side[: len(side) // length * length].reshape(-1, length)
+        blocks = powers[rows].sum(axis=1)
         valleys = np.maximum(
             np.minimum.accumulate(blocks), np.minimum.accumulate(blocks[::-1])[::-1]
         )
-        in_peaks += blocks[blocks > _ABOVE_VALLEYS * valleys].sum()
-    return bool(in_peaks > powers.sum() / 2)
+        in_peaks += in_band[rows[blocks > _ABOVE_VALLEYS * valleys]].sum()
+    return bool(in_peaks > in_band.sum() / 2)
 
 
 def lies_on_broad_peaks(target: Target, residual: Array, frequencies: Array) -> bool:
@@ -57,6 +59,7 @@ def lies_on_broad_peaks(target: Target, residual: Array, frequencies: Array) -> 
 def occupied_band(target: Target, residual: Array) -> Interval:
     """Return the frequencies beyond which no term could remove much of a residual."""
     sampling, powers = _spectrum(target, residual)
+    powers *= target.in_band(sampling.modes * sampling.spacing / sampling.unit)
     occupied = sampling.modes[powers >= _FAINTEST * powers.max()] * sampling.spacing
     low, high = occupied[[0, -1]] + np.array([-1, 1]) * _BINS_IN_A_BLOCK * sampling.bin
     return (-high if target.real else low) / sampling.unit, high / sampling.unit
@@ -69,5 +72,5 @@ def _lowest_mean(powers: Array, blocks: Array) -> float:
 
 
 def _spectrum(target: Target, residual: Array) -> tuple[Sampling, Array]:
-    sampling = Sampling(target.t, target.real, order=1)
+    sampling = target.sampling(order=1)
     return sampling, np.abs(sampling.spectrum(residual / (rms(residual) or 1.0))).astype(float) ** 2

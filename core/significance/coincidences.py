@@ -51,7 +51,7 @@ def odds_against_combinations(in_use: Array) -> float:
     By Laplace's rule of succession, they are high if many fundamentals have few combinations.
     """
     combined = np.count_nonzero(order_of(np.unique(in_use, axis=0)) > 1)
-    return max(1.0, (in_use.shape[1] + 1 - _USUAL_FUNDAMENTALS) / (1 + combined))
+    return max(1.0, (int(in_use.any(axis=0).sum()) + 1 - _USUAL_FUNDAMENTALS) / (1 + combined))
 
 
 def possible_names(in_use: Array, most: int, max_index: int | None = None) -> Array:

@@ -8,8 +8,9 @@ its own distance from it.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -45,19 +46,20 @@ class Measurement:
 
 
 def remeasured(
-    expansions: Sequence[Expansion], doubtful: Sequence[Array], x: Array
+    expansions: Sequence[Expansion], doubtful: Sequence[Array], x: Array, fixed: Collection[str]
 ) -> tuple[list[Measurement | None], Array]:
     """Return each fundamental at the points x, or None if it is in no term, and their correlations.
 
     ``doubtful`` marks, for each signal, the terms that may be coincidences.
     """
     drifts, signals = tuple(expansions[0].drifts), [*map(MainTerms, expansions, doubtful)]
+    measure = partial(_measured, drifts, frozenset(fixed), x)
     if not any(signal.is_chaotic() for signal in signals):
-        return _measured(drifts, [signal.of_regular_signal() for signal in signals], x, False)
-    found, correlations = _measured(drifts, [s.of_chaotic_signal(False) for s in signals], x, True)
+        return measure([signal.of_regular_signal() for signal in signals], is_chaotic=False)
+    found, correlations = measure([s.of_chaotic_signal(False) for s in signals], is_chaotic=True)
     is_used = np.any([expansion.selection.indices.any(axis=0) for expansion in expansions], axis=0)
     if any(used and not own for own, used in zip(found, is_used, strict=True)):
-        others, _ = _measured(drifts, [s.of_chaotic_signal(True) for s in signals], x, True)
+        others, _ = measure([s.of_chaotic_signal(True) for s in signals], is_chaotic=True)
         found = [own or other for own, other in zip(found, others, strict=True)]
     # Side lines that the fit holds as terms could as well be wander of the frequency.
     jitters = np.nan_to_num(np.min([s.side_line_jitter() for s in signals], axis=0), posinf=0)
@@ -69,12 +71,13 @@ def remeasured(
 
 def _measured(
     drifts: tuple[Drift, ...],
-    signals: Sequence[tuple[Target, Selection]],
+    fixed: frozenset[str],
     x: Array,
+    signals: Sequence[tuple[Target, Selection]],
     is_chaotic: bool,
 ) -> tuple[list[Measurement | None], Array]:
     targets, selections = zip(*signals, strict=True)
-    model = JointModel(targets, drifts, selections)
+    model = JointModel(targets, drifts, selections, fixed)
     is_used = model.used()
     if not is_used.any():
         return [None] * len(drifts), np.eye(len(drifts))

@@ -19,7 +19,6 @@ from ..search.grid import Grid
 from ..search.stopping import rounding_cost
 from ..spectral.lines.background import Background
 from ..spectral.lines.direct import DirectFitter, Tones
-from ..spectral.lines.sampling import Sampling
 from ..support.arrays import Array, rms
 
 # In nats, added to every description length. Noise then passes in about one search of 150.
@@ -59,7 +58,7 @@ class Noise:
         own error as a test of significance must, and the other as an error bar must.
         """
         # Without a window, as the fit is: what strong noise leaks far from it counts too.
-        size, sampling = rms(rest) or 1.0, Sampling(target.t, target.real, order=0)
+        size, sampling = rms(rest) or 1.0, target.sampling(order=0)
         # A trend that is still to be fitted would otherwise pass for red noise.
         rest = DirectFitter(sampling, rest / size, trend_degree=trend_degree).z
         background = Background(sampling, rest, Tones().plus(holes * sampling.unit), trend_degree)
@@ -74,8 +73,10 @@ class Noise:
         found = background.levels(at * sampling.unit, 0.0)
         levels = np.array([own.cautious(2 * SURE if is_cautious else _FOR_ERRORS) for own in found])
         units = levels / target.fitted.sum() / (1 if target.real else 2)
+        # The levels are those of the samples with the highest weight.
+        units *= target.root_weights.max() ** 2
         # A steep spectrum, followed to zero frequency, may promise more than there is.
-        units = np.minimum(units, rms(rest) ** 2 / 4)
+        units = np.minimum(units, target.power(rest) / 4)
         return cls(at, units * size**2 + 1e-300, target.real, target.grid)
 
     def unit(self, frequency: Any) -> Any:

@@ -12,6 +12,8 @@ from .curve_errors import Measurement
 # this many times D·W.
 _SMOOTHED_AWAY = 0.04
 _FEWEST_WINDOWS = 5
+# In windows. A side line makes the measurements oscillate, which any one lag could miss.
+_LAGS = np.array([1, 0.6, 0.25])
 # In standard errors: a frequency is steady while its measurements scatter by less.
 _STEADY_SCATTER = 2.0
 
@@ -21,18 +23,22 @@ def from_windows(measured: FrequencySamples, start: float, t: Array) -> Measurem
 
     The first window begins at ``start``, which gives the windows' length. Beside its own error, a
     measurement misses what the frequency does within its window and beyond the outer midpoints.
-    That is estimated as for a random walk, from how much it changes over one window's length.
+    That is estimated as for a random walk, from how much it changes within a window's length.
     """
     order = np.argsort(measured.t)
     times, values, errors = measured.t[order], measured.values[order], measured.errors[order]
     if len(times) < _FEWEST_WINDOWS or not np.ptp(times):
         return None
     window = max(2 * (times[0] - start), np.ptp(times) / (len(times) - 1))
-    lag = min(window, np.ptp(times) / 2)
-    earlier = times <= times[-1] - lag
-    changes = np.interp(times[earlier] + lag, times, values) - values[earlier]
-    diffusion = np.mean(changes**2) / lag
+    lags = min(window, np.ptp(times) / 2) * _LAGS
+    diffusion = max(_diffusion(times, values, lag) for lag in lags)
     beyond = np.abs(t - np.clip(t, times[0], times[-1]))
     variances = np.mean(errors**2) + diffusion * (_SMOOTHED_AWAY * window + beyond)
     is_steady = values.var() <= _STEADY_SCATTER**2 * np.mean(errors**2)
     return Measurement(np.interp(t, times, values), np.sqrt(variances), bool(is_steady))
+
+
+def _diffusion(times: Array, values: Array, lag: float) -> float:
+    earlier = times <= times[-1] - lag
+    changes = np.interp(times[earlier] + lag, times, values) - values[earlier]
+    return float(np.mean(changes**2) / lag)

@@ -63,7 +63,7 @@ def judge(
     noises = tuple(map(_noise_at_terms, expansions))
     marks = tuple(map(coincidental_terms, expansions, candidates, noises))
     drifts = expansions[0].drifts
-    measurements, correlations = remeasured(expansions, marks, _X)
+    measurements, correlations = remeasured(expansions, marks, _X, fixed)
     t = np.interp(_X, (-1, 1), drifts[0].interval)
     by_sampler = {samples.name: from_windows(samples, start, t) for samples in sampled}
     fundamentals, mean_errors = [], np.full(len(drifts), np.nan)
@@ -75,7 +75,7 @@ def judge(
             fundamental = _compared(drift, best, t, drift.name in descriptive)
         if best is not own or drift.name in fixed:
             correlations[n], correlations[:, n] = 0, 0
-        if own:
+        if own and drift.name not in fixed:
             mean_errors[n] = own.mean_error
         fundamentals.append(fundamental)
     correlated = (

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -85,7 +86,7 @@ def locked(
         strength = np.abs(seen)
         phases = _values(guide, x, polynomials) + np.unwrap(np.angle(seen))
         root = np.sqrt(strength + 1e-3 * strength.max() + 1e-300)
-        r = np.linalg.qr(np.column_stack([design, phases]) * root[:, None], mode="r")
+        r: Any = np.linalg.qr(np.column_stack([design, phases]) * root[:, None], mode="r")
         # The fits of all degrees are the partial sums of one expansion in orthogonal polynomials.
         size = design.shape[1]
         series = np.cumsum(np.linalg.inv(r[:size, :size]) * r[:size, -1], axis=1)[:, ends]

@@ -86,13 +86,14 @@ def rotation_number(
 def folded_harmonics(
     fundamentals: Sequence[Drift], *, max_index: int = 11, amplitude_degree: int = 8
 ) -> Iterator[Candidates]:
-    """Each multiple of nu, less the whole turns that a map's samples cannot show."""
+    """Each multiple of nu, less any whole turns that a map's samples cannot show."""
     names = [fundamental.name for fundamental in fundamentals]
-    nu, turn = np.array(index_of("nu", names)), np.array(index_of("turn", names))
-    means = np.array([fundamental.mean for fundamental in fundamentals])
-    multiples = np.arange(-max_index, max_index + 1)
-    turns = np.rint(multiples * (nu @ means) / (turn @ means)).astype(int)
-    yield Candidates(np.outer(multiples, nu) - np.outer(turns, turn), amplitude_degree)
+    indices = np.outer(np.arange(-max_index, max_index + 1), index_of("nu", names))
+    if "turn" in names:
+        means = np.array([fundamental.mean for fundamental in fundamentals])
+        turn = names.index("turn")
+        indices[:, turn] = -np.rint(indices @ means / means[turn])
+    yield Candidates(indices, amplitude_degree)
 
 
 def odd_harmonics(

@@ -7,6 +7,7 @@ from .integration import planets
 from .libration import libration
 from .proper_modes import proper_modes
 from .readers import read_planets, read_rebound
+from .resonances import resonances
 
 
 @hookimpl
@@ -16,7 +17,7 @@ def naffdrift_readers() -> dict[str, Reader]:
 
 @hookimpl
 def naffdrift_samplers() -> dict[str, Sampler]:
-    return {"proper-modes": proper_modes, "libration": libration}
+    return {"proper-modes": proper_modes, "libration": libration, "resonances": resonances}
 
 
 @hookimpl

@@ -66,7 +66,7 @@ def _multipliers(argument: str, names: Sequence[str]) -> NDArray[Any]:
 
 
 def _measure(name: str, subject: str, t: NDArray[Any], angle: NDArray[Any]) -> FrequencySamples:
-    part = _longest_libration(angle)
+    part = longest_libration(angle)
     start, end = t[part][0], t[part][-1]
     measured = None
     if end - start >= _LEAST_SHARE_OF_SPAN * (t[-1] - t[0]):
@@ -87,7 +87,7 @@ def _measure(name: str, subject: str, t: NDArray[Any], angle: NDArray[Any]) -> F
     return measured
 
 
-def _longest_libration(angle: NDArray[Any]) -> slice:
+def longest_libration(angle: NDArray[Any]) -> slice:
     """The longest stretch over which the angle, averaged in short blocks, spans under a turn."""
     edges = np.unique(np.linspace(0, len(angle), _BLOCKS + 1).astype(int))
     means = np.add.reduceat(angle, edges[:-1]) / np.diff(edges)

@@ -72,7 +72,8 @@ def _separate(t: NDArray[Any], elements: NDArray[Any]) -> dict[int, Mode]:
     vectors = np.linalg.eig(step_map)[1]
     inverse = np.linalg.pinv(vectors)
     to_planets, from_planets = axes * strengths @ vectors, inverse / strengths @ axes.conj().T
-    values = inverse @ series
+    # In Laplace-Lagrange theory the eigenvectors are real. That sets the zero of a mode's angle.
+    values = inverse @ series * np.exp(0.5j * np.angle((to_planets**2).sum(axis=0)))[:, None]
     kept = np.abs(to_planets).max(axis=0) * np.linalg.norm(values, axis=1) > _LEAST_SHARE
     modes = [Mode(row, float(naff(t, row, terms=1).frequencies[0])) for row in values[kept]]
     # Participation factors: in Laplace-Lagrange theory, each planet's share of a mode's energy.

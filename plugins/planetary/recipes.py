@@ -19,17 +19,23 @@ _ORDERS = (9, 7, 5)
 
 
 def planet_problem(samples: Samples, librations: Mapping[str, str] | None) -> Problem:
-    """Samples of z1, z2, … and zeta1, zeta2, …, with a recipe for each."""
+    """Samples of z1, z2, … and zeta1, zeta2, …, with a recipe for each.
+
+    Unless ``librations`` are named, the recipes look for them.
+    """
     planets = {element: planet_signals(samples, element) for element in FAMILIES.values()}
     check_planet_count(max(1, *map(len, planets.values())))
-    names = list(librations or {})
+    names = ["r*"] if librations is None else list(librations)
     samplers = [Step("proper-modes")]
-    order = _highest_order(sum(map(len, planets.values())), len(names))
+    order = _highest_order(sum(map(len, planets.values())), len(librations or ()))
     basis = Step("order", {"max_order": order})
-    if names:
+    sidebands = {"base": basis, "librations": names, "max_libration_index": _MAX_LIBRATION_INDEX}
+    if librations is None:
+        samplers.append(Step("resonances"))
+        basis = Step("libration", {**sidebands, "most_vectors": _MOST_INDEX_VECTORS})
+    elif librations:
         samplers.append(Step("libration", {"arguments": librations}))
-        sidebands = {"librations": names, "max_libration_index": _MAX_LIBRATION_INDEX}
-        basis = Step("libration", {"base": basis, **sidebands})
+        basis = Step("libration", sidebands)
     recipes = []
     for element, numbers in planets.items():
         filters = [Step("dalembert", {"free": names})]

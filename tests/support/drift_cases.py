@@ -71,3 +71,21 @@ def tube_orbit(step=0.2):
     start = [1, 0, 0.15, 0, 0.6, 0.1]
     orbit = solve_ivp(rates, t[[0, -1]], start, "DOP853", t, rtol=1e-10, atol=1e-10)
     return t, orbit.y[:3], None
+
+
+def rr_lyrae(seed=6):
+    """A period of 0.5668 days and amplitude 0.30, observed at most once a night."""
+    rng, nights = np.random.default_rng(seed), np.arange(2922)
+    nights = nights[(nights % 365.25 < 240) & (rng.random(nights.size) < 0.6)]
+    t, nu = nights + rng.uniform(-0.15, 0.15, nights.size), TURN / 0.5668
+    heights = enumerate([0.3, 0.14, 0.09, 0.05, 0.025])
+    z = 15 + sum(a * np.cos((k + 1) * nu * t + 2.3 * k) for k, a in heights)
+    return t, z + rng.normal(0, 0.02, t.size), nu
+
+
+def spiked_chirp(seed=0):
+    """A chirp, a steady line of 0.1 at 0.77, and eight wild samples."""
+    rng, t = np.random.default_rng(seed), np.arange(3000.0)
+    z = np.cos(0.3 * t + 2e-7 * t**2) + 0.1 * np.cos(0.77 * t) + rng.normal(0, 0.05, t.size)
+    z[rng.choice(t.size, 8)] += 40
+    return t, z, 0.3 + 4e-7 * t

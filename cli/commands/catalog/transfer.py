@@ -1,4 +1,4 @@
-"""``naffdrift catalog export``, ``import``, ``remove`` and ``migrate``: entries in and out."""
+"""``naffdrift catalog export``, ``import``, ``rename``, ``remove`` and ``migrate``."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import click
 
 from ....catalog import Catalog
 from ....catalog.formats import ENDINGS, TABLES
+from ....core import NaffdriftError
 from ...command import Command
 from ...options.common import catalog_option, output_options
 from ...options.files import Input, Output
@@ -74,6 +75,22 @@ def remove(names: tuple[str, ...], catalog_url: str | None) -> None:
     """Remove entries: all of those named, or none."""
     Catalog(catalog_url).remove(*names)
     click.echo(f"Removed {', '.join(names)}.", err=True)
+
+
+@click.command(cls=Command)
+@click.argument("name")
+@click.argument("pairs", metavar="OLD=NEW...", nargs=-1, required=True)
+@catalog_option
+def rename(name: str, pairs: tuple[str, ...], catalog_url: str | None) -> None:
+    """Rename fundamentals of an entry, as in nu1=g2."""
+    names: dict[str, str] = {}
+    for pair in pairs:
+        old, equals, new = (part.strip() for part in pair.partition("="))
+        if not equals or old in names:
+            raise NaffdriftError(f"Write each fundamental once, as OLD=NEW, not {pair!r}.")
+        names[old] = new
+    Catalog(catalog_url).rename_fundamentals(name, names)
+    click.echo(f"Renamed {', '.join(f'{old} to {new}' for old, new in names.items())}.", err=True)
 
 
 @click.command(cls=Command)

@@ -28,6 +28,7 @@ _INSIDE = 0.9
 def uncrossed(model: JointModel) -> JointModel:
     """Return the model with the tails of two tracks exchanged, if that fits better."""
     suspects = [n for n, d in enumerate(model.drifts) if len(d.coefficients) > _SUSPECT_DEGREE]
+    suspects = [n for n in suspects if model.is_free()[n]]
     penalty = max(LEAST_SHARE, 10 / len(model.targets[0].t))
     for first, second in combinations(suspects, 2):
         exchanged = _exchanged(model.drifts[first], model.drifts[second])

@@ -23,7 +23,8 @@ _LAST_FEW, _MOST_WIDENINGS = 3, 4
 
 
 def drifting_names(model: JointModel) -> list[str]:
-    return [drift.name for drift in model.drifts if len(drift.coefficients) > 1]
+    """Name the fundamentals that drift, and are not held."""
+    return [drift.name for drift, m in zip(model.drifts, _degrees(model), strict=True) if m]
 
 
 def followed_curves(model: JointModel, noises: Sequence[Noise]) -> JointModel:
@@ -56,7 +57,7 @@ def final_curves(model: JointModel) -> JointModel:
 
 
 def _degrees(model: JointModel) -> Array:
-    return np.array([len(drift.coefficients) - 1 for drift in model.drifts])
+    return np.array([len(drift.coefficients) - 1 for drift in model.drifts]) * model.is_free()
 
 
 def _raised(model: JointModel, degrees: Array | int) -> Array:

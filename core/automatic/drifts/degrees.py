@@ -114,7 +114,7 @@ def with_best_degrees(
 
     The fundamentals that are named in ``held`` stay as they are.
     """
-    most = highest_degree(model)
+    most, held = highest_degree(model), {*held, *model.held}
     degrees = np.array([len(drift.coefficients) - 1 for drift in model.drifts])
     longer = np.maximum(
         degrees,

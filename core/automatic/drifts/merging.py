@@ -50,7 +50,8 @@ def with_one_cluster_merged(model: JointModel, noises: Sequence[Noise]) -> Joint
     """Return the model with its strongest such cluster replaced, or None if there is none."""
     for signal, (expansion, noise) in enumerate(zip(model.expansions, noises, strict=True)):
         for members in _clusters(expansion):
-            if line := _as_one_line(expansion, members, noise):
+            is_free = model.is_free()[expansion.selection.indices[members[0]] != 0].all()
+            if is_free and (line := _as_one_line(expansion, members, noise)):
                 return _with_line(model, signal, members, line)
     return None
 
@@ -143,4 +144,4 @@ def _with_line(model: JointModel, signal: int, members: Array, line: JointModel)
         np.append(envelope.degrees, others.degrees),
     )
     drifts = tuple(drift if old.name == drift.name else old for old in model.drifts)
-    return JointModel(model.targets, drifts, tuple(selections))
+    return replace(model, drifts=drifts, selections=tuple(selections))

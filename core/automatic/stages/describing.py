@@ -17,7 +17,7 @@ from ...search.greedy import Search
 from ...significance.broad_peaks import occupied_band
 from ...significance.noise import Noise
 from ..drifts.degrees import DriftTest
-from ..following import Line, followed, track_length
+from ..lines.following import Line, followed, track_length
 from ..next_candidates import offer_for
 from ..simplification import on_simplest_basis, without_envelopes, without_unused
 from .stage import Stage
@@ -45,7 +45,7 @@ class Describing(Stage):
         if not (task.has_tolerance or self._settled):
             self._envelopes_to_drifts()
         at_noise = self._rounds()
-        self._tie(is_final=True)
+        self._tidy()
         pairs = zip(VariableProjection(self.model).costs, task.goals, strict=True)
         is_far_off = any(cost > _FAR_OFF * goal.allowed > 0 for cost, goal in pairs)
         if not at_noise and (task.is_budgeted or not is_far_off):
@@ -53,8 +53,8 @@ class Describing(Stage):
             self.model = refine(
                 model, bases, task.goals, self._settled, task.progress, _POLISHING_ROUNDS
             )
-        kept = task.guess_errors
-        self.model = on_simplest_basis(without_unused(self.model, kept), kept)
+        steering = task.steering
+        self.model = on_simplest_basis(without_unused(self.model, steering.given), steering)
         return self._findings(at_noise)
 
     def _is_finished(self, signal: int, search: Search) -> bool:
@@ -64,7 +64,7 @@ class Describing(Stage):
     def _lines_in(self, signal: int, search: Search) -> Sequence[Line]:
         target, task = self.model.targets[signal], self.task
         noise = self.noises[signal] = Noise.white(target, search.cost)
-        if not self._seeks_lines or len(self.model.drifts) == MAX_FUNDAMENTALS:
+        if not self._seeks_lines or len(self.model.drifts) >= MAX_FUNDAMENTALS:
             return []
         residual = search.expansion.errors()
         line, _ = followed(target, residual, 0, task.limits, not task.goals[signal].cost)

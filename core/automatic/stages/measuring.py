@@ -17,28 +17,27 @@ from ...model.drift import phase_matrix, truncate_by_phase, with_degree
 from ...refine.joint_model import JointModel
 from ...search.basis import Basis
 from ...search.greedy import Search
+from ...significance.aliases import alias_offset
 from ...significance.broad_peaks import is_mostly_broad_peaks, lies_on_broad_peaks
 from ...significance.coincidences import (
     BELIEVABLE,
     lattice_for,
     odds_against_combinations,
-    possible_names,
     term_odds,
 )
 from ..drifts.curves import drifting_names, final_curves, followed_curves, measured_curves
 from ..drifts.degrees import LEAST_STRAY, DriftTest, drift_penalties, with_best_degrees
 from ..drifts.merging import with_one_cluster_merged
 from ..drifts.misnomers import without_misnomers
-from ..following import Line
-from ..next_candidates import MOST_COMBINATIONS, offer_for
+from ..lines.far_combinations import with_far_combination
+from ..lines.following import Line
+from ..lines.survey import Survey, Taken, survey
+from ..next_candidates import MOST_COMBINATIONS, candidate_names, offer_for
 from ..simplification import (
     centred,
-    on_simplest_basis,
     without_combinations,
     without_envelopes,
-    without_unused,
 )
-from ..survey import Survey, Taken, survey
 from .stage import Stage
 from .task import EXACT, Findings, Origin, Task
 
@@ -68,6 +67,8 @@ class Measuring(Stage):
     def __init__(self, task: Task) -> None:
         super().__init__(task, Findings.nothing_yet(task))
         self._surveys: dict[int, Survey] = {}
+        # A weaker line may then be an alias of a stronger one's harmonic, and must wait its turn.
+        self._has_aliases = bool(alias_offset(task.targets[0]))
         # A tolerance asks for the shortest formula, whose curves are plain polynomials.
         self._smooths = not task.has_tolerance and task.limits.frequency_degree is None
 
@@ -79,9 +80,7 @@ class Measuring(Stage):
             settled = self._settle_curves() if self._smooths and self._is_chaotic() else ()
             return replace(self._findings(at_noise), is_complete=False, settled=settled)
         self._test_names_again()
-        self._tie(is_final=True)
-        kept = self.task.guess_errors
-        self.model = on_simplest_basis(without_unused(self.model, kept), kept)
+        self._tidy()
         self._centre()
         if self._smooths:
             self._measure_finally(at_noise)
@@ -91,14 +90,18 @@ class Measuring(Stage):
         target, chosen = self.model.targets[signal], self.model.selections[signal]
         oscillates = chosen.indices.any(axis=1)
         trend_degree = int(chosen.degrees[~oscillates].max(initial=0))
-        lines = chosen.take(np.flatnonzero(oscillates))
-        phases, half_span = lines.indices @ phase_matrix(self.model.drifts), np.ptp(target.t) / 2
+        terms = chosen.take(np.flatnonzero(oscillates))
+        phases, half_span = terms.indices @ phase_matrix(self.model.drifts), np.ptp(target.t) / 2
         phases[:, 1] = target.grid.folded(phases[:, 1] / half_span) * half_span
-        taken = Taken(phases, lines.degrees)
+        taken = Taken(phases, terms.degrees)
         residual = search.expansion.errors()
         found = survey(target, residual, trend_degree, taken, self.task.limits)
         self.noises[signal], self._surveys[signal] = found.noise, found
-        return found.lines
+        lines = found.lines[:1] if self._has_aliases else found.lines
+        if np.isfinite(target.grid.turn) or not self.model.used().any():
+            return lines
+        names = candidate_names(self.model, signal, self.task.limits, MOST_COMBINATIONS)
+        return with_far_combination(lines, found.noise, self.model, signal, names)
 
     def _origin(self, signal: int, line: Line) -> Origin:
         return Origin(signal, line.window)
@@ -113,6 +116,9 @@ class Measuring(Stage):
         rows = np.flatnonzero((degrees > 0) & indices.any(axis=1))
         places = indices[rows] @ phase_matrix(self.model.drifts)[:, 1]
         peaks = self._surveys[signal].highest_peaks(places, degrees[rows])
+        if self.model.targets[signal].band:
+            # What lies outside leaks in at the ends of the span, where an envelope is most free.
+            penalties[rows] *= 2 * degrees[rows] + 1
         penalties[rows] = np.maximum(penalties[rows], _SHARE_OF_A_PEAK * peaks)
         search.demand(penalties)
 
@@ -123,10 +129,8 @@ class Measuring(Stage):
             chosen = search.expansion.selection
             if chosen.degrees[-1]:
                 return True
-            rivals, target = (
-                possible_names(chosen.indices, MOST_COMBINATIONS),
-                self.model.targets[0],
-            )
+            model, target = self.model.with_terms(signal, chosen), self.model.targets[0]
+            rivals = candidate_names(model, signal, self.task.limits, MOST_COMBINATIONS)
             lattice = lattice_for(target, self.model.drifts, rivals, chosen.indices[:-1])
             if term_odds(search.expansion, -1, lattice, self.noises[signal]) < BELIEVABLE:
                 return True
@@ -134,8 +138,8 @@ class Measuring(Stage):
         return False
 
     def _needs_penalty(self) -> bool:
-        longest = max(len(drift.coefficients) - 1 for drift in self.model.drifts)
-        return self._smooths and longest > _PLAIN_DEGREE
+        degrees = np.array([len(drift.coefficients) - 1 for drift in self.model.drifts])
+        return self._smooths and (degrees * self.model.is_free()).max() > _PLAIN_DEGREE
 
     def _fit_curves(self) -> None:
         if not self._needs_penalty():
@@ -157,7 +161,8 @@ class Measuring(Stage):
 
     def _tie(self, is_final: bool) -> None:
         if not is_final and self.task.limits.max_index is None:
-            self.model = without_misnomers(self.model, self._held(), self._name_of_freed)
+            freed = without_misnomers(self.model, self._held(), self._name_of_freed)
+            self.model = freed if self.task.steering.is_obeyed_by(freed) else self.model
         super()._tie(is_final)
 
     def _name_of_freed(self) -> str:
@@ -181,6 +186,7 @@ class Measuring(Stage):
         """Merge clusters and measure the curves in full. Return whether only noise is left."""
         for _ in range(_MOST_REVISIONS):
             before, merged = self.model, with_one_cluster_merged(self.model, self.noises)
+            merged = merged if merged and self.task.steering.is_obeyed_by(merged) else None
             if not merged and (self._is_exact() or not drifting_names(before)):
                 break
             self.model = merged or measured_curves(before, self.noises).model
@@ -208,7 +214,8 @@ class Measuring(Stage):
     def _settle_curves(self) -> tuple[str, ...]:
         """Measure every curve for the last time, since any may wander, and return their names."""
         model = without_envelopes(self.model)
-        free = tuple(with_degree(d, max(1, len(d.coefficients) - 1)) for d in model.drifts)
+        pairs = zip(model.drifts, model.is_free() & model.used(), strict=True)
+        free = tuple(with_degree(d, max(int(may), len(d.coefficients) - 1)) for d, may in pairs)
         self.model = measured_curves(replace(model, drifts=free), self.noises, True).model
         return tuple(drift.name for drift in model.drifts)
 
@@ -218,7 +225,8 @@ class Measuring(Stage):
         An early name was judged while the other lines still counted as noise.
         """
         in_use = np.concatenate([chosen.indices for chosen in self.model.selections])
-        if odds_against_combinations(in_use) >= _MOSTLY_INDEPENDENT:
+        is_unaided = not (self.task.steering.has_bounds or self.task.steering.sampled)
+        if is_unaided and odds_against_combinations(in_use) >= _MOSTLY_INDEPENDENT:
             self.model = without_combinations(self.model, self._name_of_freed)
             self._simplify()
 

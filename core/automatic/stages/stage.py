@@ -28,8 +28,8 @@ from ...support.progress import is_time_up
 from ..adoption import with_lines
 from ..drifts.crossings import uncrossed
 from ..drifts.degrees import DriftTest, drift_penalties, with_best_degrees
-from ..following import Line
-from ..simplification import without_dependent, without_unused
+from ..lines.following import Line
+from ..simplification import on_simplest_basis, without_dependent, without_unused
 from .task import Findings, Origin, Task
 
 _MOST_ROUNDS = 120
@@ -59,6 +59,7 @@ class Stage(ABC):
     def __init__(self, task: Task, start: Findings) -> None:
         self.task, self.model = task, start.model
         self.origins = dict(start.origins)
+        self.refused: dict[int, Line] = {}
         self.noises, self.least_gains = list(start.noises), list(start.least_gains)
         self.signals = range(len(task.targets))
         self._range = _FIRST_RANGE
@@ -100,7 +101,9 @@ class Stage(ABC):
         return self.model.has_form_of(before)
 
     def _findings(self, at_noise: bool) -> Findings:
-        return Findings(self.model, self.origins, self.noises, self.least_gains, at_noise)
+        return Findings(
+            self.model, self.origins, self.noises, self.least_gains, at_noise, self.refused
+        )
 
     def _rounds(self) -> bool:
         """Grow the model, and return whether that ended because nothing more would help."""
@@ -139,39 +142,47 @@ class Stage(ABC):
         if self._is_finished(signal, search):
             return _Outcome.NOTHING_HELPS
         cost, lines = search.cost, self._lines_in(signal, search)
+        self.refused.pop(signal, None)
         rival = lines[0].worth if lines else 0.0
 
         self._set_penalties(search, signal)
         gain = cost - search.cost if self._add_term(search, signal, 0.0) else 0.0
-        if rival and gain < _AS_GOOD * rival:
-            self._adopt(signal, [line for line in lines if line.power > gain])
-        elif gain:
-            self._add_terms(search, signal, gain / self._range, len(chosen))
-            self._range = min(2 * self._range, _WIDEST_RANGE)
-        else:
+        is_beaten = rival and gain < _AS_GOOD * rival
+        if is_beaten and self._adopt(signal, [line for line in lines if line.power > gain]):
+            return _Outcome.GREW
+        if is_beaten:
+            self.refused[signal] = lines[0]
+        if not gain:
             return _Outcome.NOTHING_HELPS
+        self._add_terms(search, signal, gain / self._range, len(chosen))
+        self._range = min(2 * self._range, _WIDEST_RANGE)
         return _Outcome.GREW
 
     def _new_name(self, origin: Origin) -> str:
-        taken = {*self.task.guess_errors, *self.origins}
+        taken = {*self.task.steering.given, *self.origins}
         name = next(f"nu{n}" for n in count(len(self.origins) + 1) if f"nu{n}" not in taken)
         self.origins[name], self._range = origin, _FIRST_RANGE
         return name
 
-    def _adopt(self, signal: int, lines: Sequence[Line]) -> None:
-        guessed, limits = self.task.guess_errors, self.task.limits
+    def _adopt(self, signal: int, lines: Sequence[Line]) -> bool:
+        """Give the lines terms, and return whether the recipe allowed any."""
+        before, limits, steering = self.model, self.task.limits, self.task.steering
 
         def new_name(line: Line) -> str:
             return self._new_name(self._origin(signal, line))
 
-        has_room = len(self.model.selections[signal]) + len(lines) < self.task.goals[signal].terms
-        self.model = with_lines(
-            self.model, signal, lines, guessed, limits.max_index, new_name, has_room
-        )
-        if limits.frequency_degree is not None:
-            drifts = (with_degree(drift, limits.frequency_degree) for drift in self.model.drifts)
-            self.model = replace(self.model, drifts=tuple(drifts))
+        has_room = len(before.selections[signal]) + len(lines) < self.task.goals[signal].terms
+        model = with_lines(before, signal, lines, limits, new_name, has_room)
+        if model is before:
+            return False
+        if (degree := limits.frequency_degree) is not None:
+            drifts = (
+                d if d.name in steering.fixed else with_degree(d, degree) for d in model.drifts
+            )
+            model = replace(model, drifts=tuple(drifts))
+        self.model = steering.holding(model)
         self.least_gains[signal] = lines[-1].power / _FIRST_RANGE
+        return True
 
     def _add_terms(self, search: Search, signal: int, least_gain: float, had: int) -> None:
         """Add terms. Envelopes wait for the drifts, which need half as many parameters."""
@@ -229,7 +240,7 @@ class Stage(ABC):
     def _prune(self) -> None:
         for signal, goal in enumerate(self.task.goals):
             self._prune_terms(signal, goal)
-        self.model = without_unused(self.model, self.task.guess_errors)
+        self.model = without_unused(self.model, self.task.steering.given)
 
     def _optimise(self) -> None:
         self.model = VariableProjection(self.model, self._held()).descend()
@@ -239,6 +250,9 @@ class Stage(ABC):
         self._tie(is_final=False)
 
     def _prune_terms(self, signal: int, goal: Goal) -> None:
+        is_allowed = self.task.steering.allowed_terms(self.model, signal)
+        if is_allowed.any() and not is_allowed.all():
+            self._select(signal, self.model.selections[signal].take(is_allowed))
         expansion = self.model.expansions[signal].copy()
         shrink(expansion, goal, min(self.least_gains[signal] / 4, 0.05 * expansion.cost))
         while len(expansion) > 1:
@@ -251,22 +265,28 @@ class Stage(ABC):
         if len(expansion) < len(self.model.selections[signal]):
             self._select(signal, expansion.selection)
 
+    def _tidy(self) -> None:
+        """Tie the fundamentals for the last time, and put them on their simplest basis."""
+        self._tie(is_final=True)
+        steering = self.task.steering
+        self.model = on_simplest_basis(without_unused(self.model, steering.given), steering)
+
     def _tie(self, is_final: bool) -> None:
         """Remove the fundamentals that an integer relation ties to the others."""
         task = self.task
         enough = np.array([goal.cost for goal in task.goals])
         while task.limits.max_index is None and (
-            fewer := without_dependent(self.model, self.noises, enough, task.guess_errors, is_final)
+            fewer := without_dependent(self.model, self.noises, enough, task.steering, is_final)
         ):
             self.model = fewer
 
     def _select(self, signal: int, chosen: Selection) -> None:
-        self.model = self.model.with_terms(signal, chosen)
+        self.model = self.task.steering.holding(self.model.with_terms(signal, chosen))
 
     def _log_error(self) -> float:
         """Return the log mean-square error on the held-out samples, or on all if none are."""
         errors = (
-            expansion.errors()[~target.fitted | (target.holdout is None)]
+            (expansion.errors() * target.root_weights)[~target.fitted | (target.holdout is None)]
             for expansion, target in zip(self.model.expansions, self.model.targets, strict=True)
         )
         return sum(np.log(np.mean(np.abs(error) ** 2) + 1e-40) for error in errors)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...model.drift import Drift
+from ...model.drift import Drift, on_interval, with_degree
 from ...refine.joint_model import JointModel
 from ...search.basis import Selection, Target
 from ...search.stopping import Goal
 from ...significance.noise import Noise
-from ...spectral.lines.naming import last_digit
 from ...support.progress import Progress
+from ..lines.following import Line
 from ..next_candidates import Limits
+from ..steering import Steering
 
 EXACT = 1e-6
 """A relative residual below this is the rounding of an integrator or of a file."""
@@ -38,10 +38,9 @@ class Task:
     def has_tolerance(self) -> bool:
         return bool(self.goals[0].cost)
 
-    @cached_property
-    def guess_errors(self) -> Mapping[str, float]:
-        """The rounding error of each fundamental that the user gave."""
-        return {name: last_digit(value) for name, value in self.limits.fundamentals.items()}
+    @property
+    def steering(self) -> Steering:
+        return self.limits.steering
 
     def justifies_more_terms(self, model: JointModel, signal: int) -> bool:
         """Whether the residual is large enough to justify statistically insignificant terms."""
@@ -69,6 +68,8 @@ class Findings:
     """For each signal, the smallest gain for which the last round took a term."""
     at_noise: bool = False
     """Whether the stage ended because more terms would not help."""
+    refused: Mapping[int, Line] = field(default_factory=dict)
+    """For any signal, the strongest line for which no term was allowed."""
     is_complete: bool = True
     """False if the residual calls for the second stage."""
     settled: tuple[str, ...] = ()
@@ -76,12 +77,20 @@ class Findings:
 
     @classmethod
     def nothing_yet(cls, task: Task) -> Findings:
-        """Return a model of only a constant, on the user's fundamentals or else on a dummy."""
-        span = float(task.targets[0].t[0]), float(task.targets[0].t[-1])
-        starts = task.limits.fundamentals or {"none": 0.0}
-        drifts = tuple(Drift(name, span, (value,)) for name, value in starts.items())
+        """Return a model of the user's fundamentals and terms. A dummy and a constant stand in."""
+        span, steering = (float(task.targets[0].t[0]), float(task.targets[0].t[-1])), task.steering
+        guesses = steering.guesses if steering.given else {"none": 0.0}
+        drifts = (
+            *(on_interval(drift, span) for drift in steering.sampled.values()),
+            *(Drift(name, span, (value,)) for name, value in guesses.items()),
+        )
+        if (degree := task.limits.frequency_degree) is not None:
+            drifts = tuple(
+                d if d.name in steering.fixed else with_degree(d, degree) for d in drifts
+            )
         constant = Selection(np.zeros((1, len(drifts)), int), np.zeros(1, int))
+        selections = tuple(first if len(first) else constant for first in steering.first_terms)
         # A regular pattern of held-out samples would alias whatever is not yet fitted.
         whole = tuple(replace(target, holdout=None) for target in task.targets)
-        model = JointModel(whole, drifts, (constant,) * len(whole))
+        model = steering.holding(JointModel(whole, drifts, selections))
         return cls(model, {}, [Noise.white(target, 1.0) for target in whole], [0.0] * len(whole))

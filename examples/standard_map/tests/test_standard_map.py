@@ -9,12 +9,14 @@ from naffdrift.core import (
     Drift,
     NaffdriftError,
     Recipe,
+    Step,
     check_filter,
     check_generator,
     check_plugin,
     check_sampler,
     check_solution,
     check_system,
+    fit,
     fit_samples,
     naff,
     run_system,
@@ -69,3 +71,22 @@ def test_the_metronome_beats_at_g2_less_g5():
     t = np.arange(-30e6, 0, 5e3)
     frequency = abs(naff(t, eccentricity(t), 2).frequencies).max()
     assert math.degrees(frequency) * 3600 == pytest.approx(7.453 - 4.257, abs=0.005)
+
+
+@pytest.mark.parametrize("used", ["", "samplers", "basis", "filters", "samplers basis filters"])
+@pytest.mark.filterwarnings("ignore::naffdrift.core.NaffdriftWarning")
+def test_each_function_steers_an_automatic_fit(used):
+    steps = {
+        "samplers": [Step("rotation-number", {"window": 128, "windows": 21})],
+        "basis": Step("folded-harmonics", {"max_index": 2}),
+        "filters": [Step("odd-harmonics")],
+    }
+    recipe = Recipe(terms=30, discover=True, **{key: steps[key] for key in used.split()})
+    z = plugin.standard_map(iterations=2048).samples.signal()
+    rep = fit(np.arange(2048), z + 0.01 * z**2, recipe=recipe)
+    names = {term.name.replace("nu1", "nu") for term in rep.terms}
+    assert rep.interval == (0, 2047)
+    assert names >= {"nu", "-nu"}
+    assert (len(rep.pieces[0].frequency_samples[0].t) == 21) == ("samplers" in used)
+    assert ("3nu" in names) == ("basis" not in used)
+    assert ("2nu" in names) == ("filters" not in used)

@@ -153,3 +153,51 @@ def test_the_summary_says_what_drifts_and_why_it_stopped(cli):
     rows = {line.split()[0]: line for line in summary.partition("Leading")[0].splitlines() if line}
     assert "steady" in rows["spin"]
     assert "drifts by 0.03 ±" in rows["nu1"]
+
+
+def test_flags_steer_the_automatic_fit(cli):
+    save("orbit.csv", z=Z + 0.3 * np.exp(-1.1j * T))
+    cli(
+        "fit orbit.csv --name a --fundamental w=-1.1 --fixed w --band -2 0.6 "
+        "--sampler sliding-naff:window=200,name=n --basis box:max_index=2 "
+        "--filter order:max_order=1"
+    )
+    rep = Catalog().get("a")
+    assert [term.name for term in rep.terms] == ["n", "w", "-n"]
+    assert (rep.interval, rep.fundamentals["w"].status) == ((0, 1499), "fixed")
+    cli("fit orbit.csv --name b --recipe a.recipe.toml")
+    assert Catalog().get("b")(T) == pytest.approx(rep(T), abs=1e-9)
+
+
+def test_an_angle_with_a_column_of_errors_and_a_wild_value(cli):
+    angle, sigma = np.degrees(PHASE + 1e-3 * np.sin(T**2)) % 360, np.ones(T.size)
+    angle[[100, 900]] = (angle[[100, 900]] + 90) % 360
+    sigma[900] = 1e4
+    np.savetxt("a.csv", np.column_stack([T, angle, sigma]), delimiter=",", header="t,phi,err")
+    result = cli("fit a.csv --name a --variable phi --sigma err --angle deg")
+    assert "1, at t = 100. An automatic fit with --keep-wild keeps them." in result.stderr
+    assert Catalog().get("a")(T) == pytest.approx(np.exp(1j * PHASE), abs=1e-3)
+    cli("fit a.csv --name b --variable phi --sigma err --angle deg --keep-wild")
+    assert not Catalog().get("b").recipe.left_out
+
+
+def test_a_recipe_that_names_its_system_needs_no_argument(cli):
+    Path("r.toml").write_text('terms = 2\n[system]\nuse = "pendulum"\nsamples = 1024')
+    assert "Stored p: z in 2 terms" in cli("fit --recipe r.toml --name p").stdout
+    assert "Name a system or a file" in cli("fit --name q", fails=True).stderr
+
+
+def test_a_renamed_fundamental_is_found_by_queries_and_kept_by_the_recipe(cli):
+    save("orbit.csv")
+    cli("fit orbit.csv --name mine --tag kept")
+    before = Catalog().get("mine")
+    cli("catalog rename mine nu=g2")
+    assert [term.name for term in Catalog().terms("mine", combination="2g2")] == ["2g2"]
+    assert (Catalog().get("mine")(T) == before(T)).all()
+    assert Catalog().entry("mine").tags == ("kept",)
+    Path("r.toml").write_text(cli("catalog show mine --recipe").stdout)
+    cli("fit orbit.csv --name again --recipe r.toml")
+    assert Catalog().get("again") == Catalog().get("mine")
+    for pairs, cause in [("nu=a", "Unknown fundamental 'nu'"), ("g2=2x", "2x"), ("g2", "OLD=NEW")]:
+        assert cause in cli(f"catalog rename mine {pairs}", fails=True).stderr
+    assert "shipped" in cli("catalog rename fu-laskar/z3 g2=a", fails=True).stderr

@@ -120,7 +120,9 @@ def test_short_and_awkward_signals_get_a_fit_whose_stated_error_is_true(seed):
     with warnings.catch_warnings(action="ignore", category=NaffdriftWarning):
         rep = fit(n, z, terms=6, relative_tolerance=1e-6, refine=seed % 3 == 0)
     assert len(rep) <= 6
-    assert rep.accuracy.rms == pytest.approx(rms(rep(n) - z), rel=1e-6, abs=0)
+    kept = ~np.isin(n, rep.recipe.left_out)
+    assert set(rep.recipe.left_out) <= {7}
+    assert rep.accuracy.rms == pytest.approx(rms((rep(n) - z)[kept]), rel=1e-6, abs=0)
     assert rep.accuracy.relative_rms <= 1e-6 or "missed" in " ".join(rep.warnings)
 
 

@@ -82,7 +82,6 @@ REFUSED = {
     "too few for a frequency degree of 150": {"samplers": [SLIDING], "frequency_degree": 150},
     "In frequency_degree: Unknown fundamental 'mu'": {"frequency_degree": {"mu": 1}},
     "In fixed: Unknown fundamental 'mu'": {"fixed": ["mu"]},
-    "needs samplers too": {"samplers": [], "basis": Step("box")},
     "start exactly where": {"pieces": [Recipe(interval=(0, 400)), Recipe(interval=(500, 999))]},
     "too many candidates": {
         "samplers": [Step("known", {"frequencies": {f"f{n}": 0.01 * n for n in range(18)}})]

@@ -43,6 +43,18 @@ def test_the_librations_are_near_the_papers(solar_system):
     assert r2.mean / ARCSECOND == pytest.approx(0.117222, abs=0.004)
 
 
+def test_the_papers_librations_are_found_unaided_and_name_a_term(shared_data):
+    problem = read_file(shared_data / "solar_system_nbody.npz", time_unit="yr")
+    with pytest.warns(NaffdriftWarning) as caught:
+        mercury = fitted(problem, "z1", interval=INTERVAL_YR, terms=30)["z1"]
+    assert [str(each.message).split()[2] for each in caught] == ["2g3-2g4-s3+s4", "g1-g5-s1+s2"]
+    assert mercury.frequency("r1", 0) / ARCSECOND == pytest.approx(0.251085, abs=0.001)
+    assert mercury.frequency("r2", 0) / ARCSECOND == pytest.approx(0.117222, abs=0.004)
+    assert [term.name for term in mercury.terms[:2]] == ["g1", "g1-r2"]
+    # The windows' measurements of these oscillate, with a period of half a window.
+    assert all(mercury.fundamentals[name].status != "descriptive" for name in ("g8", "s7", "s8"))
+
+
 @pytest.mark.parametrize(
     ("variable", "leading", "rms"), [("z3", {"g5", "g2"}, 5.5e-4), ("z4", {"g4", "g3"}, 1.2e-3)]
 )

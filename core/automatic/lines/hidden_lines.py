@@ -9,12 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..search.basis import Target
-from ..significance.noise import SURE, Noise
-from ..spectral.lines.measuring import measure_lines
-from ..spectral.lines.result import as_lines
-from ..spectral.lines.sampling import Sampling
-from ..support.arrays import Array, rms
+from ...search.basis import Target
+from ...significance.noise import SURE, Noise
+from ...spectral.lines.measuring import measure_lines
+from ...spectral.lines.result import as_lines
+from ...support.arrays import Array, rms
 from .following import Line
 
 _MEDIAN_BINS = 41
@@ -29,16 +28,19 @@ def hidden_lines(target: Target, residual: Array, noise: Noise) -> list[Line]:
     """Return the steady lines that stand alone and beat the noise, strongest first."""
     half_span, lines = np.ptp(target.t) / 2, []
     reach = _CLEAR_BINS * np.pi / half_span
-    least = _LEAST_SHARE * rms(residual) ** 2
+    least = _LEAST_SHARE * target.power(residual)
     for peak in _whitened_peaks(target, residual):
-        evidence = measure_lines(target.t, residual, 2, band=(peak - reach, peak + reach))
+        band = peak - reach, peak + reach
+        evidence = measure_lines(target.t, residual, 2, band=band, sigma=target.sigma)
         found = as_lines(evidence, target.real, "", target.t[0])
         sizes = np.abs(found.amplitudes)
         if len(found) and found.steady[0] and (sizes[1:] < _MOST_BESIDE * sizes[0]).all():
             # The noise is that of a fit, which has no window.
             frequency = found.frequencies[0]
             tone = np.exp(1j * frequency * (target.t - target.t[0]))
-            power = abs(np.vdot(tone, residual) / len(tone)) ** 2 * (1 + target.real)
+            power = abs(np.vdot(tone, residual * target.root_weights**2) / len(tone)) ** 2 * (
+                1 + target.real
+            )
             if power > max(noise.penalty(frequency, np.log(len(target.t))), least):
                 error = np.sqrt(3 * noise.unit(frequency) / power)
                 lines.append(
@@ -51,7 +53,7 @@ def _whitened_peaks(target: Target, residual: Array) -> list[float]:
     """Return the frequencies of the highest peaks that noise of that median would hardly give."""
     from scipy.ndimage import median_filter
 
-    sampling = Sampling(target.t, target.real, order=1)
+    sampling = target.sampling(order=1)
     powers = np.abs(sampling.spectrum(residual / (rms(residual) or 1.0))).astype(float) ** 2
     points = sampling.bin / sampling.spacing
     # The median of an exponential variable is ln 2 times its mean.
@@ -59,6 +61,7 @@ def _whitened_peaks(target: Target, residual: Array) -> list[float]:
     ratios = powers / (levels + 1e-300)
     peaks: list[float] = []
     ratios[np.abs(sampling.modes) <= _CLEAR_BINS * points] = 0
+    ratios *= target.in_band(sampling.modes * sampling.spacing / sampling.unit)
     while len(peaks) < _MOST_PEAKS and ratios.max() > 2 * (np.log(len(target.t)) + SURE):
         mode = sampling.modes[ratios.argmax()]
         peaks.append(mode * sampling.spacing / sampling.unit)

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.drift import phases_at
-from ..model.time.intervals import Interval
-from ..search.basis import Target
-from ..significance.broad_peaks import SIDE_LINES
-from ..significance.noise import Noise
-from ..spectral.lines.evidence import Evidence
-from ..spectral.lines.measuring import measure_lines
-from ..spectral.lines.result import Lines, as_lines
-from ..support.arrays import Array, rms
+from ...model.drift import phases_at
+from ...model.time.intervals import Interval
+from ...search.basis import Target
+from ...significance.broad_peaks import SIDE_LINES
+from ...significance.noise import Noise
+from ...spectral.lines.evidence import Evidence
+from ...spectral.lines.measuring import measure_lines
+from ...spectral.lines.result import Lines, as_lines
+from ...support.arrays import Array
+from ..next_candidates import Limits
 from .following import Line, followed, track_length
 from .hidden_lines import hidden_lines
-from .next_candidates import Limits
 
 # With so many lines subtracted, the rest seldom raise the noise level. More would be slow.
 _LINES = 24
@@ -73,8 +73,9 @@ class Survey:
 def survey(
     target: Target, residual: Array, trend_degree: int, taken: Taken, limits: Limits
 ) -> Survey:
-    band = None if target.grid.is_even else (-target.nyquist, target.nyquist)
-    evidence = measure_lines(target.t, residual, min(_LINES, 4 + len(residual) // 40), band=band)
+    band = target.band or (None if target.grid.is_even else (-target.nyquist, target.nyquist))
+    count = min(_LINES, 4 + len(residual) // 40)
+    evidence = measure_lines(target.t, residual, count, band=band, sigma=target.sigma)
     found = as_lines(evidence, target.real, "", target.t[0])
     half_span = np.ptp(target.t) / 2
     slopes = found.frequencies * half_span
@@ -125,7 +126,7 @@ def survey(
         left = residual - evidence.total(group)
         spared = 3 * len(group) - (len(line.phase) + 1)
         penalty = noise.penalty(rates, spared).mean()
-        if spared <= 0 or rms(residual) ** 2 - line.power > rms(left) ** 2 + penalty:
+        if spared <= 0 or target.power(residual) - line.power > target.power(left) + penalty:
             return Survey(leading, noise, peaks)
         lines = []
     is_line &= abs(line.phase[1]) > np.pi * _SLOWEST and taken.is_clear_of(line, target.real)

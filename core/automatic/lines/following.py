@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.time.intervals import Interval, normalised
-from ..search.basis import Target
-from ..spectral.tracking import strongest_track
-from ..support.arrays import Array, rms
-from ..support.phasors import unit_phasors
-from .next_candidates import Limits
+from ...model.time.intervals import Interval, normalised
+from ...search.basis import Target
+from ...spectral.tracking import strongest_track
+from ...support.arrays import Array, rms
+from ...support.phasors import unit_phasors
+from ..next_candidates import Limits
 
 # Each degree of a drift must add this share to its line's power. Less may come from side lines.
 _HANDICAP = 0.06
@@ -56,30 +56,33 @@ def followed(
 ) -> tuple[Line, Array]:
     """Return the strongest drifting line within any band, and the residual after subtracting it."""
     x = normalised(target.t, (target.t[0], target.t[-1]))
-    residual = residual - chebyshev.chebval(x, chebyshev.chebfit(x, residual, trend_degree))
-    on_grid = target.grid.spread(residual / (np.abs(residual).max() or 1.0))
-    if band:
-        on_grid = _within(on_grid, np.array(band) * target.step)
+    root = np.broadcast_to(target.root_weights, len(x))
+    residual = residual - chebyshev.chebval(x, chebyshev.chebfit(x, residual, trend_degree, w=root))
+    on_grid = target.grid.spread(root**2 * residual / (np.abs(residual).max() or 1.0))
+    for own in filter(None, (band, target.band)):
+        on_grid = _within(on_grid, np.array(own) * target.step)
 
     def follow(values: Array, degree: int | None, handicap: float) -> tuple[Line, Array]:
         track = strongest_track(values, degree, limits.window, handicap)
         tone = unit_phasors(chebyshev.chebval(x, track.phase))
         columns = np.column_stack([tone.real, tone.imag] if target.real else [tone])
-        fitted = columns @ np.linalg.lstsq(columns, residual, rcond=1e-6)[0]
-        power, rest = rms(fitted) ** 2, residual - fitted
-        error = rms(rest) * np.sqrt(3 / len(x) / (power + 1e-300))
+        fitted = columns @ np.linalg.lstsq(columns * root[:, None], residual * root, 1e-6)[0]
+        power, rest = target.power(fitted), residual - fitted
+        if not target.in_band(track.phase[1] * 2 / np.ptp(target.t)):
+            power, rest = 0.0, residual
+        error = np.sqrt(3 * target.power(rest) / len(x) / (power + 1e-300))
         return Line(track.phase, power, error, track.window * len(x) // len(on_grid)), rest
 
     line, rest = follow(on_grid, limits.frequency_degree, _HANDICAP)
     if limits.frequency_degree is not None or len(line.phase) == 2:
         return line, rest
-    if line.power > rms(rest) ** 2:
+    if line.power > target.power(rest):
         # Without its mirror image, a real line can be followed in windows of less than a cycle.
         from scipy.signal import hilbert
 
         closer, less = follow(hilbert(on_grid) if target.real else on_grid, None, _SMALL_HANDICAP)
         is_modest = len(closer.phase) <= _MOST_GROWTH * len(line.phase)
-        if is_modest and rms(less) ** 2 < _MOST_LEFT * rms(rest) ** 2:
+        if is_modest and target.power(less) < _MOST_LEFT * target.power(rest):
             return closer, less
     clean = _CLEAN_IF_STRONG if line.power > _STRONG * np.var(target.z) else _CLEAN_IF_WEAK
     if is_strict and line.power < clean * _power_beside(line, rest, residual, x):
