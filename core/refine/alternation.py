@@ -15,7 +15,9 @@ from ..support.progress import Progress, is_time_up
 from .joint_model import JointModel
 from .variable_projection import VariableProjection
 
-ROUNDS = 12
+# For each round, the shares of extra terms that are tried before the weakest are dropped again.
+THOROUGH = ((0.5, 0.2, 0.1), (0.3, 0.15, 0.05)) * 6
+BRIEF = ((0.0, 0.1),)
 _TERM_ROUNDS = 1200
 _PATIENCE = 0.004
 
@@ -26,19 +28,19 @@ def refine(
     goals: Sequence[Goal],
     fixed: Collection[str],
     progress: Progress,
-    rounds: int = ROUNDS,
+    schedule: Sequence[Sequence[float]] = THOROUGH,
 ) -> JointModel:
     """The best model met on the way, which is never worse than the one given."""
     best, record, idle = model, standing(model, goals), 0
     # A round costs about J², and a long sum has little to gain from many.
-    rounds = min(rounds, max(1, _TERM_ROUNDS // max(map(len, model.selections))))
-    for done in range(rounds):
+    rounds = min(len(schedule), max(1, _TERM_ROUNDS // max(map(len, model.selections))))
+    for done, surpluses in enumerate(schedule[:rounds]):
         progress("refining", done, rounds)
         if is_time_up(progress):
             break
         model = VariableProjection(model, fixed).descend()
         selections = tuple(
-            chosen_again(Search(target, model.drifts, basis, by_gain=True), chosen, goal, done)
+            chosen_again(Search(target, model.drifts, basis, by_gain=True), chosen, goal, surpluses)
             for target, basis, chosen, goal in zip(
                 model.targets, bases, model.selections, goals, strict=True
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from .basis import Selection
@@ -9,15 +10,17 @@ from .greedy import Search
 from .stopping import Goal, grow, shrink
 
 
-def chosen_again(search: Search, chosen: Selection, goal: Goal, done: int) -> Selection:
+def chosen_again(
+    search: Search, chosen: Selection, goal: Goal, surpluses: Sequence[float]
+) -> Selection:
     """Add more terms than the goal allows, then drop the weakest, which may be old ones.
 
-    ``done`` counts the earlier calls, so that alternate ones try other numbers of extra terms.
+    That is done once for each of the ``surpluses``, which are shares of the number of terms.
     """
     search.start_from(chosen)
     grow(search, goal)
     best, best_key = search.expansion.selection, (len(search), search.cost)
-    for share in (0.3, 0.15, 0.05) if done % 2 else (0.5, 0.2, 0.1):
+    for share in surpluses:
         grow(search, replace(goal, terms=len(search) + 2 + int(share * len(search)), allowed=0.0))
         shrink(search, goal)
         swap_terms(search, goal)

@@ -103,14 +103,15 @@ class Expansion:
         if count * len(self.span.residual) > _MOST_AT_ONCE:
             return False
         functions = self.quadrature.functions(self.drifts, selection.indices, selection.degrees)
-        sizes = (functions.view(float) ** 2).sum(axis=1)
+        sizes = np.einsum("ij,ij->i", functions.view(float), functions.view(float))
         owners, factors, columns = np.arange(count), np.ones(count, complex), functions
         if self.quadrature.target.real:
             owners, factors = np.repeat(owners, 2), np.tile([1, 1j], count)
             columns = np.stack([functions.real, -functions.imag], axis=1).reshape(2 * count, -1)
             # A trend has no sine.
             kept = np.einsum("ij,ij->i", columns, columns) > LEAST_NOVELTY * sizes[owners]
-            owners, factors, columns = owners[kept], factors[kept], columns[kept]
+            if not kept.all():
+                owners, factors, columns = owners[kept], factors[kept], columns[kept]
         if not self.span.start_with(columns):
             return False
         self._owners, self._factors = owners.tolist(), factors.tolist()

@@ -22,10 +22,13 @@ class IncrementalQR:
         self._directions = np.empty((16, len(signal)), signal.dtype)
         self._mixing = np.zeros((16, 16), signal.dtype)
         self._coordinates = np.zeros(16, signal.dtype)
+        self._passes_due = 0
 
     @property
     def directions(self) -> Array:
         """Q, as rows."""
+        if self._passes_due:
+            self._form_directions()
         return self._directions[: self.size]
 
     @property
@@ -72,48 +75,59 @@ class IncrementalQR:
         """Factorise these rows at once, unless they are too nearly dependent for that.
 
         This is CholeskyQR2 (Yamamoto et al. 2015, ETNA 44, 306), which needs only matrix products.
+        Most fits are only read, so Q itself is not formed until it is needed.
         """
-        from scipy.linalg import LinAlgError, cholesky, solve_triangular
+        from scipy.linalg import LinAlgError
 
-        size, directions = len(columns), columns
-        mixing = identity = np.eye(size, dtype=columns.dtype)
-        for _ in range(2):
-            gram = directions.conj() @ directions.T
-            try:
-                inverse = solve_triangular(cholesky(gram), identity)
-            except LinAlgError:
-                return False
-            inflation = ((np.abs(inverse) ** 2).sum(axis=1) * gram.diagonal().real).max()
-            if inflation > _MOST_INFLATION:
-                return False
-            directions, mixing = inverse.T @ directions, mixing @ inverse
-            if inflation < _LITTLE_INFLATION:
-                break
-        self.size, self._directions, self._mixing = size, directions, mixing
-        self._coordinates = np.zeros(size, columns.dtype)
-        # The second pass removes what rounding left of the directions in a small residual.
-        for _ in range(2):
-            shares = (directions @ self.residual.conj()).conj()
+        gram = columns.conj() @ columns.T
+        try:
+            mixing = _inverse_root(gram)
+        except LinAlgError:
+            return False
+        inflation = ((np.abs(mixing) ** 2).sum(axis=1) * gram.diagonal().real).max()
+        if inflation > _MOST_INFLATION:
+            return False
+        self.size, self._directions, self._mixing = len(columns), columns, mixing
+        self._passes_due = 1 if inflation < _LITTLE_INFLATION else 2
+        self._coordinates = np.zeros(self.size, columns.dtype)
+        # Iterative refinement removes what rounding left of the columns in a small residual.
+        for _ in range(self._passes_due + 1):
+            shares = ((columns @ self.residual.conj()) @ mixing).conj()
             self._coordinates += shares
-            self.residual -= shares @ directions
+            self.residual -= (mixing @ shares) @ columns
         return True
+
+    def _form_directions(self) -> None:
+        """Turn the columns that ``start_with`` was given into Q."""
+        from scipy.linalg import get_blas_funcs, solve_triangular
+
+        multiply = get_blas_funcs("trmm", (self._directions,))
+        self._directions = multiply(1, self._mixing, self._directions.T, side=1).T
+        if self._passes_due > 1:
+            again = _inverse_root(self._directions.conj() @ self._directions.T)
+            self._directions = multiply(1, again, self._directions.T, side=1, overwrite_b=True).T
+            self._mixing = self._mixing @ again
+            self._coordinates = solve_triangular(again, self._coordinates)
+        self._passes_due = 0
 
     def undo(self) -> Array:
         """Take back the last ``add``. Returns the direction that the span loses."""
+        lost = self.directions[-1]
         self.size -= 1
-        self.residual += self._coordinates[self.size] * self._directions[self.size]
-        return self._directions[self.size]
+        self.residual += self._coordinates[self.size] * lost
+        return np.asarray(lost)
 
     def remove(self, position: int) -> Array:
         """Take out any column. Returns the direction that the span loses."""
         from scipy.linalg import get_blas_funcs
 
+        directions = self.directions
         # A reflection brings the direction that only this column supplies to the last place.
         normal = self.mixing[position].conj() / np.linalg.norm(self.mixing[position])
         normal[-1] += np.sign(normal[-1]) or 1
         normal *= np.sqrt(2) / np.linalg.norm(normal)
         rank_one = get_blas_funcs("ger" if np.isrealobj(normal) else "geru", (normal,))
-        rank_one(-1, normal @ self.directions, normal.conj(), a=self.directions.T, overwrite_a=True)
+        rank_one(-1, normal @ directions, normal.conj(), a=directions.T, overwrite_a=True)
         mixing, coordinates = self.mixing, self.coordinates
         mixing -= np.outer(mixing @ normal, normal.conj())
         coordinates -= normal * np.vdot(normal, coordinates)
@@ -127,3 +141,10 @@ class IncrementalQR:
             self._directions = directions
             self._mixing = np.pad(self._mixing, (0, self.size))
             self._coordinates = np.pad(self._coordinates, (0, self.size))
+
+
+def _inverse_root(gram: Array) -> Array:
+    """Return the inverse of a Gram matrix's upper Cholesky factor."""
+    from scipy.linalg import cholesky, solve_triangular
+
+    return np.asarray(solve_triangular(cholesky(gram), np.eye(len(gram), dtype=gram.dtype)))

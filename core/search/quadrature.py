@@ -69,14 +69,22 @@ class Quadrature:
 
     def functions(self, drifts: Sequence[Drift], indices: Array, degrees: Array) -> Array:
         """The coordinates of basis functions, as (terms, nodes)."""
+        # The terms of one envelope share their phase.
+        indices, which = (
+            np.unique(indices, axis=0, return_inverse=True)
+            if len(degrees) > 1 and degrees.any()
+            else (indices, None)
+        )
         series = indices @ phase_matrix(drifts)
         polynomials = self.polynomials(
             drifts[0].interval, max(series.shape[1] - 1, int(degrees.max()))
         )
         functions = unit_phasors(series @ polynomials[: series.shape[1]])
-        if degrees.any():
-            functions *= polynomials[degrees]
         functions *= self.weights
+        if which is not None:
+            functions = functions[which.ravel()]
+        for term in np.flatnonzero(degrees):
+            functions[term] *= polynomials[degrees[term]]
         return functions
 
     def polynomials(self, interval: Interval, degree: int) -> Array:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ...model.time.intervals import Interval, normalised
+from ...refine.real_envelopes import SWELL_DEGREE
 from ...search.basis import Target
 from ...spectral.tracking import strongest_track
-from ...support.arrays import Array, rms
+from ...support.arrays import Array
 from ...support.phasors import unit_phasors
 from ..next_candidates import Limits
 
@@ -26,7 +27,6 @@ _MOST_GROWTH = 3
 _CLEAN_IF_STRONG, _CLEAN_IF_WEAK = 3.0, 30.0
 # A strong line has this share of the signal's variance.
 _STRONG = 1e-3
-_SWELL_DEGREE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +105,13 @@ def _power_beside(line: Line, rest: Array, residual: Array, x: Array) -> float:
     """
     turned = unit_phasors(-chebyshev.chebval(x, line.phase))
     turned *= np.exp(-1j * np.angle(residual @ turned))
-    envelope = chebyshev.chebval(x, chebyshev.chebfit(x, rest * turned, len(line.phase) + 4))
-    envelope -= chebyshev.chebval(x, chebyshev.chebfit(x, envelope.real, _SWELL_DEGREE))
-    return rms(envelope) ** 2 * (2 if np.isrealobj(rest) else 1)
+    polynomials = chebyshev.chebvander(x, len(line.phase) + 4)
+    gram = polynomials.T @ polynomials
+    # The Cholesky factor makes the polynomials orthonormal, in the order of their degrees.
+    factor = np.linalg.cholesky(gram + 1e-12 * len(x) * np.eye(len(gram)))
+    parts = np.linalg.solve(factor, polynomials.T @ (rest * turned).view(float).reshape(-1, 2))
+    parts[: SWELL_DEGREE + 1, 0] = 0
+    return float(np.square(parts).sum()) / len(x) * (2 if np.isrealobj(rest) else 1)
 
 
 def track_length(target: Target, line: Line) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ...model.recipe import MAX_FUNDAMENTALS
-from ...refine.alternation import refine
+from ...refine.alternation import BRIEF, refine
 from ...refine.variable_projection import VariableProjection
 from ...search.basis import Basis
 from ...search.greedy import Search
@@ -25,7 +25,6 @@ from .task import Findings, Origin, Task
 
 # Against white noise alone, any line on a broad peak would seem to drift a little.
 _DRIFT_TEST = DriftTest(least_stray=0.03, is_physical=False)
-_POLISHING_ROUNDS = 1
 # A cost of so many times what the tolerance allows is not worth polishing. The span will be split.
 _FAR_OFF = 4
 
@@ -50,9 +49,7 @@ class Describing(Stage):
         is_far_off = any(cost > _FAR_OFF * goal.allowed > 0 for cost, goal in pairs)
         if not at_noise and (task.is_budgeted or not is_far_off):
             model, bases = self.model, [*map(self._basis, self.signals)]
-            self.model = refine(
-                model, bases, task.goals, self._settled, task.progress, _POLISHING_ROUNDS
-            )
+            self.model = refine(model, bases, task.goals, self._settled, task.progress, BRIEF)
         steering = task.steering
         self.model = on_simplest_basis(without_unused(self.model, steering.given), steering)
         return self._findings(at_noise)

@@ -1,0 +1,184 @@
+"""Switches off each rule of the automatic fit, and names what is lost: rules.py [--slow] [WORD...]
+
+A rule is switched off by giving its constants values at which it never acts. To save time, a group
+of rules is switched off at once, for all tests and seeded signals. Each of its rules is then tried
+alone on what the group lost. A rule that loses nothing should go, and one that loses only a seeded
+signal needs that signal as a test. WORDs choose rules by their names, and --slow adds slow tests.
+
+The other constants of ``core/automatic`` bound the work or size a grid, and have no value that
+would switch them off.
+"""
+
+import contextlib
+import importlib
+import io
+import multiprocessing
+import os
+import sys
+import warnings
+from functools import partial
+from itertools import chain
+from math import inf
+from pathlib import Path
+
+os.environ["OMP_NUM_THREADS"] = "1"
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+import pytest
+
+from naffdrift.core.automatic.drifts.degrees import DriftTest
+from support import known_signals, wandering
+
+RULES_IN_A_GROUP = 7
+RULES = {
+    "adoption": [{"_WAITING_POWER": 0}, {"_LEAST_ERROR": 1e-12}, {"_NEAR_A_GUESS": 0}],
+    "drifts.crossings": [{"_CLOSE": -1}, {"_INSIDE": 0.9999}],
+    "drifts.curves": [{"_LEAKAGE": 0}, {"_MOST_WIDENINGS": 1}],
+    "drifts.degrees": [
+        {"LEAST_SHARE": 0},
+        {"_LENGTH_OF_A_DRIFT": 0},
+        {"_MAIN_TERMS": 1},
+        {"_PLAIN_STRAY": inf},
+        {"_work_of_neighbours": lambda *_: 0},
+    ],
+    "drifts.merging": [
+        {"_DEEPEST_BEAT": 0},
+        {"_DEEPEST_BEAT": inf},
+        {"LEAST_STRAY": 0},
+        {"_length_as_doublet": lambda *_: inf},
+    ],
+    "drifts.misnomers": [{"_DISPROVING_SHARE": inf}],
+    "following": [
+        {"_HANDICAP": 0.003},
+        {"_MOST_LEFT": 0},
+        {"_MOST_GROWTH": inf},
+        {"_CLEAN_IF_STRONG": 0},
+        {"_STRONG": 0},
+    ],
+    "hidden_lines": [{"_MOST_PEAKS": 0}, {"_LEAST_SHARE": 0}, {"_MOST_BESIDE": inf}],
+    "recipe_writing": [{"_SPARSE_HOLDOUT": 8}],
+    "simplification": [
+        {"_PLAIN_ORDER": inf},
+        {"_CERTAIN_ODDS": 0},
+        {"_RISE_IF_STRONG": inf},
+        {"_STRONG_SHARE": -1},
+        {"_MOSTLY": inf},
+    ],
+    "splitting": [{"_TERMS_ACROSS_A_CHANGE": inf}],
+    "stages.describing": [
+        {"_POLISHING_ROUNDS": 0},
+        {"_FAR_OFF": inf},
+        {"_DRIFT_TEST": DriftTest(0, False)},
+    ],
+    "stages.measuring": [
+        {"_DRIFT_TEST": DriftTest(1e-12, True)},
+        {"_SHARE_OF_A_PEAK": 0},
+        {"_UNCOVERING": 0},
+        {"_PLAIN_DEGREE": 0},
+        {"_ROUNDING_OF_PHASE": -1},
+        {"_CHAOTIC": inf},
+        {"_MOSTLY_INDEPENDENT": inf},
+    ],
+    "stages.stage": [{"_AS_GOOD": 1}, {"_FIRST_RANGE": 30}, {"_STALLED_ROUNDS": inf}],
+    "stages.task": [{"_GOOD_ENOUGH": 1e-6}],
+    "survey": [
+        {"_SLOWEST": 0.5},
+        {"_TREND_AHEAD": 0},
+        {"_MOST_LEFT": inf},
+        {"_TOWERING": 0},
+        {"_TOWERING": inf},
+    ],
+}
+
+
+def steady_signal_is_right(generator, noise, seed):
+    return not known_signals.faults(generator, 500, noise, seed)[0]
+
+
+def wandering_signal_is_right(generator, seed):
+    has_right_count, curves = wandering.judged(generator, seed)
+    return has_right_count and all(curve.rms < 0.12 for curve in curves)
+
+
+SIGNALS = {
+    f"{generator.__name__}, {noise} noise, seed {seed}": partial(
+        steady_signal_is_right, generator, noise, seed
+    )
+    for seed in (1, 2, 3)
+    for noise in ("white", "red", "none")[: 3 if seed == 1 else 2]
+    for generator in known_signals.GENERATORS + known_signals.SET_ASIDE
+} | {
+    f"{generator.__name__}, seed {seed}": partial(wandering_signal_is_right, generator, seed)
+    for seed in (1, 2, 3)
+    for generator in wandering.GENERATORS
+}
+
+
+def switch_off(module, values):
+    home = importlib.import_module(f"naffdrift.core.automatic.{module}")
+    for name, value in values.items():
+        assert hasattr(home, name), name
+        setattr(home, name, value)
+
+
+class Failures:
+    def __init__(self):
+        self.seconds = {}
+
+    def pytest_runtest_logreport(self, report):
+        if report.failed:
+            self.seconds[report.nodeid] = report.duration
+
+
+def failing_tests(*arguments):
+    """Return the tests that fail, the quickest first."""
+    failures = Failures()
+    with contextlib.redirect_stdout(io.StringIO()):
+        pytest.main(["-p", "no:cacheprovider", "--tb=no", *arguments], [failures])
+    return sorted(failures.seconds, key=failures.seconds.get)
+
+
+def all_losses(titles):
+    """Return the tests and the seeded signals that are lost without all of these rules."""
+    for title in titles:
+        switch_off(*SWITCHES[title])
+    tests = failing_tests("-m", "" if "--slow" in sys.argv else "not slow", "tests/core/automatic")
+    return tests, [name for name, check in SIGNALS.items() if not passes(check)]
+
+
+def first_loss(job):
+    title, tests, signals = job
+    switch_off(*SWITCHES[title])
+    lost = failing_tests("-x", *tests) if tests else []
+    return next(chain(lost, (name for name in signals if not passes(SIGNALS[name]))), "nothing")
+
+
+def passes(check):
+    with contextlib.suppress(Exception):
+        return check()
+
+
+def title_of(module, values):
+    shown = (f"{name} = {'off' if callable(value) else value}" for name, value in values.items())
+    return f"{module}: {', '.join(shown)}"
+
+
+SWITCHES = {title_of(module, own): (module, own) for module in RULES for own in RULES[module]}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    os.chdir(Path(__file__).parents[1])
+    words = [word for word in sys.argv[1:] if word != "--slow"]
+    titles = [title for title in SWITCHES if not words or any(word in title for word in words)]
+    count = -(-len(titles) // RULES_IN_A_GROUP)
+    groups = [titles[start::count] for start in range(count)]
+    wrong = {name for name, check in SIGNALS.items() if not passes(check)}
+    print(f"With every rule, {len(SIGNALS) - len(wrong)} of {len(SIGNALS)} signals are right.")
+    with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
+        jobs = [
+            (title, tests, [name for name in signals if name not in wrong])
+            for group, (tests, signals) in zip(groups, pool.map(all_losses, groups, 1), strict=True)
+            for title in group
+        ]
+        for job, loss in zip(jobs, pool.imap(first_loss, jobs), strict=True):
+            print(f"| {job[0]} | {loss.rpartition('/')[2]} |", flush=True)
