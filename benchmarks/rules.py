@@ -31,7 +31,13 @@ from support import known_signals, wandering
 
 RULES_IN_A_GROUP = 7
 RULES = {
-    "adoption": [{"_WAITING_POWER": 0}, {"_LEAST_ERROR": 1e-12}, {"_NEAR_A_GUESS": 0}],
+    "adoption": [
+        {"_WAITING_POWER": 0},
+        {"_LEAST_ERROR": 1e-12},
+        {"_NEAR_A_GUESS": 1e-12},
+        {"_GUESS_ERROR": 0},
+        {"_BINS_OF_A_SAMPLER": 1e-12},
+    ],
     "drifts.crossings": [{"_CLOSE": -1}, {"_INSIDE": 0.9999}],
     "drifts.curves": [{"_LEAKAGE": 0}, {"_MOST_WIDENINGS": 1}],
     "drifts.degrees": [
@@ -48,25 +54,36 @@ RULES = {
         {"_length_as_doublet": lambda *_: inf},
     ],
     "drifts.misnomers": [{"_DISPROVING_SHARE": inf}],
-    "following": [
+    "fit_warnings": [{"_FULL_TURN": 0}, {"_SMOOTHER": inf}, {"_WELL_FITTED": 0}],
+    "lines.far_combinations": [{"_AS_STRONG": 0}, {"_AS_STRONG": inf}],
+    "lines.following": [
         {"_HANDICAP": 0.003},
         {"_MOST_LEFT": 0},
         {"_MOST_GROWTH": inf},
         {"_CLEAN_IF_STRONG": 0},
         {"_STRONG": 0},
     ],
-    "hidden_lines": [{"_MOST_PEAKS": 0}, {"_LEAST_SHARE": 0}, {"_MOST_BESIDE": inf}],
-    "recipe_writing": [{"_SPARSE_HOLDOUT": 8}],
+    "lines.hidden_lines": [{"_MOST_PEAKS": 0}, {"_LEAST_SHARE": 0}, {"_MOST_BESIDE": inf}],
+    "lines.survey": [
+        {"_SLOWEST": 0.5},
+        {"_TREND_AHEAD": 0},
+        {"_MOST_LEFT": inf},
+        {"_TOWERING": 0},
+        {"_TOWERING": inf},
+    ],
+    "recipe_writing": [{"_SPARSE_HOLDOUT": 8}, {"_BEYOND_A_GUESS": 0}],
+    "rejection": [{"_MOST_FITS": 1}],
     "simplification": [
         {"_PLAIN_ORDER": inf},
         {"_CERTAIN_ODDS": 0},
         {"_RISE_IF_STRONG": inf},
         {"_STRONG_SHARE": -1},
         {"_MOSTLY": inf},
+        {"_SLOW": 1e9},
     ],
     "splitting": [{"_TERMS_ACROSS_A_CHANGE": inf}],
     "stages.describing": [
-        {"_POLISHING_ROUNDS": 0},
+        {"BRIEF": ()},
         {"_FAR_OFF": inf},
         {"_DRIFT_TEST": DriftTest(0, False)},
     ],
@@ -81,13 +98,7 @@ RULES = {
     ],
     "stages.stage": [{"_AS_GOOD": 1}, {"_FIRST_RANGE": 30}, {"_STALLED_ROUNDS": inf}],
     "stages.task": [{"_GOOD_ENOUGH": 1e-6}],
-    "survey": [
-        {"_SLOWEST": 0.5},
-        {"_TREND_AHEAD": 0},
-        {"_MOST_LEFT": inf},
-        {"_TOWERING": 0},
-        {"_TOWERING": inf},
-    ],
+    "steering": [{"_STRONG": 0}, {"_STRONG": inf}],
 }
 
 
