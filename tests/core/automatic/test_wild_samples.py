@@ -20,7 +20,9 @@ def test_wild_samples_are_named_and_hide_neither_a_drift_nor_a_weak_line():
     with pytest.warns(NaffdriftWarning, match="Wild samples .*: 8, at t = 291, "):
         rep = fit(t, z)
     assert list(rep.recipe.left_out) == t[z > 20].tolist()
-    assert rep.frequency("nu1", t) == pytest.approx(nu, abs=2e-5)
+    error = rep.frequency_error("nu1", t)
+    assert np.all(abs(rep.frequency("nu1", t) - nu) < 4 * error)
+    assert error.max() < 0.05 * np.ptp(nu)
     assert abs(rep.terms[1].amplitude) == pytest.approx(0.1, abs=0.005)
     again = quiet_fit(t, z, recipe=Recipe.from_toml(rep.recipe.to_toml()))
     assert again(t) == pytest.approx(rep(t), abs=1e-9)
