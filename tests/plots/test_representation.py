@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from naffdrift.catalog import Catalog
-from naffdrift.core import Accuracy, FrequencySamples, NaffdriftError
+from naffdrift.core import Accuracy, FrequencySamples, NaffdriftError, fit
 from naffdrift.plots import plot_representation
 from naffdrift.plots.style import save_figure
+from support import drift_cases
 from support.representations import make_piece, make_representation, random_representation
 
 ARCSECOND = np.pi / 648_000
@@ -47,6 +48,13 @@ def test_a_frequency_that_hardly_moves_is_drawn_less_a_stated_value():
     axes = plot_representation(rep).axes[0]
     assert axes.get_title("left") == "s6 + 26.35"
     np.testing.assert_allclose(axes.lines[0].get_ydata()[[0, -1]], [-1e-6, 1e-6], rtol=1e-6)
+
+
+def test_a_measured_frequency_has_its_status_and_a_band_of_one_error():
+    rep = fit(*drift_cases.diffusing_tone()[:2])
+    band = panel(plot_representation(rep), "nu, drifting").collections[-1]
+    t, edge = band.get_paths()[0].vertices.T
+    assert abs(edge - rep.frequency("nu", t)) == pytest.approx(rep.frequency_error("nu", t))
 
 
 def test_what_is_left_out_is_said():

@@ -10,8 +10,9 @@ import pytest
 
 from naffdrift.catalog import Catalog, read_exchange
 from naffdrift.cli.commands import fit as fit_command
-from naffdrift.core import Recipe, Source
+from naffdrift.core import Recipe, Source, fit
 from naffdrift.core.model.display.listings import term_table
+from support import drift_cases
 from support.representations import (
     ODD_TEXT,
     awkward_representation,
@@ -91,6 +92,19 @@ def test_cycle(rows):
     )
     found = rows("cycle swing f --from 0 --to 2 --step 1 --origin 1")
     assert [float(row["cycles"]) * math.pi for row in found] == pytest.approx([-1, 0, 1])
+
+
+def test_a_cycle_has_the_errors_of_its_fundamentals(cli, rows):
+    t, z, nu = drift_cases.diffusing_tone()
+    Catalog().add("walk", fit(t, z))
+    assert "drifts by 0.01" in cli("catalog show walk").stdout
+    assert "period_error" in cli("catalog cycle walk 2nu --at 1000").stdout
+    assert "period_error" not in rows("cycle walk 2nu --at 1000")[0]
+    start, middle = map(numbers, rows("cycle walk 2nu --at 0 --at 1000 --errors"))
+    error = middle["frequency_error"]
+    assert error == pytest.approx(2 * Catalog().get("walk").frequency_error("nu", 1000.0))
+    assert abs(middle["frequency"] - 2 * nu[1000]) < 4 * error < 4 * start["frequency_error"]
+    assert middle["period_error"] / middle["period"] == pytest.approx(error / middle["frequency"])
 
 
 def test_diff(rows):
