@@ -24,8 +24,6 @@ from .lines.following import Line
 from .next_candidates import Limits, candidate_names
 from .steering import Steering
 
-# In radians at the ends of the span: how far lines not yet fitted may have pulled a fundamental.
-_LEAST_ERROR = 1e-3
 # A first guess is taken to be good to its last digit or a tenth of a bin. Failing any name for
 # it, it goes to a new fundamental that is within this share of it.
 _GUESS_ERROR = 0.3
@@ -52,7 +50,7 @@ def with_lines(
     """
     steering, half_span = limits.steering, np.ptp(model.drifts[0].interval) / 2
     errors = [
-        _LEAST_ERROR
+        0.0
         if is_placed or drift.name not in steering.given
         else max(_GUESS_ERROR, steering.given[drift.name] * half_span)
         for drift, is_placed in zip(model.drifts, steering.is_placed(model), strict=True)
@@ -61,7 +59,7 @@ def with_lines(
     for line in lines:
         names, chosen = candidate_names(model, signal, limits, MOST_NAMES), model.selections[signal]
         lattice = lattice_for(model.targets[signal], model.drifts, names, chosen.indices)
-        error = math.hypot(line.error, _LEAST_ERROR)
+        error = math.hypot(line.error, np.finfo(float).eps)
         if match := _match_of(line, model.drifts, lattice, covariance):
             shifts, covariance = corrected(covariance, match, error)
             model = replace(model, drifts=tuple(map(_moved, model.drifts, shifts)))

@@ -26,13 +26,11 @@ _MOST_RELATIONS = 100_000
 _RELATIONS_TRIED = 3
 # A tie cannot be undone, and nature has near commensurabilities, such as that of the Moon's perigee
 # and node with six years. So a tie above this order waits for the end, when a small residual makes
-# the test sharp, unless its odds of a coincidence are below these.
-_PLAIN_ORDER, _CERTAIN_ODDS = 4, 1e-4
+# the test sharp.
+_PLAIN_ORDER = 4
 # Two strong lines locked at 8 to 7 are better known by themselves than as 8 and 7 times a third.
-# So a tie may raise the terms' mean order only so far, and hardly at all for a weak line's sake.
-_RISE_IF_STRONG, _RISE_IF_WEAK = 2.0, 0.3
-# A strong fundamental has this share of a signal's power.
-_STRONG_SHARE = 0.01
+# So a tie may raise the terms' mean order only so far.
+_MOST_RISE = 2.0
 # A fundamental is poorly determined if terms with envelopes hold this share of its power.
 _MOSTLY = 0.9
 # A libration's frequency is below this share of those of the lines that it modulates.
@@ -107,19 +105,16 @@ def without_dependent(
             # Only the newest fundamental may prove to be an alias. The others keep their places.
             newest = np.flatnonzero(relation)[-1]
             can_go = abs(relation[newest]) == 1 and not is_kept[newest]
-        if is_first_form and can_go and powers.any(axis=0)[relation != 0].all():
+        is_due = is_final or lattice.orders[row] <= _PLAIN_ORDER
+        if is_due and is_first_form and can_go and powers.any(axis=0)[relation != 0].all():
             miss = np.linalg.norm([lattice.places[row], *relation @ phases[:, 2:]])
-            own = lattice.chance(relation, float(miss), np.sqrt(relation**2 @ variances))
-            if is_final or own < _CERTAIN_ODDS or lattice.orders[row] <= _PLAIN_ORDER:
-                odds[row] = own
+            odds[row] = lattice.chance(relation, float(miss), np.sqrt(relation**2 @ variances))
     for row in sorted((r for r in odds if odds[r] < BELIEVABLE), key=odds.__getitem__)[
         :_RELATIONS_TRIED
     ]:
         relation = lattice.indices[row]
         tied = on_simplest_basis(_eliminated(model, relation, phases, is_kept), steering)
-        shares = (powers / (powers.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
-        rise = _RISE_IF_STRONG if shares[relation != 0].min() > _STRONG_SHARE else _RISE_IF_WEAK
-        if _usual_order(tied) > _usual_order(model) + rise or not steering.is_obeyed_by(tied):
+        if _usual_order(tied) > _usual_order(model) + _MOST_RISE or not steering.is_obeyed_by(tied):
             continue
         projection = VariableProjection(tied)
         reduced = projection.descend(steps=5)

@@ -21,8 +21,6 @@ _SUSPECT_DEGREE = 10
 _SMOOTH_DEGREE = 8
 # Tracks this close, relative to how far they are apart at most, may have met.
 _CLOSE = 0.15
-# Beyond this x, an exchange of the tails would be little more than one of the names.
-_INSIDE = 0.9
 
 
 def uncrossed(model: JointModel) -> JointModel:
@@ -53,7 +51,7 @@ def _exchanged(first: Drift, second: Drift) -> tuple[Drift, Drift] | None:
     t = np.linspace(*first.interval, len(x))
     gaps = np.abs(first.frequency(t) - second.frequency(t))
     meeting = int(gaps.argmin())
-    if gaps[meeting] > _CLOSE * gaps.max() or abs(x[meeting]) > _INSIDE:
+    if gaps[meeting] > _CLOSE * gaps.max():
         return None
     phases = np.array([first.phase(t), second.phase(t)])
     phases -= phases[:, meeting, None]

@@ -18,8 +18,6 @@ from ...support.arrays import Array
 # A line that is not yet fitted leaks about this share of its power into each coefficient of a
 # phase. Without that allowance, a curve would grow until it had swallowed the side lines.
 _LEAKAGE = 0.004
-# Between rounds, a series is widened again while it uses its last few coefficients.
-_LAST_FEW, _MOST_WIDENINGS = 3, 4
 
 
 def drifting_names(model: JointModel) -> list[str]:
@@ -28,19 +26,14 @@ def drifting_names(model: JointModel) -> list[str]:
 
 
 def followed_curves(model: JointModel, noises: Sequence[Noise]) -> JointModel:
-    """Return the model with its curves lengthened step by step, as far as the data support.
+    """Return the model with its curves lengthened by one step, as far as the data support.
 
     This is quick while the curves are short, and is enough while lines are still being found.
     """
-    most = highest_degree(model)
     if not drifting_names(model):
         return model
-    for _ in range(_MOST_WIDENINGS):
-        tried = _raised(model, np.minimum(widened_degrees(model), most))
-        model = smoothed(model, _units(model, noises), tried.tolist()).model
-        if not ((_degrees(model) > tried - _LAST_FEW) & (tried > 0) & (tried < most)).any():
-            break
-    return model
+    degrees = _raised(model, np.minimum(widened_degrees(model), highest_degree(model)))
+    return smoothed(model, _units(model, noises), degrees.tolist()).model
 
 
 def measured_curves(model: JointModel, noises: Sequence[Noise], is_chaotic: bool = False) -> Curves:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.drift import phase_coefficients, with_degree
+from ...model.drift import with_degree
 from ...refine.joint_model import JointModel
 from ...refine.smoothing import highest_degree
 from ...refine.variable_projection import COST_RANGE, VariableProjection
@@ -18,15 +18,11 @@ from ...support.arrays import Array
 
 # Lines that are not yet fitted leak this share of the cost into a coefficient, even with no noise.
 LEAST_SHARE = 0.01
-# In nats, beyond the penalties of its coefficients. Noise then seldom makes a frequency drift.
-_LENGTH_OF_A_DRIFT = 8.0
 LEAST_STRAY = 1e-3
 """In radians rms. Unless a tolerance asks for more, a phase that strays by less is steady."""
 # A drift lies mostly within the first of these degrees, and side lines reach up to the second.
 _SMOOTH_DEGREE, _OSCILLATING_DEGREE = 2, 10
 _MAIN_TERMS = 8
-# In radians. A phase that bends by this much is plainly a drift.
-_PLAIN_STRAY = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +37,6 @@ class Penalties:
     """To drift at all."""
     first_degree: int = _SMOOTH_DEGREE
     """The highest degree that a steady frequency may try."""
-    least_degrees: Mapping[int, int] = field(default_factory=dict)
-    """The degrees that must stay, where complex envelopes could take over a drift at no cost."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +57,7 @@ def drift_penalties(
 ) -> Penalties:
     """Return the penalties, each from the signal in which its fundamental stands out most."""
     to_keep, to_add, to_drift, heights = (np.zeros(len(model.drifts)) for _ in range(4))
-    least_degrees, least_cost = {}, COST_RANGE * max(each.cost for each in model.expansions)
+    least_cost = COST_RANGE * max(each.cost for each in model.expansions)
     for expansion, noise, least in zip(model.expansions, noises, least_gains, strict=True):
         cost = max(expansion.cost + rounding_cost(expansion), least_cost)
         powers, units = leverage(expansion, noise)
@@ -72,15 +66,11 @@ def drift_penalties(
             to_keep[n] = max(LEAST_SHARE, 2 * (SURE - 1) * units[n] / cost)
             to_add[n] = max(to_keep[n], least / 2 / cost)
             least_stray = test.least_stray**2 * powers[n]
-            has_envelopes = expansion.selection.indices[expansion.selection.degrees > 0, n].any()
-            if test.is_physical and test.least_stray and has_envelopes:
-                plain = np.abs(phase_coefficients(model.drifts[n])) > _PLAIN_STRAY
-                least_degrees[int(n)] = int(np.flatnonzero(plain).max(initial=1)) - 1
             is_tested = test.is_physical and len(model.drifts[n].coefficients) == 1
             wobble = _work_of_neighbours(expansion, int(n)) if is_tested else 0
-            to_drift[n] = max(2 * _LENGTH_OF_A_DRIFT * units[n], least_stray, wobble) / cost
+            to_drift[n] = max(least_stray, wobble) / cost
     first_degree = _SMOOTH_DEGREE if test.is_physical else _OSCILLATING_DEGREE
-    return Penalties(to_keep, to_add, to_drift, first_degree, least_degrees)
+    return Penalties(to_keep, to_add, to_drift, first_degree)
 
 
 def _work_of_neighbours(expansion: Expansion, fundamental: int) -> float:
@@ -132,9 +122,7 @@ def with_best_degrees(
     kept = np.ones(len(best), bool)
     for n in np.unique(wide.fundamentals)[::-1]:
         # Top coefficients first: the Cholesky factor then gives the loss of each further one.
-        top = np.flatnonzero(
-            (wide.fundamentals == n) & (wide.degrees > 1 + penalties.least_degrees.get(n, 0))
-        )[::-1]
+        top = np.flatnonzero((wide.fundamentals == n) & (wide.degrees > 1))[::-1]
         if not top.size:
             continue
         values, axes = np.linalg.eigh(covariance[np.ix_(top, top)])
@@ -144,7 +132,7 @@ def with_best_degrees(
             wide.degrees[top] > degrees[n] + 1, penalties.to_add[n], penalties.to_keep[n]
         )
         losses = np.cumsum(np.linalg.solve(factor, best[top]) ** 2 - due)
-        losses[-1] -= penalties.to_drift[n] * (not penalties.least_degrees.get(n))
+        losses[-1] -= penalties.to_drift[n]
         dropped = top[: int(np.append(0, losses).argmin())]
         if dropped.size:
             across = covariance[:, dropped]

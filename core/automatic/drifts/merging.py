@@ -15,7 +15,6 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ...model.drift import (
-    Drift,
     drift_of_phase,
     frequency_swings,
     mean_frequencies,
@@ -27,8 +26,7 @@ from ...model.time.intervals import normalised
 from ...refine.joint_model import JointModel
 from ...refine.roughness import coefficient_cost
 from ...refine.smoothing import highest_degree
-from ...refine.variable_projection import VariableProjection
-from ...search.basis import Selection, Target
+from ...search.basis import Selection
 from ...search.expansion import Expansion
 from ...significance.noise import SURE, Noise
 from ...support.arrays import Array
@@ -38,8 +36,6 @@ from .degrees import LEAST_STRAY
 
 # In bins, beyond the swing of its frequency: how far a wandering line throws its side lines.
 _REACH = 8.0
-# Where the modulus falls below this share of its peak, lines are beating, and the phase jumps.
-_DEEPEST_BEAT = 0.1
 # The curve starts at this degree, which gaps cannot make wild. Measuring it raises the degree.
 _FIRST_DEGREE = 16
 # A modulus that needs a higher degree than this is a beat, and no property of one line.
@@ -78,8 +74,6 @@ def _as_one_line(expansion: Expansion, members: Array, noise: Noise) -> JointMod
     cluster = expansion.selection.take(members)
     functions = basis_functions(drifts, cluster.indices, cluster.degrees, target.t)
     total = expansion.amplitudes[members] @ functions
-    if np.abs(total).min() < _DEEPEST_BEAT * np.abs(total).max():
-        return None
     residual = expansion.quadrature.whole_residual(expansion.span.residual)
     alone = replace(target, z=residual + (total.real if target.real else total))
     several = without_unused(JointModel((alone,), drifts, (cluster,)))
@@ -98,8 +92,7 @@ def _as_one_line(expansion: Expansion, members: Array, noise: Noise) -> JointMod
         return None
     length = curves.costs[0] / unit / 2 + prior.description_length + envelope_length + SURE
     others = np.abs(expansion.strengths[members[1:]]) ** 2 / unit
-    is_shortest = length < _length_as_several(several, others, noise, unit)
-    return curves.model if is_shortest and length < _length_as_doublet(alone, drift, unit) else None
+    return curves.model if length < _length_as_several(several, others, noise, unit) else None
 
 
 def _envelope(modulus: Array, x: Array, unit: float) -> tuple[Selection, float]:
@@ -120,17 +113,6 @@ def _length_as_several(model: JointModel, others: Array, noise: Noise, unit: flo
     names = SURE * (len(np.unique(model.selections[0].indices, axis=0)) - 1)
     amplitudes = 2 * coefficient_cost(others / 2).sum()
     return float(model.expansions[0].cost / unit / 2 + curves + names + amplitudes)
-
-
-def _length_as_doublet(target: Target, drift: Drift, unit: float) -> float:
-    """Return the description length as two steady lines, which may be too close to be resolved."""
-    lengths, both = [], Selection(np.eye(2, dtype=int), np.zeros(2, int))
-    for half_bin in np.array([-np.pi, np.pi]) / np.ptp(drift.interval):
-        pair = tuple(replace(drift, coefficients=(drift.mean + own,)) for own in (0, half_bin))
-        (fitted,) = VariableProjection(JointModel((target,), pair, (both,))).descend().expansions
-        weaker = np.abs(fitted.strengths).min() ** 2 / unit
-        lengths.append(fitted.cost / unit / 2 + 3 * coefficient_cost(weaker / 2))
-    return float(min(lengths))
 
 
 def _with_line(model: JointModel, signal: int, members: Array, line: JointModel) -> JointModel:

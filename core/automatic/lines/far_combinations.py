@@ -19,14 +19,12 @@ from ...support.arrays import Array
 from .following import Line
 
 _MOST_TRIED, _BLOCK_TIMES = 200, 4096
-# A combination is preferred to a line in the band if it has this share of that line's power.
-_AS_STRONG = 0.8
 
 
 def with_far_combination(
     lines: Sequence[Line], noise: Noise, model: JointModel, signal: int, names: Array
 ) -> Sequence[Line]:
-    """Return the survey's lines, or the strongest far one of these names if that is as good."""
+    """Return the strongest far one of these names if it beats the noise, and else the lines."""
     target, drifts = model.targets[signal], model.drifts
     frequencies = mean_frequencies(names, drifts)
     is_far = ~target.reaches(frequencies) & ~names[:, ~model.used()].any(axis=1) & names.any(axis=1)
@@ -41,8 +39,7 @@ def with_far_combination(
     )
     powers = np.abs(np.divide(sums, len(weighted))) ** 2 * (1 + target.real)
     power, row = powers.max(), rows[powers.argmax()]
-    least = noise.penalty(frequencies[row], name_length(names[row]))
-    if power < max(least, _AS_STRONG * lines[0].power if lines else 0):
+    if power < noise.penalty(frequencies[row], name_length(names[row])):
         return lines
     error = np.sqrt(3 * noise.unit(frequencies[row]) / power)
     return [

@@ -22,11 +22,9 @@ _HANDICAP = 0.06
 _SMALL_HANDICAP, _MOST_LEFT = 0.003, 0.7
 # If that multiplies the degree by more than this, the curve has absorbed a beat with a second line.
 _MOST_GROWTH = 3
-# A path that hops among many lines leaves about as much power beside it as it takes, so a true line
-# must take several times more. Crowded lines are mostly weak, so a weak path must be cleaner still.
-_CLEAN_IF_STRONG, _CLEAN_IF_WEAK = 3.0, 30.0
-# A strong line has this share of the signal's variance.
-_STRONG = 1e-3
+# A path that hops among crowded weak lines leaves about as much power beside it as it takes. So a
+# path with less than the first share of the signal's variance must take so many times more.
+_WEAK, _CLEAN = 1e-3, 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +82,8 @@ def followed(
         is_modest = len(closer.phase) <= _MOST_GROWTH * len(line.phase)
         if is_modest and target.power(less) < _MOST_LEFT * target.power(rest):
             return closer, less
-    clean = _CLEAN_IF_STRONG if line.power > _STRONG * np.var(target.z) else _CLEAN_IF_WEAK
-    if is_strict and line.power < clean * _power_beside(line, rest, residual, x):
+    is_suspect = is_strict and line.power < _WEAK * np.var(target.z)
+    if is_suspect and line.power < _CLEAN * _power_beside(line, rest, residual, x):
         return follow(on_grid, 0, _HANDICAP)
     return line, rest
 

@@ -20,21 +20,20 @@ _MEDIAN_BINS = 41
 _MOST_PEAKS = 4
 # A line with less than this share of the residual's power is not worth a fundamental.
 _LEAST_SHARE = 3e-4
-# A line stands alone if nothing else within so many bins has this share of its amplitude.
-_CLEAR_BINS, _MOST_BESIDE = 8, 0.3
+# A line is measured within so many bins of its peak.
+_CLEAR_BINS = 8
 
 
 def hidden_lines(target: Target, residual: Array, noise: Noise) -> list[Line]:
-    """Return the steady lines that stand alone and beat the noise, strongest first."""
+    """Return the steady lines that beat the noise, strongest first."""
     half_span, lines = np.ptp(target.t) / 2, []
     reach = _CLEAR_BINS * np.pi / half_span
     least = _LEAST_SHARE * target.power(residual)
     for peak in _whitened_peaks(target, residual):
         band = peak - reach, peak + reach
-        evidence = measure_lines(target.t, residual, 2, band=band, sigma=target.sigma)
+        evidence = measure_lines(target.t, residual, 1, band=band, sigma=target.sigma)
         found = as_lines(evidence, target.real, "", target.t[0])
-        sizes = np.abs(found.amplitudes)
-        if len(found) and found.steady[0] and (sizes[1:] < _MOST_BESIDE * sizes[0]).all():
+        if len(found) and found.steady[0]:
             # The noise is that of a fit, which has no window.
             frequency = found.frequencies[0]
             tone = np.exp(1j * frequency * (target.t - target.t[0]))

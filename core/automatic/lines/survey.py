@@ -13,9 +13,8 @@ from ...model.time.intervals import Interval
 from ...search.basis import Target
 from ...significance.broad_peaks import SIDE_LINES
 from ...significance.noise import Noise
-from ...spectral.lines.evidence import Evidence
 from ...spectral.lines.measuring import measure_lines
-from ...spectral.lines.result import Lines, as_lines
+from ...spectral.lines.result import as_lines
 from ...support.arrays import Array
 from ..next_candidates import Limits
 from .following import Line, followed, track_length
@@ -24,14 +23,12 @@ from .hidden_lines import hidden_lines
 # With so many lines subtracted, the rest seldom raise the noise level. More would be slow.
 _LINES = 24
 _SURE_CHANCE = 1e-3
-# An unsteady line with fewer cycles than this in the span is left to the trend.
-_SLOWEST = 3.0
+# A line with fewer cycles than this in the span is left to the trend.
+_SLOWEST = 0.5
 _TREND_AHEAD = 3
-# A line that leaves more than this share of its amplitude beside it is a slice of something broad.
-_MOST_LEFT = 0.6
 # These are ratios of power to the noise. The slices of a broad peak fall smoothly to a faint level,
-# but true neighbours end in a gap. No broad peak is as high as a towering line.
-_FAINT, _GAP, _TOWERING = 10.0, 10.0, 1e5
+# but true neighbours end in a gap.
+_FAINT, _GAP = 10.0, 10.0
 # A path through a broad peak keeps within this factor of its frequency.
 _BREADTH = 1.5
 
@@ -82,7 +79,7 @@ def survey(
     powers = np.abs(found.amplitudes) ** 2 / np.where(
         target.real & (found.frequency_errors > 0), 2, 1
     )
-    is_slow = np.abs(slopes) < np.pi * np.where(found.steady, 0.5, _SLOWEST)
+    is_slow = np.abs(slopes) < np.pi * _SLOWEST
     is_sure = (found.false_alarm < _SURE_CHANCE) & ~is_slow
 
     trend_degree = min(trend_degree + _TREND_AHEAD, len(target.t) // 8)
@@ -92,7 +89,6 @@ def survey(
 
     heights = powers / (2 * noise.unit(found.frequencies))
     is_steady = found.steady & _are_parted(slopes, heights, taken, target.real)
-    is_steady &= _highest_left(evidence, found) < _MOST_LEFT * np.abs(found.amplitudes)
     sure_rows = np.flatnonzero(is_sure)
     errors = found.frequency_errors * half_span
     lines = [
@@ -143,27 +139,13 @@ def survey(
     return Survey(lines, noise, peaks)
 
 
-def _highest_left(evidence: Evidence, lines: Lines) -> Array:
-    """Return the amplitude of the highest peak beside each line, once all are subtracted."""
-    fitter, account = evidence.fitter, evidence.account
-    sampling, rest = fitter.sampling, fitter.z - fitter.total(account.tones, account.amplitudes)
-    reach = round(SIDE_LINES / np.pi * sampling.bin / sampling.spacing)
-    own = np.rint(lines.frequencies * sampling.unit / sampling.spacing).astype(int)
-    beside = sampling.phased(sampling.spectrum(rest), own[:, None] + np.arange(-reach, reach + 1))
-    return np.asarray(np.abs(beside).max(axis=1) * (1 + fitter.real) * evidence.scale)
-
-
 def _are_parted(slopes: Array, heights: Array, taken: Taken, real: bool) -> Array:
     """Whether each line is resolved, and no slice of a broad peak or of a varying term."""
     is_parted, order = np.ones(len(slopes), bool), np.argsort(slopes)
     is_beside = taken.gaps(np.outer(slopes, [0, 1]), real) < SIDE_LINES
     for group in np.split(order, 1 + np.flatnonzero(np.diff(slopes[order]) > SIDE_LINES)):
         beside = is_beside[group].any(axis=0)
-        if (
-            not group.size
-            or heights[group].max() > _TOWERING
-            or (len(group) == 1 and not beside.any())
-        ):
+        if not group.size or (len(group) == 1 and not beside.any()):
             continue
         falling = np.sort(np.append(np.maximum(heights[group], _FAINT), _FAINT))[::-1]
         above_gaps = falling[:-1][falling[:-1] > _GAP * falling[1:]]

@@ -23,8 +23,7 @@ from ..simplification import on_simplest_basis, without_envelopes, without_unuse
 from .stage import Stage
 from .task import Findings, Origin, Task
 
-# Against white noise alone, any line on a broad peak would seem to drift a little.
-_DRIFT_TEST = DriftTest(least_stray=0.03, is_physical=False)
+_DRIFT_TEST = DriftTest(least_stray=0.0, is_physical=False)
 # A cost of so many times what the tolerance allows is not worth polishing. The span will be split.
 _FAR_OFF = 4
 

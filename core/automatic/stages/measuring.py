@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.drift import phase_matrix, truncate_by_phase, with_degree
+from ...model.drift import phase_matrix, with_degree
 from ...refine.joint_model import JointModel
 from ...search.basis import Basis
 from ...search.greedy import Search
@@ -42,9 +42,7 @@ from .stage import Stage
 from .task import EXACT, Findings, Origin, Task
 
 _DRIFT_TEST = DriftTest(LEAST_STRAY, is_physical=True)
-# A better curve may uncover more lines. They are sought again if it leaves less than this share of
-# the cost, but only so many times.
-_UNCOVERING, _MOST_REVISIONS = 0.9, 4
+_MOST_REVISIONS = 4
 # An envelope must gain this share of the highest peak beside it, or it would absorb that side line
 # one degree at a time.
 _SHARE_OF_A_PEAK = 0.3
@@ -53,8 +51,6 @@ _MOST_REFUSALS = 10
 # While lines are still being found, curves up to this degree are fitted with no roughness penalty.
 # That converges far sooner, and they are too short to fit noise.
 _PLAIN_DEGREE = 8
-# In radians. A series loses the coefficients that move its phase by less.
-_ROUNDING_OF_PHASE = 1e-10
 # Several fundamentals that leave more than this share of the signal's rms are chaotic. Their curves
 # would lose their meaning if they moved to fit the rest. Below it they can hardly move, and the
 # second stage gains much by letting them.
@@ -194,11 +190,9 @@ class Measuring(Stage):
                 # More is wrong than one curve, and the second stage will deal with that.
                 self.model = before
                 break
-            pairs = zip(self.model.expansions, before.expansions, strict=True)
-            if merged:
-                self._simplify()
-            elif all(now.cost > _UNCOVERING * then.cost for now, then in pairs):
+            if not merged:
                 break
+            self._simplify()
             if not self._rounds():
                 return False
         return True
@@ -250,5 +244,3 @@ class Measuring(Stage):
                 self._prune()
             else:
                 self.model = measured_curves(model, self.noises, is_chaotic).model
-        drifts = (truncate_by_phase(drift, _ROUNDING_OF_PHASE) for drift in self.model.drifts)
-        self.model = replace(self.model, drifts=tuple(drifts))
