@@ -32,14 +32,20 @@ from support import known_signals, wandering
 RULES_IN_A_GROUP = 7
 RULES = {
     "adoption": [
-        {"_WAITING_POWER": 0},
         {"_NEAR_A_GUESS": 1e-12},
         {"_GUESS_ERROR": 0},
         {"_BINS_OF_A_SAMPLER": 1e-12},
     ],
     "drifts.crossings": [{"_CLOSE": -1}],
+    "drifts.curves": [{"_LEAKAGE": 0}],
     "drifts.degrees": [{"LEAST_SHARE": 0}, {"_work_of_neighbours": lambda *_: 0}],
     "drifts.merging": [{"_as_one_line": lambda *_: None}, {"LEAST_STRAY": 0}],
+    "drifts.phase_noise": [
+        {"_MOSTLY": inf},
+        {"_HIGHEST_PEAK": 0},
+        {"_LAST_FEW": -inf},
+        {"_LAST_FEW": inf},
+    ],
     "drifts.misnomers": [{"_DISPROVING_SHARE": inf}],
     "fit_warnings": [{"_FULL_TURN": 0}, {"_SMOOTHER": inf}, {"_WELL_FITTED": 0}],
     "lines.far_combinations": [{"_MOST_TRIED": 0}],

@@ -30,9 +30,6 @@ _GUESS_ERROR = 0.3
 _NEAR_A_GUESS = 0.05
 # A sampler's curve goes to a line within so many bins of it, beyond the spread of its own values.
 _BINS_OF_A_SAMPLER = 3
-# A line with no name and less than this share of the strongest one's power waits for a later round,
-# by when more of the fundamentals are known, and known better.
-_WAITING_POWER = 0.01
 
 
 def with_lines(
@@ -41,12 +38,10 @@ def with_lines(
     lines: Sequence[Line],
     limits: Limits,
     new_name: Callable[[Line], str],
-    has_room: bool,
 ) -> JointModel:
     """Return the model with a term for each line that can have one, strongest first.
 
-    Each line that is named corrects the fundamentals, as in a Kalman filter. A line can wait for a
-    later round only if the goal ``has_room`` for more terms than these.
+    Each line that is named corrects the fundamentals, as in a Kalman filter.
     """
     steering, half_span = limits.steering, np.ptp(model.drifts[0].interval) / 2
     errors = [
@@ -65,8 +60,7 @@ def with_lines(
             model = replace(model, drifts=tuple(map(_moved, model.drifts, shifts)))
             index = match.index
         else:
-            must_wait = has_room and line.power < _WAITING_POWER * lines[0].power
-            found = None if must_wait else _as_fundamental(model, signal, line, limits, new_name)
+            found = _as_fundamental(model, signal, line, limits, new_name)
             if found is None:
                 continue
             model, index, place = found

@@ -108,12 +108,18 @@ def survey(
         return Survey(leading, noise, peaks)
 
     def significant_path(band: Interval | None = None) -> tuple[Line, Array, bool]:
-        """Follow a line, which must not count as noise itself. Return its frequencies too."""
+        """Follow a line, and return it with its frequencies and whether it beats the noise.
+
+        With the line the noise is too high. Without it, it is too low, since the path was chosen to
+        take the highest peaks. The geometric mean of the two is used.
+        """
         line, rest = followed(target, residual, trend_degree, limits, not band, band)
         rates = chebyshev.chebval(np.linspace(-1, 1, 33), chebyshev.chebder(line.phase)) / half_span
         middle = np.median(rates, keepdims=True)
         without = Noise.coloured(target, rest, middle, trend_degree, rates[::4])
-        return line, rates, line.power > without.penalty(rates, track_length(target, line)).mean()
+        length = track_length(target, line)
+        penalties = np.sqrt(without.penalty(rates, length) * noise.penalty(rates, length))
+        return line, rates, line.power > penalties.mean()
 
     # A line that sweeps many bins is lost among steady ones.
     line, rates, is_line = significant_path()

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.drift import phase_matrix, with_degree
+from ...model.drift import mean_frequencies, phase_matrix, with_degree
 from ...refine.joint_model import JointModel
 from ...search.basis import Basis
 from ...search.greedy import Search
@@ -29,6 +29,7 @@ from ..drifts.curves import drifting_names, final_curves, followed_curves, measu
 from ..drifts.degrees import LEAST_STRAY, DriftTest, drift_penalties, with_best_degrees
 from ..drifts.merging import with_one_cluster_merged
 from ..drifts.misnomers import without_misnomers
+from ..drifts.phase_noise import is_too_quick_to_follow, phase_noise, with_phase_noise_followed
 from ..lines.far_combinations import with_far_combination
 from ..lines.following import Line
 from ..lines.survey import Survey, Taken, survey
@@ -93,7 +94,12 @@ class Measuring(Stage):
         residual = search.expansion.errors()
         found = survey(target, residual, trend_degree, taken, self.task.limits)
         self.noises[signal], self._surveys[signal] = found.noise, found
-        lines = found.lines[:1] if self._has_aliases else found.lines
+        lines = found.lines
+        if self._needs_penalty() and (jitter := phase_noise(self.model, signal)):
+            lines = [
+                own for own in lines if own.power > jitter.least_powers(own.phase[1] / half_span)
+            ]
+        lines = lines[:1] if self._has_aliases else lines
         if np.isfinite(target.grid.turn) or not self.model.used().any():
             return lines
         names = candidate_names(self.model, signal, self.task.limits, MOST_COMBINATIONS)
@@ -116,6 +122,9 @@ class Measuring(Stage):
             # What lies outside leaks in at the ends of the span, where an envelope is most free.
             penalties[rows] *= 2 * degrees[rows] + 1
         penalties[rows] = np.maximum(penalties[rows], _SHARE_OF_A_PEAK * peaks)
+        if self._needs_penalty() and (jitter := phase_noise(self.model, signal)):
+            least = jitter.least_powers(mean_frequencies(indices, self.model.drifts), degrees)
+            penalties = np.maximum(penalties, least)
         search.demand(penalties)
 
     def _add_term(self, search: Search, signal: int, least_gain: float) -> bool:
@@ -175,6 +184,7 @@ class Measuring(Stage):
         return bool(self.origins or model.used().any()) and any(
             self.task.justifies_more_terms(model, signal)
             and is_mostly_broad_peaks(model.targets[signal], model.expansions[signal].errors())
+            and not (self._smooths and is_too_quick_to_follow(model, signal))
             for signal in self.signals
         )
 
@@ -185,12 +195,13 @@ class Measuring(Stage):
             merged = merged if merged and self.task.steering.is_obeyed_by(merged) else None
             if not merged and (self._is_exact() or not drifting_names(before)):
                 break
-            self.model = merged or measured_curves(before, self.noises).model
+            changed = with_phase_noise_followed(merged or before) or merged
+            self.model = changed or measured_curves(before, self.noises).model
             if self._leaves_broad_peaks():
                 # More is wrong than one curve, and the second stage will deal with that.
                 self.model = before
                 break
-            if not merged:
+            if not changed:
                 break
             self._simplify()
             if not self._rounds():

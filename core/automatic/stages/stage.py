@@ -171,8 +171,7 @@ class Stage(ABC):
         def new_name(line: Line) -> str:
             return self._new_name(self._origin(signal, line))
 
-        has_room = len(before.selections[signal]) + len(lines) < self.task.goals[signal].terms
-        model = with_lines(before, signal, lines, limits, new_name, has_room)
+        model = with_lines(before, signal, lines, limits, new_name)
         if model is before:
             return False
         if (degree := limits.frequency_degree) is not None:
