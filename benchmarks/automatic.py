@@ -16,6 +16,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import numpy as np
 
 from naffdrift.core import fit
+from support import hard_signals
 from support.automatic_cases import CASES, RECORDS
 from support.known_signals import CONDITIONS, GENERATORS, SET_ASIDE, faults, modulated_tone
 
@@ -50,6 +51,9 @@ if __name__ == "__main__":
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 0
     score("Generators used in development", GENERATORS, seed)
     score("Generators set aside", SET_ASIDE, seed)
+    for family in hard_signals.FAMILIES:
+        right = sum(hard_signals.is_right(family, 20 * seed + n) for n in range(20))
+        print(f"{family.__name__}: {right} of 20 right", flush=True)
     giving_up()
     for name, case in [*CASES.items()][: None if RECORDS.exists() else 6]:
         print(f"{name}: {seconds(*case()):.1f} s", flush=True)

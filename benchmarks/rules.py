@@ -27,7 +27,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import pytest
 
 from naffdrift.core.automatic.drifts.degrees import DriftTest
-from support import known_signals, wandering
+from support import hard_signals, known_signals, wandering
 
 RULES_IN_A_GROUP = 7
 RULES = {
@@ -99,6 +99,10 @@ SIGNALS = {
     f"{generator.__name__}, seed {seed}": partial(wandering_signal_is_right, generator, seed)
     for seed in (1, 2, 3)
     for generator in wandering.GENERATORS
+}
+SIGNALS |= {
+    f"{family.__name__}, seed 1": partial(hard_signals.is_right, family, 1)
+    for family in hard_signals.FAMILIES
 }
 
 

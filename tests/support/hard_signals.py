@@ -98,6 +98,12 @@ def fading_chirp_to_a_tolerance(rng):
     return np.all(misses < 3 * rep.frequency_error(name, T))
 
 
+def clean_walk(rng):
+    nu = 0.8 + np.cumsum(rng.normal(0, 10 ** rng.uniform(-4, -3.3), COUNT))
+    rep = fit(T, np.cos(np.cumsum(nu)))
+    return len(rep) == 1 and _statuses(rep) == ["drifting"]
+
+
 def walk_with_a_weak_line(rng):
     nu = 0.8 + np.cumsum(rng.normal(0, 10 ** rng.uniform(-4, -3.3), COUNT))
     weak = 10 ** rng.uniform(-2.5, -1.5) * np.cos(rng.uniform(0.9, 1) * T)
@@ -155,6 +161,7 @@ FAMILIES = [
     chirp_with_a_side_line,
     exact_swelling_chirp,
     fading_chirp_to_a_tolerance,
+    clean_walk,
     walk_with_a_weak_line,
     years_of_the_moon,
     uneven_times,

@@ -23,7 +23,7 @@ def order(term):
 
 
 def test_the_moon_has_four_steady_fundamentals():
-    rep = fit(*moon(), terms=48)
+    rep = fit(*moon())
     assert degrees(rep) == [0, 0, 0, 0]
     sizes = [abs(term.amplitude) for term in rep.terms[1:7]]
     assert sizes == pytest.approx([20_905, 3699, 2956, 569.9, 246.2, 204.5], rel=3e-4)
@@ -46,7 +46,7 @@ def test_polar_motion_has_the_chandler_wobble_and_the_year(terms):
 
 
 def test_a_regular_orbit_locked_at_8_to_7_keeps_its_own_steady_frequency():
-    rep = fit(*CASES["Hénon-Heiles"](), terms=20)
+    rep = fit(*CASES["Hénon-Heiles"]())
     assert not any(degrees(rep))
     assert rep.pieces[0].drifts[0].mean == pytest.approx(0.98566138, abs=1e-6)
 
@@ -66,6 +66,7 @@ def test_three_sines_half_a_bin_apart():
 def test_an_inspiral_is_one_line_to_its_quick_end():
     rep = fit(*CASES["inspiral"]())
     (drift,) = rep.pieces[0].drifts
+    assert rep.accuracy.rms < 1e-3
     t = np.array([0.1, 1, 1.95])
     assert drift.frequency(t) / (2 * np.pi) == pytest.approx(
         35 * (1 - t / 2.02) ** -0.375, rel=0.01
@@ -82,6 +83,10 @@ def test_jupiters_ellipse_is_not_swallowed(shared_data):
 def test_the_precession_in_an_etp_curve_is_of_low_order(shared_data):
     rep = fit(*CASES["ETP"](), terms=12)
     assert order(next(term for term in rep.terms if 22_500 < term.period < 24_000)) <= 3
+
+
+def test_the_faintest_lines_of_an_etp_curve_get_no_fundamentals(shared_data):
+    assert len(fit(*CASES["ETP"]()).fundamentals) <= 5
 
 
 def test_slow_sea_level_is_not_passed_off_as_a_tide(shared_data):
