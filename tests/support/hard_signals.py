@@ -128,7 +128,8 @@ def rough_guesses(rng):
     """Only combinations of the guessed frequencies have lines."""
     a, b = rng.uniform(0.8, 0.9), rng.uniform(0.25, 0.3)
     z = _tones(rng, [a + b, a - b, 2 * a - b], np.array([1, 0.5, 0.2])) + _noise(rng, 0.01)
-    rep = fit(T, z, fundamentals=dict(zip("ab", [a, b] + rng.normal(0, 0.1 * BIN, 2), strict=True)))
+    misses = rng.normal(0, 0.1 * BIN, 2)
+    rep = fit(T, z, fundamentals={"a": a + misses[0], "b": b + misses[1]})
     return [term.name for term in rep.terms] == ["a+b", "a-b", "2a-b"]
 
 
