@@ -51,8 +51,6 @@ RULES = {
     "lines.far_combinations": [{"_MOST_TRIED": 0}],
     "lines.following": [
         {"_HANDICAP": 0.003},
-        {"_MOST_LEFT": 0},
-        {"_MOST_GROWTH": inf},
         {"_WEAK": inf},
         {"_CLEAN": 0},
     ],

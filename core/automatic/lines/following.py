@@ -17,11 +17,6 @@ from ..next_candidates import Limits
 
 # Each degree of a drift must add this share to its line's power. Less may come from side lines.
 _HANDICAP = 0.06
-# A quick turn near one end needs many degrees for little power. So a smaller share is tried too,
-# and accepted if it leaves at most this fraction of the residual.
-_SMALL_HANDICAP, _MOST_LEFT = 0.003, 0.7
-# If that multiplies the degree by more than this, the curve has absorbed a beat with a second line.
-_MOST_GROWTH = 3
 # A path that hops among crowded weak lines leaves about as much power beside it as it takes. So a
 # path with less than the first share of the signal's variance must take so many times more.
 _WEAK, _CLEAN = 1e-3, 30.0
@@ -60,8 +55,8 @@ def followed(
     for own in filter(None, (band, target.band)):
         on_grid = _within(on_grid, np.array(own) * target.step)
 
-    def follow(values: Array, degree: int | None, handicap: float) -> tuple[Line, Array]:
-        track = strongest_track(values, degree, limits.window, handicap)
+    def follow(degree: int | None) -> tuple[Line, Array]:
+        track = strongest_track(on_grid, degree, limits.window, _HANDICAP)
         tone = unit_phasors(chebyshev.chebval(x, track.phase))
         columns = np.column_stack([tone.real, tone.imag] if target.real else [tone])
         fitted = columns @ np.linalg.lstsq(columns * root[:, None], residual * root, 1e-6)[0]
@@ -71,20 +66,12 @@ def followed(
         error = np.sqrt(3 * target.power(rest) / len(x) / (power + 1e-300))
         return Line(track.phase, power, error, track.window * len(x) // len(on_grid)), rest
 
-    line, rest = follow(on_grid, limits.frequency_degree, _HANDICAP)
+    line, rest = follow(limits.frequency_degree)
     if limits.frequency_degree is not None or len(line.phase) == 2:
         return line, rest
-    if line.power > target.power(rest):
-        # Without its mirror image, a real line can be followed in windows of less than a cycle.
-        from scipy.signal import hilbert
-
-        closer, less = follow(hilbert(on_grid) if target.real else on_grid, None, _SMALL_HANDICAP)
-        is_modest = len(closer.phase) <= _MOST_GROWTH * len(line.phase)
-        if is_modest and target.power(less) < _MOST_LEFT * target.power(rest):
-            return closer, less
     is_suspect = is_strict and line.power < _WEAK * np.var(target.z)
     if is_suspect and line.power < _CLEAN * _power_beside(line, rest, residual, x):
-        return follow(on_grid, 0, _HANDICAP)
+        return follow(0)
     return line, rest
 
 
