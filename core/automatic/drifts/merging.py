@@ -40,6 +40,9 @@ _REACH = 8.0
 _FIRST_DEGREE = 16
 # A modulus that needs a higher degree than this is a beat, and no property of one line.
 _HIGHEST_ENVELOPE_DEGREE = 6
+# One line can do without a beat of the modulus only if the residual cancels it. So no time is spent
+# on a beat that has this many times the residual's power.
+_HOPELESS_BEAT = 4.0
 
 
 def with_one_cluster_merged(model: JointModel, noises: Sequence[Noise]) -> JointModel | None:
@@ -80,11 +83,13 @@ def _as_one_line(expansion: Expansion, members: Array, noise: Noise) -> JointMod
     unit = float(noise.unit(mean_frequencies(cluster.indices[:1], drifts)[0]))
 
     x = normalised(target.t, drifts[0].interval)
+    envelope, envelope_length, beat = _envelope(np.abs(total), x, unit * (1 + target.real))
+    if beat / (1 + target.real) > _HOPELESS_BEAT * expansion.cost:
+        return None
     carrier = drifts[np.flatnonzero(cluster.indices[0])[0]]
     guide = cluster.indices[0].sum() * carrier.phase(target.t)
     phase = guide + np.unwrap(np.angle(total * np.exp(-1j * guide)))
     series = chebyshev.chebfit(x, phase, min(_FIRST_DEGREE, highest_degree(several)) + 1)
-    envelope, envelope_length = _envelope(np.abs(total), x, unit * (2 if target.real else 1))
     start = drift_of_phase(carrier.name, carrier.interval, series)
     curves = measured_curves(JointModel((alone,), (start,), (envelope,)), [noise])
     (drift,), (prior,) = curves.model.drifts, curves.priors
@@ -95,13 +100,14 @@ def _as_one_line(expansion: Expansion, members: Array, noise: Noise) -> JointMod
     return curves.model if length < _length_as_several(several, others, noise, unit) else None
 
 
-def _envelope(modulus: Array, x: Array, unit: float) -> tuple[Selection, float]:
-    """Return the terms of the real envelope that a modulus needs, and their description length."""
+def _envelope(modulus: Array, x: Array, unit: float) -> tuple[Selection, float, float]:
+    """Return the terms of a modulus's real envelope, their length in nats, and what they leave."""
     basis = np.linalg.qr(chebyshev.chebvander(x, _HIGHEST_ENVELOPE_DEGREE)).Q
     gains = (modulus @ basis) ** 2 / len(x) / unit
     count = 1 + int(np.cumsum(gains / 2 - coefficient_cost(gains)).argmax())
     terms = Selection(np.ones((count, 1), int), np.arange(count))
-    return terms, float(coefficient_cost(gains[1:count]).sum())
+    misfit = np.mean((modulus - basis @ (modulus @ basis)) ** 2)
+    return terms, float(coefficient_cost(gains[1:count]).sum()), float(misfit)
 
 
 def _length_as_several(model: JointModel, others: Array, noise: Noise, unit: float) -> float:
