@@ -5,8 +5,7 @@ of rules is switched off at once, for all tests and seeded signals. Each of its 
 alone on what the group lost. A rule that loses nothing should go, and one that loses only a seeded
 signal needs that signal as a test. WORDs choose rules by their names, and --slow adds slow tests.
 
-The other constants of ``core/automatic`` bound the work or size a grid, and have no value that
-would switch them off.
+The other constants of ``core/automatic`` bound the work, size a grid or belong to a listed rule.
 """
 
 import contextlib

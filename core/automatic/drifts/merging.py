@@ -67,7 +67,11 @@ def _clusters(expansion: Expansion) -> Iterator[Array]:
         is_near = np.abs(frequencies[terms] - frequencies[carrier]) < reach + swings[carrier]
         members, terms = terms[is_near], terms[~is_near]
         is_one_curve = swings[carrier] and (indices[members] == indices[carrier]).all()
-        if order_of(indices[carrier]) == 1 and not is_one_curve:
+        # A lone line's wander would be in the residual.
+        is_exact = expansion.cost < abs(LEAST_STRAY * expansion.strengths[carrier]) ** 2
+        if order_of(indices[carrier]) == 1 and not (
+            is_one_curve or (is_exact and members.size == 1)
+        ):
             yield members
 
 
