@@ -2,8 +2,9 @@
 
 A rule is switched off by giving its constants values at which it never acts. To save time, a group
 of rules is switched off at once, for all tests and seeded signals. Each of its rules is then tried
-alone on what the group lost. A rule that loses nothing should go, and one that loses only a seeded
-signal needs that signal as a test. WORDs choose rules by their names, and --slow adds slow tests.
+alone, first on what the group lost. A rule that loses nothing should go, and one that loses only a
+seeded signal needs that signal as a test. WORDs choose rules by their names, and --slow adds slow
+tests.
 
 The other constants of ``core/automatic`` bound the work, size a grid or belong to a listed rule.
 """
@@ -28,6 +29,7 @@ import pytest
 from naffdrift.core.automatic.drifts.degrees import DriftTest
 from support import hard_signals, known_signals, wandering
 
+ALL_TESTS = ["-m", "" if "--slow" in sys.argv else "not slow", "tests/core/automatic"]
 RULES_IN_A_GROUP = 7
 RULES = {
     "adoption": [
@@ -131,14 +133,14 @@ def all_losses(titles):
     """Return the tests and the seeded signals that are lost without all of these rules."""
     for title in titles:
         switch_off(*SWITCHES[title])
-    tests = failing_tests("-m", "" if "--slow" in sys.argv else "not slow", "tests/core/automatic")
-    return tests, [name for name, check in SIGNALS.items() if not passes(check)]
+    return failing_tests(*ALL_TESTS), [name for name, check in SIGNALS.items() if not passes(check)]
 
 
 def first_loss(job):
     title, tests, signals = job
     switch_off(*SWITCHES[title])
-    lost = failing_tests("-x", *tests) if tests else []
+    # The other rules of its group may have hidden a loss.
+    lost = (tests and failing_tests("-x", *tests)) or failing_tests("-x", *ALL_TESTS)
     return next(chain(lost, (name for name in signals if not passes(SIGNALS[name]))), "nothing")
 
 
