@@ -22,7 +22,8 @@ LEAST_STRAY = 1e-3
 """In radians rms. Unless a tolerance asks for more, a phase that strays by less is steady."""
 # A drift lies mostly within the first of these degrees, and side lines reach up to the second.
 _SMOOTH_DEGREE, _OSCILLATING_DEGREE = 2, 10
-_MAIN_TERMS = 8
+MAIN_TERMS = 8
+"""So many of a fundamental's strongest terms stand for all, in tests of its phase."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ def _work_of_neighbours(expansion: Expansion, fundamental: int) -> float:
     """
     quadrature, chosen = expansion.quadrature, expansion.selection
     weights = chosen.indices[:, fundamental] * expansion.amplitudes
-    main = np.argsort(-np.abs(weights))[:_MAIN_TERMS]
+    main = np.argsort(-np.abs(weights))[:MAIN_TERMS]
     functions = quadrature.functions(expansion.drifts, chosen.indices[main], chosen.degrees[main])
     polynomials = quadrature.polynomials(expansion.drifts[0].interval, _OSCILLATING_DEGREE)
     gains, carried = [], weights[main] @ functions

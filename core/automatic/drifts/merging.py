@@ -69,9 +69,8 @@ def _clusters(expansion: Expansion) -> Iterator[Array]:
         is_one_curve = swings[carrier] and (indices[members] == indices[carrier]).all()
         # A lone line's wander would be in the residual.
         is_exact = expansion.cost < abs(LEAST_STRAY * expansion.strengths[carrier]) ** 2
-        if order_of(indices[carrier]) == 1 and not (
-            is_one_curve or (is_exact and members.size == 1)
-        ):
+        is_settled = is_one_curve or (is_exact and members.size == 1)
+        if order_of(indices[carrier]) == 1 and not is_settled:
             yield members
 
 
@@ -81,15 +80,15 @@ def _as_one_line(expansion: Expansion, members: Array, noise: Noise) -> JointMod
     cluster = expansion.selection.take(members)
     functions = basis_functions(drifts, cluster.indices, cluster.degrees, target.t)
     total = expansion.amplitudes[members] @ functions
-    residual = expansion.quadrature.whole_residual(expansion.span.residual)
-    alone = replace(target, z=residual + (total.real if target.real else total))
-    several = without_unused(JointModel((alone,), drifts, (cluster,)))
     unit = float(noise.unit(mean_frequencies(cluster.indices[:1], drifts)[0]))
-
     x = normalised(target.t, drifts[0].interval)
     envelope, envelope_length, beat = _envelope(np.abs(total), x, unit * (1 + target.real))
     if beat / (1 + target.real) > _HOPELESS_BEAT * expansion.cost:
         return None
+
+    residual = expansion.quadrature.whole_residual(expansion.span.residual)
+    alone = replace(target, z=residual + (total.real if target.real else total))
+    several = without_unused(JointModel((alone,), drifts, (cluster,)))
     carrier = drifts[np.flatnonzero(cluster.indices[0])[0]]
     guide = cluster.indices[0].sum() * carrier.phase(target.t)
     phase = guide + np.unwrap(np.angle(total * np.exp(-1j * guide)))

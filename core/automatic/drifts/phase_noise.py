@@ -3,7 +3,7 @@
 In a clean signal, what a curve has yet to follow stands far above the noise, and its peaks would
 pass for lines. But it is in quadrature with the carrier at every time, which they would not be. The
 residual's pseudo-covariance measures that (Schreier & Scharf 2010, Statistical Signal Processing of
-Complex-Valued Data, ch. 1).
+Complex-Valued Data).
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from ...refine.smoothing import highest_degree
 from ...significance.noise import Noise
 from ...support.arrays import Array
 from .curves import drifting_names, measured_curves
+from .degrees import MAIN_TERMS
 
 # A residual is phase noise if this share of its power is.
 _MOSTLY = 0.5
@@ -26,7 +27,6 @@ _MOSTLY = 0.5
 _HIGHEST_PEAK = 0.3
 # In radians at the ends of the span, for each degree of the curve: how far phase noise has peaks.
 _REACH = 4
-_MAIN_TERMS = 8
 # A curve that needs every degree may still lack a few of the last, whose coefficients are small.
 _LAST_FEW = 6
 
@@ -57,7 +57,7 @@ def phase_noise(model: JointModel, signal: int) -> PhaseNoise | None:
         return None
     target, fit = model.targets[signal], model.expansions[signal]
     weights = fit.selection.indices[:, drifting].T * fit.amplitudes
-    main = np.argsort(-np.abs(weights).max(axis=0))[:_MAIN_TERMS]
+    main = np.argsort(-np.abs(weights).max(axis=0))[:MAIN_TERMS]
     terms = fit.selection.take(main)
     functions = basis_functions(model.drifts, terms.indices, terms.degrees, target.t)
     squares = (1j * weights[:, main] @ functions) ** 2
