@@ -39,7 +39,8 @@ def with_far_combination(
     )
     powers = np.abs(np.divide(sums, len(weighted))) ** 2 * (1 + target.real)
     power, row = powers.max(), rows[powers.argmax()]
-    if power < noise.penalty(frequencies[row], name_length(names[row])):
+    # Through those aliases, noise from any part of the band may show there too.
+    if power < noise.penalty(noise.frequencies, name_length(names[row])).max():
         return lines
     error = np.sqrt(3 * noise.unit(frequencies[row]) / power)
     return [

@@ -81,3 +81,10 @@ def test_the_precession_of_a_sediment_core_is_a_line_that_wanders(shared_data):
     periods = 2 * np.pi / rep.frequency("nu", depth)
     assert rep.fundamentals["nu"].status == "drifting"
     assert 0.2 < periods.min() < 0.27 < np.median(periods) < 0.32 < periods.max() < 0.36
+
+
+def test_red_noise_at_uneven_times_gives_no_terms_beyond_the_band(shared_data):
+    """LR04's steps are of 1 to 5 kyr, so its slow changes have aliases near 2 kyr and below."""
+    rows = (shared_data / "records/LR04.csv").read_text(errors="replace").splitlines()[5:]
+    age, d18o = np.loadtxt(rows, delimiter=",", usecols=(0, 1)).T
+    assert min(term.period for term in fit(-age[::-1], d18o[::-1]).terms) > 15
