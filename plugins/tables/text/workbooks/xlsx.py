@@ -26,7 +26,7 @@ def xlsx_sheets(data: bytes) -> Sheets:
         if not survey.extent.values:
             return
         survey.extent.check(survey.extent.height)
-        sheet = book().get_sheet_by_index(index)
+        sheet = book().get_sheet_by_index(index, load_merged_cells=False)
         top, left = sheet.start or (0, 0)
         for number, cells in enumerate(sheet.to_python(), top):
             for column, error in survey.errors.get(number, {}).items():
