@@ -15,6 +15,7 @@ from typing import Any
 import click
 import numpy as np
 
+from ... import __version__
 from ...core import FrequencyMap, NaffdriftError, NaffdriftWarning, map_frequencies
 from ...core.batch import MAX_POINTS
 from ...core.hooks import is_system, require_file_or_system
@@ -162,7 +163,7 @@ def _map_of_system(
     checkpoint: Path | None,
 ) -> Iterator[FrequencyMap]:
     """Yield a system's map. Its cached points are deleted only once the caller has finished."""
-    cached = None if checkpoint else _cached_checkpoint(system, list(axes), settings)
+    cached = None if checkpoint else _cached_checkpoint(system, axes, settings)
     with open_executor(workers, dask_address) as executor, progress_bar() as bar:
         started = False
 
@@ -234,7 +235,10 @@ def _axis(text: str) -> tuple[str, list[Any]]:
 
 
 def _cached_checkpoint(*settings: object) -> Path | None:
-    """Return this map's checkpoint file in the user's cache, or None if that is unwritable."""
+    """Return this map's checkpoint file in the user's cache, or None if that is unwritable.
+
+    Each grid has its own file, since a map that finishes deletes it.
+    """
     try:
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "naffdrift"
         folder.mkdir(parents=True, exist_ok=True)
@@ -243,4 +247,7 @@ def _cached_checkpoint(*settings: object) -> Path | None:
     if folder is None or not os.access(folder, os.W_OK):
         click.echo("Warning: no cache folder; give --checkpoint to be able to resume.", err=True)
         return None
-    return folder / f"map-{hashlib.sha256(repr(settings).encode()).hexdigest()[:16]}.jsonl"
+    return (
+        folder
+        / f"map-{hashlib.sha256(repr((__version__, settings)).encode()).hexdigest()[:16]}.jsonl"
+    )

@@ -1,4 +1,7 @@
-"""Saves each finished point of a map as one line of JSON, so that an interrupted map can resume."""
+"""Saves each finished point of a map as one line of JSON, so that an interrupted map can resume.
+
+The line before a point says what it was computed from. Releases up to 0.3.0 skip such lines.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,8 @@ import json
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,6 +23,26 @@ Measured: TypeAlias = list[tuple[float, ...]]
 """The frequency, diffusion and weight of each line that may be chosen, the strongest first."""
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What a point was computed from, by which a later change to the system is noticed."""
+
+    run: str
+    """The same for all points of one call."""
+    code: str
+    """A checksum of the system's code, and of any files that the point's options name."""
+    samples: str
+    """A checksum of the samples that the system gave."""
+
+
+@dataclass(frozen=True)
+class SavedPoint:
+    key: str
+    measured: Measured
+    origin: Origin | None
+    """None if a release up to 0.3.0 saved it."""
+
+
 def point_key(point: Sequence[Any]) -> str:
     """Return a point's key. It is the same for 2 and 2.0, so a finer grid can reuse points."""
     return json.dumps([float(value) if type(value) is int else value for value in point])
@@ -26,10 +51,10 @@ def point_key(point: Sequence[Any]) -> str:
 @contextmanager
 def open_checkpoint(
     file: str | os.PathLike[str] | None, settings: Mapping[str, Any]
-) -> Iterator[tuple[dict[str, Measured], Callable[[str, Measured], None]]]:
-    """Yield the finished points by key, and a function that saves one. ``file`` may be None."""
+) -> Iterator[tuple[list[SavedPoint], Callable[[str, Measured, Origin], None]]]:
+    """Yield the finished points in order, and a function that saves one. ``file`` may be None."""
     if file is None:
-        yield {}, lambda key, measured: None
+        yield [], lambda key, measured, origin: None
         return
     path = Path(file)
     header, former_header = (_header(settings, version) for version in (FORMAT_VERSION, 1))
@@ -48,19 +73,24 @@ def open_checkpoint(
             # A newline ends any last line that was cut short.
             stream.write(header[len(start) :] + b"\n" * bool(lines))
 
-        def record(key: str, measured: Measured) -> None:
+        def record(key: str, measured: Measured, origin: Origin) -> None:
             figures = json.dumps(measured[0][:2] if is_former else measured)[1:-1]
             with _failure_reported(path):
-                stream.write(f"[{key}, {figures}]\n".encode())
+                stream.write(f"{json.dumps(asdict(origin))}\n[{key}, {figures}]\n".encode())
 
-        done: dict[str, Measured] = {}
-        for line in lines:
+        yield list(_saved_points(lines, is_former)), record
+
+
+def _saved_points(lines: Sequence[bytes], is_former: bool) -> Iterator[SavedPoint]:
+    """Yield the points that are whole. Any line may have been cut short."""
+    for before, line in pairwise([b"", *lines]):
+        if line.startswith(b"["):
             with suppress(ValueError, TypeError, RecursionError):
+                origin = Origin(**json.loads(before)) if before.startswith(b"{") else None
                 point, *figures = json.loads(line)
                 rows = [[*figures, 1]] if is_former else figures
                 if measured := [(float(nu), float(far), float(weight)) for nu, far, weight in rows]:
-                    done[point_key(point)] = [*measured]
-        yield done, record
+                    yield SavedPoint(point_key(point), [*measured], origin)
 
 
 def _header(settings: Mapping[str, Any], version: int) -> bytes:

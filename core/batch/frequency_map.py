@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -30,10 +30,11 @@ from ..support.immutable import FrozenMap, read_only, set_fields
 from ..support.progress import Progress, no_progress
 from ..support.workers import run_tasks
 from .blocks import read_block
-from .checkpoint import Measured, open_checkpoint, point_key
+from .checkpoint import Measured, Origin, open_checkpoint, point_key
 from .families import Choices, follow_families, grid_places, warn_of_doubts
 from .independence import CHOICES, Comparison
 from .orbits import Orbits
+from .system_changes import code_checksums, samples_checksum, still_valid
 from .tunes import TuneMeasure
 
 MAX_POINTS = 1_000_000
@@ -110,7 +111,8 @@ def map_frequencies(
     executor : concurrent.futures.Executor, optional
         Where to run the points. Default: a local process for each core.
     checkpoint : str or path, optional
-        A file to which each finished point is added. Points already in it are not run again.
+        A file to which each finished point is added. Points already in it are not run again,
+        but for a few that show whether the system has changed since. If it has, all are.
     progress : Progress
         Called after each point.
 
@@ -151,19 +153,34 @@ def map_frequencies(
     settings = {"system": system, "options": fixed, "axes": list(grid), **measuring}
     points = {point_key(p): dict(zip(grid, p, strict=True)) for p in product(*grid.values())}
     failures: dict[str, str] = {}
-    with open_checkpoint(checkpoint, settings) as (done, record):
+    measure = partial(_measure, system, **measuring)
+    code_checksum = code_checksums(extension) if checkpoint else lambda options: ""
+    this_run = os.urandom(8).hex()
+
+    def code_at(key: str) -> str:
+        return code_checksum(_options_at(extension, fixed, points[key]))
+
+    def run(keys: Iterable[str]) -> Generator[tuple[str, tuple[Measured | str, str]], None, None]:
+        tasks = ((key, _options_at(extension, fixed, points[key])) for key in keys)
+        return run_tasks(measure, tasks, executor, _IN_FLIGHT)
+
+    def run_again(keys: Iterable[str]) -> dict[str, str]:
+        return {key: samples for key, (_, samples) in run(keys)}
+
+    with open_checkpoint(checkpoint, settings) as (saved, record):
+        saved = [point for point in saved if point.key in points]
+        done = {point.key: point.measured for point in still_valid(saved, code_at, run_again)}
+        _warn_of_change(system, len({point.key for point in saved}) - len(done))
         missing = [key for key in points if key not in done]
-        count = len(points) - len(missing)
+        count = len(done)
         progress("map", count, len(points))
-        tasks = ((key, _options_at(extension, fixed, points[key])) for key in missing)
-        measure = partial(_measure, system, **measuring)
-        with closing(run_tasks(measure, tasks, executor, _IN_FLIGHT)) as results:
-            for key, result in results:
+        with closing(run(missing)) as results:
+            for key, (result, samples) in results:
                 if isinstance(result, str):
                     failures[key] = result
                 else:
                     done[key] = result
-                    record(key, result)
+                    record(key, result, Origin(this_run, code_at(key), samples))
                 count += 1
                 progress("map", count, len(points))
     _report(failures, points)
@@ -220,15 +237,19 @@ def _options_at(
 
 def _measure(
     system: str, options: Mapping[str, Any], *, variable: str | None, band: Any, window_order: int
-) -> Measured | str:
-    """Measure one point, or return why it has no frequency. Raise errors that affect all points."""
+) -> tuple[Measured | str, str]:
+    """Return one point's lines, or why it has none, and the checksum of its samples.
+
+    Errors that affect all points are raised.
+    """
     registry().find("system", system)
     try:
         problem = run_system(system, **options)
     except NaffdriftError as error:
-        return str(error)
+        return str(error), ""
     samples = problem.samples
     name = variable_name(samples, variable or next(iter(problem.default_variables), None))
+    checksum = samples_checksum(samples.t, samples.signals[name])
     try:
         require_signal(samples.signals[name], name)
         orbit = Orbits(samples.t, {name: samples.signals[name]})
@@ -236,11 +257,21 @@ def _measure(
             [read_block(orbit.planes[name][0], ())]
         )
     except NaffdriftError as error:
-        return str(error)
+        return str(error), checksum
     rows = np.column_stack([found["frequencies"][0], found["diffusions"][0], found["weights"][0]])
     if np.isnan(rows[0]).any():
-        return f"{name} comes to rest, or has no line in the band."
-    return [tuple(row) for row in rows.tolist() if row[2]]
+        return f"{name} comes to rest, or has no line in the band.", checksum
+    return [tuple(row) for row in rows.tolist() if row[2]], checksum
+
+
+def _warn_of_change(system: str, outdated: int) -> None:
+    if outdated:
+        warnings.warn(
+            f"The system {system!r} has changed since {outdated} of these points were saved, so "
+            "they are computed again.",
+            NaffdriftWarning,
+            stacklevel=3,
+        )
 
 
 def _report(failures: Mapping[str, str], points: Mapping[str, Mapping[str, Any]]) -> None:

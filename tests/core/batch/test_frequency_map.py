@@ -64,21 +64,27 @@ def test_a_point_that_fails_is_nan(runs):
 def test_a_checkpoint_cut_at_any_byte_resumes_to_the_same_map(runs, tmp_path):
     file, axes = tmp_path / "points", {"speed": [0.5, 1, 1.5]}
     whole = chirp_map(axes, checkpoint=file)
-    data = file.read_bytes()
-    for cut in range(0, len(data), 7):
+    data, steps = file.read_bytes(), []
+
+    def note_step(stage, done, total):
+        steps.append(done)
+
+    for cut in range(0, len(data), 13):
         file.write_bytes(data[:cut])
-        runs.clear()
-        resumed = chirp_map(axes, checkpoint=file)
-        chirp_map(axes, checkpoint=file)
-        assert len(runs) == 3 - sum(line in data[:cut] for line in data.splitlines()[1:])
+        resumed = chirp_map(axes, checkpoint=file, progress=note_step)
+        chirp_map(axes, checkpoint=file, progress=note_step)
+        saved = sum(line in data[:cut] for line in data.splitlines()[2::2])
+        assert steps == [*range(saved, 4), 3]
+        steps.clear()
         np.testing.assert_array_equal(resumed.frequency, whole.frequency)
         np.testing.assert_array_equal(resumed.diffusion, whole.diffusion)
 
 
-def test_a_finer_grid_runs_only_its_new_points(runs, tmp_path):
-    chirp_map({"speed": [1, 2]}, checkpoint=tmp_path / "points")
-    chirp_map({"speed": [1.0, 1.5, 2.0]}, checkpoint=tmp_path / "points")
-    assert runs == [1, 2, 1.5]
+def test_a_finer_grid_runs_its_new_points_and_two_old_ones_as_a_check(runs, tmp_path):
+    chirp_map({"speed": [1, 2, 2.5, 3]}, checkpoint=tmp_path / "points")
+    runs.clear()
+    chirp_map({"speed": [1.0, 1.5, 2.0, 2.5, 3.0]}, checkpoint=tmp_path / "points")
+    assert sorted(runs) == [1, 1.5, 3]
 
 
 def test_another_file_is_never_taken_for_the_checkpoint(runs, tmp_path):
