@@ -33,7 +33,7 @@ long_cycle = eccentricity.select(["0", "g2-g5"])
 short_cycle = eccentricity.select(period=("90kyr", "140kyr"))
 maxima = eccentricity.select(["g2-g5"]).maxima("24.5Ma", "21.5Ma")
 for row in maxima[:3]:
-    print(f"Maximum {row['number']} is at {row['t_yr'].to('Myr'):.2f}")
+    print(f"Maximum {row['number']} is at {row['t_yr'].to('Myr'):.2f} ± {row['t_error_yr']:.0f}")
 
 age_ma = np.linspace(21.5, 24.5, 1501)
 t = as_times(age_ma, "yr", bare_unit="Ma")

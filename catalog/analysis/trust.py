@@ -23,8 +23,8 @@ Quantity: TypeAlias = Literal["long_cycle", "orbit", "obliquity", "precession"]
 
 TIDAL_LIMITS_YR: dict[Quantity, float] = {"obliquity": 6e6, "precession": 4e6}
 """At these times, to the nearest Myr, 10 % stronger tides shift each by a third of its spread."""
-# A solution that is valid this far back has g2 and g5 accurate enough to keep the phase of the 405
-# kyr cycle at any age.
+# A solution that is valid this far back has g2 and g5 accurate enough to count 405 kyr cycles at
+# any age. The maxima of that cycle carry their own errors.
 _MODERN_YR = -30e6
 _REGULAR = {"g2", "g5", "g6", "g7", "g8", "s5", "s6", "s7", "s8"}
 _OF_VARIABLES: dict[str, Quantity] = {
@@ -69,11 +69,13 @@ class Trust:
                 "and the eccentricity still hold."
             )
         sooner = f" The {_LOST[quantity]} out of phase from {until}." if own != orbit else ""
-        long_cycle = " and the 405 kyr cycle" * self._keeps_long_cycle
+        long_cycle = ""
+        if self._keeps_long_cycle:
+            long_cycle = " The 405 kyr cycle may be off by half a cycle at 100 Ma."
         return (
             f"{self.name} is trusted only as far as {describe_time(orbit, 'yr')}, where other "
             f"solutions diverge from it. Beyond that{which} it is one possible history among "
-            f"several, but the mean periods{long_cycle} still hold.{sooner}"
+            f"several, but the mean periods still hold.{long_cycle}{sooner}"
         )
 
     def warn(self, quantity: Quantity, t: Array, stacklevel: int = 1) -> None:

@@ -21,6 +21,7 @@ from .combinations import index_of, new_names, parse_combination
 from .display.astropy_tables import as_qtable
 from .display.listings import time_column
 from .display.notebook import html_tables
+from .evaluation import long_cycle
 from .evaluation.maxima import maxima_of
 from .evaluation.summation import direct_rates, piece_values
 from .evaluation.tabulation import CellPolynomials, tabulate
@@ -379,6 +380,8 @@ class Representation:
         astropy.table.QTable
             The ``number``, time and ``value`` of each, from the latest back. Number 1 is the last
             before t = 0, or before its end nearest to that. Later ones are 0, −1 and so on.
+            La2004's 405 kyr cycle also has ``t_error_yr``: twice the rms distance to the same
+            maximum in six later solutions.
 
         Examples
         --------
@@ -395,9 +398,15 @@ class Representation:
         numbers = np.arange(1, len(t) + 1) - np.count_nonzero(t > origin)
         inside = (t >= span[0]) & (t <= span[1])
         values = self(t[inside])
-        columns = numbers[inside], t[inside], values if self.real else np.abs(values)
-        names = "number", time_column("t", self.time_unit), "value"
-        return as_qtable(dict(zip(names, columns, strict=True)))
+        columns = {
+            "number": numbers[inside],
+            time_column("t", self.time_unit): t[inside],
+            "value": values if self.real else np.abs(values),
+        }
+        may_hold_it = (self.source.name, self.variable, self.time_unit) in long_cycle.FORMULAS
+        if may_hold_it and long_cycle.is_long_cycle(self.pieces, self.real, origin):
+            columns["t_error_yr"] = long_cycle.age_errors(t[inside])
+        return as_qtable(columns)
 
     def renamed(self, names: Mapping[str, str]) -> Representation:
         """Return a copy with new names for some fundamentals, which its recipe then gives too.

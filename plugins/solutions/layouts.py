@@ -25,6 +25,8 @@ YEAR_1950 = -50.0
 # This is each solution's eccentricity at its origin, with enough digits to tell them apart.
 _ECCENTRICITY_NOW = {"la2004": ECCENTRICITY_NOW, "la93": 0.0167086, "berger1991": 0.017236}
 _SAME_START = 2e-6
+# Zeebe's solutions all start alike, so ZB18a is known by a later row.
+_ZB18A_KYR, _ZB18A_ECCENTRICITY = 48_000, 0.036104
 # In degrees. Zeebe's solutions start at 7.155 or 7.252, by the Sun's pole that each adopts.
 _INCLINATIONS_TO_SOLAR_EQUATOR_NOW = (7.1, 7.3)
 # Mars's perihelion of date turns at about 24″/yr. Earth's turns at 60″/yr, and more in the past,
@@ -124,9 +126,10 @@ def _three_columns(path: Path, first: Column, second: Column, third: Column) -> 
         return None
     columns = {"eccentricity": second, "inclination_to_solar_equator": np.radians(third)}
     # Zeebe's times all lie in the past, whether they are written as ages or as negative times.
-    return Solution.from_table(
-        "earth", -KYR * np.abs(first), columns, **published.ZEEBE.facts([path])
-    )
+    ages = np.abs(first)
+    is_zb18a = (np.abs(second[ages == _ZB18A_KYR] - _ZB18A_ECCENTRICITY) < _SAME_START).any()
+    publication = published.ZB18A if is_zb18a else published.ZEEBE
+    return Solution.from_table("earth", -KYR * ages, columns, **publication.facts([path]))
 
 
 def _snvec(

@@ -55,11 +55,15 @@ LA2011 = Publication(
     "Laskar, J., Gastineau, M., Delisle, J.-B., et al. 2011, A&A 532, L4",
     (-40, math.inf),
 )
+ZB18A = Publication(
+    "ZB18a.", "Zeebe, R. E. & Lourens, L. J. 2019, Science 365, 926", (-40, math.inf)
+)
+# The limit is that of ZB17e.
 ZEEBE = Publication(
     "One of Zeebe's solutions.",
     "Zeebe, R. E. 2017, AJ 154, 193 for ZB17; Zeebe, R. E. & Lourens, L. J. 2019, Science 365, 926 "
     "for ZB18a",
-    (-40, math.inf),
+    (-33, math.inf),
 )
 SNVEC = Publication(
     "The spin axis by snvec, on one of Zeebe's solutions.",

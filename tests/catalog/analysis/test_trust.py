@@ -21,7 +21,7 @@ def test_the_tidal_limits_are_where_a_tenth_more_tides_part():
         (lambda: Earth().insolation("3.9Ma"), None, ""),
         (lambda: Earth().insolation("25Ma"), "-4 Myr", "eccentricity still hold"),
         (lambda: Earth().elements("+5Myr"), "+4 Myr", "eccentricity still hold"),
-        (lambda: Earth().insolation(["5Ma", "45Ma"]), "-32 Myr", "405 kyr cycle still hold"),
+        (lambda: Earth().insolation(["5Ma", "45Ma"]), "-32 Myr", "half a cycle at 100 Ma"),
         (lambda: Earth().z3("25Ma"), None, ""),
         (lambda: Earth("la2010a").elements("25Ma"), None, ""),
         (lambda: Earth("berger1978").insolation("5Ma"), "-200000 yr", "periods still hold"),

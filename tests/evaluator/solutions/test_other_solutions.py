@@ -241,8 +241,7 @@ def test_the_limits_of_trust_are_the_measured_ones(files):
         ages[i, j] = ages[j, i] = parting(recent[i], recent[j])[0]
     assert 31 < ages[0, 1:].min() < ages[0, 1:].max() < 33.5
     over_half = np.sort(ages[:, 1:])[:, 3]
-    # ZB17e cannot be told from ZB18a by its layout, and parts at 33 Ma.
-    for planet, age in zip(recent[:-1], over_half, strict=False):
+    for planet, age in zip(recent, over_half, strict=True):
         assert 0 <= age - trusted(planet)[0] < 3
 
 
