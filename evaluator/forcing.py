@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ def write_orbit(
     epochs: Any = None,
     *,
     convention: str | None = None,
-    unwrap: bool = False,
+    unwrap: bool | None = None,
     season_lengths: bool = False,
     month_lengths: bool = False,
     calendar: int | None = None,
@@ -62,8 +63,11 @@ def write_orbit(
         With several, each variable's name ends in that of its solution.
     path : str or path
         The file to write.
-    epochs, convention, unwrap
+    epochs, convention
         As for `Planet.elements`. Epochs that are NaN are left out.
+    unwrap : bool, optional
+        Whether the perihelion is continuous, or from 0° to 360°. By default it is continuous if
+        there are several epochs, since a model interpolates between them.
     season_lengths, month_lengths : bool
         Add the values of `Planet.season_lengths`, or of `Planet.month_lengths`.
     calendar, equinox_day : optional
@@ -108,8 +112,10 @@ def write_orbit(
 
 def write_elements(series: Mapping[str, ElementSeries], path: Path, has_epochs: bool) -> None:
     """Write each solution's columns. A fixed orbit that was given no epochs has no time."""
-    rows = {label: _ascending_rows(each) for label, each in series.items()}
     t = np.unique(np.concatenate([each.t for each in series.values()]))
+    if len(t) > 1:
+        series = {label: _continuous(each) for label, each in series.items()}
+    rows = {label: _ascending_rows(each) for label, each in series.items()}
     if any(len(rows[label]) < len(each.t) for label, each in series.items()):
         warn_of_sorting("time")
     endings = {label: f"_{label}" * (len(series) > 1) for label in series}
@@ -131,6 +137,11 @@ def write_elements(series: Mapping[str, ElementSeries], path: Path, has_epochs: 
     title = " | ".join(dict.fromkeys(each.description for each in series.values()))
     coordinates, bounds = _time_axis(t) if has_epochs else ({}, {})
     write_fields(path, title, coordinates, bounds, fields, blocks())
+
+
+def _continuous(series: ElementSeries) -> ElementSeries:
+    """Unwrap the perihelion unless the user chose, since a model interpolates it linearly."""
+    return replace(series, unwrap=series.has_perihelion) if series.unwrap is None else series
 
 
 def _ascending_rows(series: ElementSeries) -> Array:

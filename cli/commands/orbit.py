@@ -47,7 +47,12 @@ def _held_options(command: Decorated) -> Decorated:
     help="Only the three parameters of a climate model: the perihelion is 102° in 1950 for pmip "
     "and 282° for berger; pism has berger's, unwrapped; ls has the Ls of perihelion, as for Mars.",
 )
-@click.option("--unwrap", is_flag=True, help="Unwrap the perihelion, counting turns from J2000.")
+@click.option(
+    "--unwrap/--no-unwrap",
+    default=None,
+    help="Make the perihelion continuous, counting turns from J2000. This is the default for pism, "
+    "and in a NetCDF file of several epochs.",
+)
 @click.option("--season-lengths", is_flag=True, help="Add the days in each of the four seasons.")
 @click.option("--month-lengths", is_flag=True, help="Add the days in each month of fixed angle.")
 @calendar_options
@@ -65,7 +70,7 @@ def command(
     epochs: EpochOptions,
     skip_outside: bool,
     convention: str | None,
-    unwrap: bool,
+    unwrap: bool | None,
     season_lengths: bool,
     month_lengths: bool,
     calendar: int | None,
@@ -82,7 +87,7 @@ def command(
 ) -> None:
     """A planet's orbital elements, obliquity and precession.
 
-    An --output that ends in .nc is CF NetCDF, with time bounds.
+    An --output that ends in .nc is CF NetCDF, with time bounds and a continuous perihelion.
 
     \b
     naffdrift orbit --at 21ka --at -115kyr

@@ -45,8 +45,8 @@ class ElementSeries:
     """Each parameter that is held fixed has one value for each epoch."""
     skip_outside: bool = False
     etp_weights: Sequence[float] = (1, 1, 1)
-    unwrap: bool = False
-    """Whether the perihelion is unwrapped. For PISM, which interpolates it, it always is."""
+    unwrap: bool | None = None
+    """Whether the perihelion is unwrapped. By default it is only for PISM."""
 
     def __post_init__(self) -> None:
         if self.etp and self.anomaly_from is not None:
@@ -56,13 +56,18 @@ class ElementSeries:
                 raise NaffdriftError(unknown_name("convention", str(self.convention), CONVENTIONS))
             if self.convention != "ls":
                 self.solution.require_earth("Conventions other than `convention='ls'` apply")
-        if self.unwrap and {"z3", "z3_of_date"}.isdisjoint(self.solution.available()):
+        if self.unwrap and not self.has_perihelion:
             raise NaffdriftError(
                 f"The solution {self.solution.name} has no perihelion. Leave out `unwrap=`."
             )
         if self.month_lengths:
             self.solution.require_earth("There are months")
         self.solution.require(self.variables, self.t[:0] if self.skip_outside else self.t)
+
+    @property
+    def has_perihelion(self) -> bool:
+        is_held = "perihelion" not in free_parameters(self.held)
+        return is_held or not {"z3", "z3_of_date"}.isdisjoint(self.solution.available())
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -120,9 +125,11 @@ class ElementSeries:
     def _turns(self) -> dict[str, Turns]:
         """The whole turns of each column that is to be unwrapped."""
         solution, variables = self.solution, self.variables
-        is_wanted = self.unwrap or self.convention == "pism"
-        if not is_wanted or "perihelion" not in free_parameters(self.held):
+        if not (self.convention == "pism" if self.unwrap is None else self.unwrap):
             return {}
+        name, offset = CONVENTIONS[self.convention] if self.convention else _OF_DATE
+        if "perihelion" not in free_parameters(self.held):
+            return self._turns_of_held(name)
         epochs = self.t[self._is_inside]
         if self.anomaly_from is not None:
             solution.require(variables, np.array(self.anomaly_from))
@@ -131,9 +138,18 @@ class ElementSeries:
         if "z3" in variables and not (self.convention or self.held):
             perihelia["perihelion_deg"] = partial(solution.values, "z3")
         if solution.has(solution.of_date):
-            name, offset = CONVENTIONS[self.convention] if self.convention else _OF_DATE
             perihelia[name] = lambda t: solution.z3_of_date(t) * np.exp(1j * offset)
         return {name: count_turns(z, self._span, epochs) for name, z in perihelia.items()}
+
+    def _turns_of_held(self, column: str) -> dict[str, Turns]:
+        """Unwrap a perihelion that the user gives for each epoch, in order of time."""
+        inside = np.flatnonzero(self._is_inside)
+        t, first = np.unique(self.t[inside], return_index=True)
+        if len(t) < 2:
+            return {}
+        held = {name: values[inside[first]] for name, values in self.held.items()}
+        degrees = self._at(t, held)[column]
+        return {column: Turns(t, np.unwrap(degrees, period=360))} if np.ptp(degrees) else {}
 
     def _unwrapped_at(self, t: Array, held: Held) -> Columns:
         columns = self._at(t, held)

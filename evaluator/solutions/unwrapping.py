@@ -61,8 +61,7 @@ def count_turns(z: Callable[[Array], Array], span: Interval, epochs: Array) -> T
         angles = np.unwrap(np.insert(angles, fast + 1, np.angle(z(middles))))
     raise NaffdriftError(
         f"The perihelion cannot be unwrapped: it jumps at {describe_time(middles[0], 'yr')} from "
-        "J2000, as it does where the eccentricity is 0. Leave out `unwrap=`; "
-        "`convention='berger'` is PISM's angle without its turns."
+        "J2000, as it does where the eccentricity is 0. `unwrap=False` gives it from 0° to 360°."
     )
 
 
@@ -78,5 +77,5 @@ def _require_few(steps: int) -> None:
     if steps > _MOST_STEPS:
         raise NaffdriftError(
             f"The perihelion cannot be unwrapped: following it from J2000 takes over "
-            f"{_MOST_STEPS:,} steps. Choose nearer epochs, or leave out `unwrap=`."
+            f"{_MOST_STEPS:,} steps. Choose nearer epochs, or give `unwrap=False`."
         )

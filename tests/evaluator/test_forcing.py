@@ -1,15 +1,19 @@
 """The orbit's NetCDF files, from the command and from Python."""
 
+import re
 from pathlib import Path
 
+import cftime
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
+from manual_pages import BLOCK
 
 from naffdrift import Earth, Planet
 from naffdrift.core import NaffdriftError, NaffdriftWarning
 from naffdrift.evaluator import forcing, write_orbit
+from naffdrift.evaluator.solutions import CONVENTIONS
 from support.csv_output import number_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*trusted only", "ignore:Unable to decode time")
@@ -20,7 +24,7 @@ AGES = ["0ka", "10ka", "20ka", "30ka", "40ka"]
 @pytest.mark.parametrize(
     ("flags", "planets", "options"),
     [
-        ("--unwrap", Earth, {"unwrap": True}),
+        ("--no-unwrap", Earth, {"unwrap": False}),
         ("--anomaly-from 6ka", Earth, {"anomaly_from": "6ka"}),
         ("--etp-weights 1,2,3 --season-lengths", Earth, {"etp": (1, 2, 3), "season_lengths": True}),
         ("--month-lengths --calendar 360", Earth, {"month_lengths": True, "calendar": 360}),
@@ -38,7 +42,8 @@ def test_the_file_holds_the_table_and_python_writes_the_same(
 ):
     monkeypatch.setattr(forcing, "_BLOCK_EPOCHS", 2)
     assert not cli(f"orbit {RANGE} {flags} --output o.nc").stderr
-    file, columns = xr.load_dataset("o.nc"), number_columns(cli, f"orbit {RANGE} {flags}")
+    file = xr.load_dataset("o.nc")
+    columns = number_columns(cli, f"orbit {RANGE} --unwrap {flags}")
     assert len(file.data_vars) == len(columns) - 1
     for name, values in columns.items():
         variable = file[name.replace("_deg", "").replace("-", "_")]
@@ -46,6 +51,76 @@ def test_the_file_holds_the_table_and_python_writes_the_same(
         assert (variable.units == "degree") == ("_deg" in name)
     write_orbit(planets(), "python.nc", AGES, **options)
     xr.testing.assert_identical(xr.load_dataset("python.nc"), file)
+
+
+@pytest.mark.parametrize("flag", ["", *(f"--convention {name}" for name in CONVENTIONS)])
+def test_a_model_can_interpolate_the_perihelion_under_every_convention(cli, flag):
+    cli(f"orbit --from 130ka --to 0ka --step 2kyr {flag} --output o.nc")
+    file = xr.load_dataset("o.nc")
+    names = [name for name in file if "perihelion" in name]
+    t = file.t_yr.values[1:] - 1000
+    exact = Earth().elements(t, time_unit="yr", convention=flag[13:] or None)
+    assert names
+    for name in names:
+        miss = np.interp(t, file.t_yr, file[name]) - exact[f"{name}_deg"].value
+        assert np.abs((miss + 180) % 360 - 180).max() < 1
+
+
+def test_a_perihelion_of_ones_own_is_continuous_too(tmp_path):
+    planet, path = Earth.fixed(perihelion_of_date=[20, 300, 340]), tmp_path / "o.nc"
+    write_orbit(planet, path, [0, -2, -1], time_unit="kyr")
+    np.testing.assert_allclose(xr.load_dataset(path).perihelion_of_date, [300, 340, 380])
+
+
+def test_one_epoch_keeps_pmips_angle_and_a_solution_needs_no_perihelion(cli):
+    cli("orbit --at 127ka --solution berger1978 --convention pmip --output one.nc")
+    angle = xr.load_dataset("one.nc").pmip_perihelion_minus_180
+    assert angle.item() == pytest.approx(275.41, abs=0.005)
+    np.savetxt("e.dat", np.c_[-np.arange(9), np.full(9, 0.0167)])
+    cli("orbit --at 1ka --at 2ka --solution e.dat --output e.nc")
+    assert list(xr.load_dataset("e.nc")) == ["eccentricity"]
+
+
+def in_the_manual(words):
+    page = (Path(__file__).parents[2] / "docs/forcing.md").read_text("utf-8")
+    (code,) = (block["code"] for block in BLOCK.finditer(page) if words in block["code"])
+    return code
+
+
+@pytest.mark.parametrize("reference", ["1-1-1", "1950-1-1", "2000-1-1"])
+def test_the_manuals_run_of_pism_has_its_ages_whatever_the_inputs_reference_date(cli, reference):
+    """PISM's Time.cc takes Y-M-D as a date, and a number as years from the input's reference."""
+    cli(in_the_manual("--convention pism").removeprefix("naffdrift"))
+    with netCDF4.Dataset("pism_orbit.nc") as file:
+        units, bounds = file["time"].units, file["time_bnds"][:]
+    days = []
+    for text in re.search(r"-ys (\S+) -ye (\S+)", in_the_manual("pism -bootstrap")).groups():
+        origin, years = (text, 0) if text.count("-") > 1 else (reference, float(text))
+        date = cftime.num2date(365 * years, f"days since {origin}", "365_day")
+        days.append(cftime.date2num(date, units))
+    assert days == [-125_000 * 365, 0]
+    assert bounds.min() < days[0] < days[1] < bounds.max()
+
+
+def test_cgenie_by_default_gets_our_insolation_from_the_manuals_file(tmp_path, monkeypatch):
+    """The model's reading with opt_orbit_old, by the equations of its radfor.F."""
+    monkeypatch.chdir(tmp_path)
+    exec(in_the_manual("orbits_5.dat"), {"np": np, "Earth": Earth})
+    rows = np.loadtxt("orbits_5.dat")
+    # These are the first three columns at 21 kyr in cGENIE's orbits_La2004_1Myr.dat, and its last.
+    assert rows[21, [0, 1, 2]] == pytest.approx([21, 0.01884, 0.39015], abs=3e-5)
+    assert rows[21, 4] == pytest.approx(15.52, abs=0.1)
+    for kyr, e, sin_obliquity, equinox, perihelion_day in rows[::37]:
+        day = np.arange(5, 365, 30)
+        mean = 2 * np.pi * (day - perihelion_day) / 365.25
+        true = mean + (2 * e - e**3 / 4) * np.sin(mean) + 1.25 * e**2 * np.sin(2 * mean)
+        true += 13 / 12 * e**3 * np.sin(3 * mean)
+        nearness = ((1 + e**2 / 2) * (1 + e * np.cos(true)) / (1 - e**2)) ** 2
+        at_pole = 1361 * nearness * np.maximum(sin_obliquity * np.sin(true - equinox), 0)
+        since_equinox = 360 * (day - 79.265) / 365.25
+        ours = Earth().insolation(-kyr, 90, mean_longitude=since_equinox, time_unit="kyr").value
+        # The model's own flux is too large by the factor 1 + e².
+        np.testing.assert_allclose(at_pole / (1 + e**2), ours, atol=0.1)
 
 
 def test_pism_gets_the_insolation_that_we_do(cli):

@@ -76,7 +76,7 @@ def test_fixed_parameters_and_missing_epochs():
 
 
 def test_what_cannot_be_unwrapped_says_so(monkeypatch):
-    with pytest.raises(NaffdriftError, match=r"jumps at -12345.01 yr.*`unwrap=`"):
+    with pytest.raises(NaffdriftError, match=r"jumps at -12345.01 yr.*`unwrap=False`"):
         unwrapped(made_up(lambda t: 1e-7 * (t + 12_345.01) * (1 + 1j)), -5e4)
     with pytest.raises(NaffdriftError, match="has no perihelion"):
         unwrapped(Earth("la2010a"), -5e4)
