@@ -14,7 +14,8 @@ __all__ = ["MONTH_KINDS", "MONTH_LENGTHS", "make_calendar"]
 
 MONTH_LENGTHS = {360: (30,) * 12, 365: (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)}
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-MONTH_KINDS = ("fixed-length", "fixed-angle")
+MARCH_21 = {360: 81, 365: 80, 366: 81}
+MONTH_KINDS = ("fixed-angle", "fixed-length")
 # A month of fixed angle covers the same arc of the orbit as in 1950, as in PaleoCalAdjust (Bartlein
 # & Shafer 2019, Geosci. Model Dev. 12, 3889).
 REFERENCE_YEAR = -50.0
@@ -58,8 +59,7 @@ def make_calendar(days: int | None, equinox_day: float | None) -> Calendar:
     days = 365 if days is None else days
     if days not in tuple(MONTH_LENGTHS):
         raise NaffdriftError(f"A calendar has 360 or 365 days. Give one of those, not {days!r}.")
-    march_21 = sum(MONTH_LENGTHS[days][:2]) + 21
-    day = one_number(march_21 if equinox_day is None else equinox_day, "`equinox_day=`")
+    day = one_number(MARCH_21[days] if equinox_day is None else equinox_day, "`equinox_day=`")
     if not 0 <= day <= 366:
         raise NaffdriftError(
             f"The day cannot be {day:g}. Give one for the March equinox, such as 80."

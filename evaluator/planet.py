@@ -20,10 +20,10 @@ from ..core.support import Array
 from .calendars import make_calendar
 from .epochs import Epochs, crossed_by_name, one_epoch
 from .insolation.compute import insolation, reference_value
-from .insolation.descriptions import describe_request, warn_of_doubts
+from .insolation.descriptions import describe_request
 from .insolation.grid import Grid
 from .insolation.netcdf import labelled_array, write_netcdf
-from .insolation.request import common_shape, held_values, make_request
+from .insolation.request import common_shape, held_values, make_request, on_dates
 from .solutions.comparison import compare
 from .solutions.elements import Columns, ElementSeries, season_columns
 from .solutions.ephemeris import DEFAULT_SOLUTION, HELD, PERIHELIA, Ephemeris, free_parameters
@@ -325,7 +325,7 @@ class Planet:
         epochs: Any = None,
         *,
         convention: str | None = None,
-        unwrap: bool = False,
+        unwrap: bool | None = None,
         anomaly_from: Any = None,
         time_unit: str | None = None,
     ) -> QTable:
@@ -338,9 +338,9 @@ class Planet:
         convention : {"pmip", "berger", "pism", "ls"}, optional
             Give only a climate model's three parameters, with its own perihelion. ``"ls"`` has the
             solar longitude at perihelion, as is usual for Mars, and applies to any planet.
-        unwrap : bool
+        unwrap : bool, optional
             Unwrap the perihelion from J2000, so that it can be interpolated. Its whole turns
-            are counted in the solution, whatever the epochs. ``"pism"`` implies it.
+            are counted in the solution, whatever the epochs. Default: only for ``"pism"``.
         anomaly_from : optional
             An epoch whose values are subtracted. The columns are then named ``anomaly_…``.
         time_unit : str, optional
@@ -495,15 +495,16 @@ class Planet:
     ) -> Quantity:
         """Get the insolation at the top of the atmosphere.
 
-        The default is the daily mean at 65°N on the June solstice. At most one of
-        `solar_longitude`, `mean_longitude`, `day`, `month`, `season` and `threshold` sets the time
-        of year. A `Between` in place of a latitude, longitude, day, month or hour gives the mean
-        over that span. Arrays broadcast as in numpy, and xarray's by the names of their dimensions.
+        The default is the daily mean at 65°N: on the day itself if the epochs are dates, and else
+        on the June solstice. At most one of `solar_longitude`, `mean_longitude`, `day`, `month`,
+        `season` and `threshold` sets another time of year. A `Between` in place of a latitude,
+        longitude, day, month or hour gives the mean over that span. Arrays broadcast as in numpy,
+        and xarray's by the names of their dimensions.
 
         Parameters
         ----------
         epochs : array_like
-            See `Planet`. A date gives the year only, unless there is a `lon`.
+            See `Planet`. With a time of year, a date gives only the orbit.
         lat : array_like or Between, optional
             Degrees north. Any angle may also be a ``Quantity``.
         solar_longitude : array_like or Between, optional
@@ -530,9 +531,9 @@ class Planet:
             The days in the calendar's year. Default: 365.
         equinox_day : float, optional
             The day of the March equinox. Default: noon on 21 March.
-        months : {"fixed-length", "fixed-angle"}, optional
-            Whether a month keeps its days, the default, or the arc of the orbit that it had in
-            1950. An anomaly of months warns unless this is given.
+        months : {"fixed-angle", "fixed-length"}, optional
+            Whether a month keeps the arc of the orbit that it had in 1950, the default, or its
+            days, as in a climate model's own output.
         energy : bool
             Give the integral over time, in MJ/m², in place of the mean.
         anomaly_from : optional
@@ -598,7 +599,7 @@ class Planet:
             As in `insolation`.
         **options
             Those of `insolation` that choose one day: ``mean_longitude``, ``day``, ``calendar``,
-            ``equinox_day``, or ``lon`` for the day of each date.
+            ``equinox_day``, or ``lon`` for the very time of each date.
 
         Returns
         -------
@@ -747,8 +748,7 @@ class Planet:
         when, crossed = crossed_by_name(
             epochs, self._epochs(epochs, time_unit), {**self._held, **variables}
         )
-        request = make_request(**options, **crossed)
-        warn_of_doubts(epochs, request, solution, reference is not None)
+        request = on_dates(make_request(**options, **crossed), epochs, anomaly_from, time_unit)
         needed = solution.climate_variables(request.held)
         values = when.evaluate(partial(insolation, request, solution), solution.span_of(needed))
         if reference is not None:
@@ -801,11 +801,8 @@ def grid_of(
     epochs = epochs if options.get("lon") is None else _dates(epochs)
     when = planet._epochs(epochs, time_unit)
     t = when.known if when.t.ndim == 1 else when.t
-    request, reference = (
-        make_request(**{**planet._held, **options}),
-        one_epoch(anomaly_from, time_unit),
-    )
-    warn_of_doubts(epochs, request, planet._solution, reference is not None)
+    request = on_dates(make_request(**{**planet._held, **options}), epochs, anomaly_from, time_unit)
+    reference = one_epoch(anomaly_from, time_unit)
     return Grid(planet._solution, t, request, reference, when.were_given)
 
 

@@ -28,6 +28,7 @@ from naffdrift.core import (
     sliding_frequency,
     varying_frequency,
 )
+from naffdrift.core.model.time import as_frequency
 from naffdrift.evaluator import write_orbit, years_from_j2000
 from naffdrift.plots import plot_insolation, plot_orbit
 from support import surface
@@ -170,7 +171,7 @@ TAKERS = {
     "Earth.season_lengths": lambda t, c: EARTH.season_lengths(t)["t_yr"].value,
     "write_orbit": lambda t, c: written_orbit(t),
     "Earth.etp": lambda t, c: EARTH.etp(t),
-    "Earth.insolation": lambda t, c: EARTH.insolation(t, anomaly_from="J2000").value,
+    "Earth.insolation": lambda t, c: EARTH.insolation(t, day=9, anomaly_from="J2000").value,
     "Earth.insolation anomaly": lambda t, c: EARTH.insolation("J2000", anomaly_from=one(t)).value,
     "Earth.insolation_grid": lambda t, c: EARTH.insolation_grid(t).t_yr.values,
 }
@@ -281,6 +282,24 @@ def test_periods(catalog, period):
 )
 def test_frequencies(catalog, frequency):
     assert [term.entry for term in catalog.terms(frequency=frequency, shipped=False)] == ["clock"]
+
+
+@pytest.mark.parametrize(
+    ("axis", "year"),
+    [
+        ("days since 1850-01-01, 360_day", 360),
+        ("hours since 1850-01-01, noleap", 365 * 24),
+        ("months since 1850-01-01, 360_day", 12),
+        ("days since 1850-01-01", 365.25),
+        ("days", 365.25),
+    ],
+)
+def test_a_frequency_counts_the_years_of_the_calendar_in_any_form(axis, year):
+    for frequency in ("2cycles/yr", 2 * u.cycle / u.yr, 720_000 * u.deg / u.kyr):
+        assert as_frequency(frequency, axis, "frequency") == pytest.approx(4 * np.pi / year)
+    daily = as_frequency("1cycles/d", axis, "frequency")
+    for frequency in (1 * u.cycle / u.d, u.cycle * u.Hz / 86_400):
+        assert as_frequency(frequency, axis, "frequency") == pytest.approx(daily)
 
 
 @pytest.mark.parametrize(

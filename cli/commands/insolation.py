@@ -21,8 +21,8 @@ from ...evaluator.insolation import (
     Grid,
     column_names,
     make_request,
+    on_dates,
     unit_sign,
-    warn_of_doubts,
     write_netcdf,
 )
 from ...evaluator.solutions import describe_provenance
@@ -72,7 +72,7 @@ def _held_options(command: Decorated) -> Decorated:
     "--solar-longitude",
     "DEG",
     "The Sun's true longitude: 0 is the March equinox. Without another time of year it is 90, the "
-    "June solstice.",
+    "June solstice; but a date means that day.",
 )
 @_values("--mean-longitude", "DEG", "The time since the March equinox, 360 to the year.")
 @_values("--day", "DAY", "The day of the calendar; 1 is noon on 1 January.")
@@ -89,7 +89,7 @@ def _held_options(command: Decorated) -> Decorated:
 @click.option(
     "--months",
     type=click.Choice(MONTH_KINDS),
-    help="Whether a month keeps its days, the default, or its arc of the orbit in 1950.",
+    help="Whether a month keeps its arc of the orbit in 1950, the default, or its days.",
 )
 @click.option(
     "--quantity",
@@ -137,6 +137,7 @@ def command(
     if request.timing == "date" and not chosen.were_given:
         raise NaffdriftError("--lon needs dates and times, as in --at 2024-06-21T12:00.")
     reference = parse_time(anomaly_from, epochs.unit, "yr") if anomaly_from else None
+    request = on_dates(request, chosen.table or epochs.typed, anomaly_from, epochs.unit)
     t = chosen.t if chosen.were_given else chosen.t.reshape(())
     is_partial = skip_outside and len(sources) > 1
     grids = {
@@ -144,10 +145,6 @@ def command(
         for label, source in sources.items()
     }
     grid, *_ = grids.values()
-    first_row = [cells[0] for cells in chosen.table.columns] if chosen.table else []
-    warn_of_doubts(
-        [*epochs.at, epochs.start, *first_row], request, grid.solution, bool(anomaly_from)
-    )
     for each in grids.values() if provenance else ():
         click.echo(f"{each.description}.", err=True)
         click.echo(describe_provenance(each.solution, each.variables), err=True)

@@ -78,6 +78,11 @@ class EpochOptions:
     def has_range(self) -> bool:
         return (self.start, self.end, self.step) != (None, None, None)
 
+    @property
+    def typed(self) -> list[str]:
+        """The epochs on the command line: those of ``--at``, or the ends of the range."""
+        return [text for text in (*self.at, self.start, self.end) if text]
+
     def __bool__(self) -> bool:
         return bool(self.at or self.has_range or self.file)
 

@@ -14,10 +14,11 @@ from markupsafe import Markup
 
 from ... import __version__
 from ...core import missing_extra
-from ..calendars import make_calendar
+from ..calendars import Calendar, make_calendar
 from ..insolation.request import DEFAULT_LATITUDE, DEFAULT_SOLAR_CONSTANT
 from ..insolation.seasonal import quadrature_rules
 from ..insolation.time_of_year import MONTHS_OF_SEASON, SEASONS
+from ..kepler import true_longitude
 from .excerpt import Excerpt
 from .packing import pack
 from .source_code import rendered
@@ -29,6 +30,9 @@ _FIRST_RANGE_KYR = 800
 _FEWEST_FIRST_EPOCHS = 100
 # The page's script fills in the count.
 _HOW_MANY = ", as for {count} of these ages,"
+_MONTHS = {calendar.month_name[n]: (n, n) for n in range(1, 13)} | {
+    SEASONS[name]: ends for name, ends in MONTHS_OF_SEASON.items()
+}
 
 
 class Library(NamedTuple):
@@ -38,12 +42,10 @@ class Library(NamedTuple):
 
 def calculator_page(excerpts: Sequence[Excerpt], library: Library) -> str:
     folder, year = Path(__file__).with_name("calculator"), make_calendar(None, None)
-    months = {calendar.month_name[n]: (n, n) for n in range(1, 13)}
-    months |= {SEASONS[name]: ends for name, ends in MONTHS_OF_SEASON.items()}
     data = {
-        "solutions": [_solution(excerpt) for excerpt in excerpts],
+        "solutions": [_solution(excerpt, year) for excerpt in excerpts],
         "rules": [[row.tolist() for row in rule] for rule in quadrature_rules()],
-        "months": {name: [*map(float, year.months(*ends))] for name, ends in months.items()},
+        "months": {name: [*map(float, year.months(*ends))] for name, ends in _MONTHS.items()},
         "calendar": str(year),
     }
     # With every "<" escaped, no text can close the HTML element that holds the JSON.
@@ -53,7 +55,7 @@ def calculator_page(excerpts: Sequence[Excerpt], library: Library) -> str:
         "calculator",
         "page.html",
         names=[one_line(excerpt.name) for excerpt in excerpts],
-        months=list(months),
+        months=list(_MONTHS),
         ages=_first_range(excerpts[0]),
         latitude=DEFAULT_LATITUDE,
         solar_constant=DEFAULT_SOLAR_CONSTANT,
@@ -77,8 +79,9 @@ def plot_library() -> Library:
         raise missing_extra("page", "A calculator page") from None
 
 
-def _solution(excerpt: Excerpt) -> dict[str, Any]:
+def _solution(excerpt: Excerpt, year: Calendar) -> dict[str, Any]:
     assert excerpt.solution
+    reference = excerpt.solution.orbit_of_1950()
     return {
         "name": one_line(excerpt.name),
         "title": one_line(title(excerpt)),
@@ -86,6 +89,10 @@ def _solution(excerpt: Excerpt) -> dict[str, Any]:
         "span": excerpt.span,
         "caveats": [(*at, one_line(text)) for *at, text in caveats(excerpt, _HOW_MANY)],
         "isEarth": excerpt.solution.is_earth,
+        "monthArcs": {
+            name: [float(true_longitude(reference, mean)) for mean in year.months(*ends)]
+            for name, ends in _MONTHS.items()
+        },
         "distance": excerpt.solution.body.distance_au,
         "variables": {
             name: [vars(pack(piece, formula.real)) for piece in formula.pieces]

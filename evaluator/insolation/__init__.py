@@ -5,7 +5,7 @@ A ``request`` says what is wanted, and ``compute`` hands it to the kernel for on
 A ``grid`` crosses epochs with places and seasons.
 """
 
-from .descriptions import describe_value, unit_sign, warn_of_doubts
+from .descriptions import describe_value, unit_sign
 from .grid import Grid, column_names
 from .netcdf import write_netcdf
 from .request import (
@@ -16,6 +16,7 @@ from .request import (
     held_values,
     make_request,
     midpoints,
+    on_dates,
 )
 from .time_of_year import SEASONS
 
@@ -31,7 +32,7 @@ __all__ = [
     "held_values",
     "make_request",
     "midpoints",
+    "on_dates",
     "unit_sign",
-    "warn_of_doubts",
     "write_netcdf",
 ]

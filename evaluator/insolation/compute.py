@@ -17,7 +17,7 @@ from ..kepler import TURN, Orbit, mean_longitude, nearness, true_longitude
 from ..solutions.ephemeris import Ephemeris
 from .blocks import blockwise
 from .epochs_by_latitudes import scaled_sunlight
-from .instants import sun_at
+from .instants import noon_of, sun_at
 from .request import VARIABLES, Ends, Request, check_for_body, common_shape, unwrapped
 from .seasonal import received
 from .sunlight import Zone, at_hours, daily_mean, lit_share, zenith_angle
@@ -38,7 +38,8 @@ def insolation(request: Request, solution: Ephemeris, t: Array) -> Array:
     zone = tuple(np.sin(np.radians(edge)) for edge in request.values["lat"])
     if request.is_one_day:
         return _on_one_day(request, body, orbit, zone, t)
-    months_from = solution.orbit_of_1950() if request.months == "fixed-angle" else orbit
+    has_fixed_angles = request.uses_months and request.months == "fixed-angle"
+    months_from = solution.orbit_of_1950() if has_fixed_angles else orbit
     total, years = _in_part_of_year(request, orbit, zone, _flux(request, body), months_from)
     scale = body.year_days * 24 * _MEGASECONDS_PER_HOUR if request.energy else 1 / years
     # A polar night sums to rounding error, of either sign.
@@ -57,12 +58,15 @@ def _flux(request: Request, body: Body) -> Array:
 
 
 def _on_one_day(request: Request, body: Body, orbit: Orbit, zone: Zone, t: Array) -> Array:
-    if request.timing == "date":
-        longitude, at_greenwich = sun_at(t, orbit)
+    hours = [(hour - 12) * (TURN / 24) for hour in unwrapped(request, "hour")]
+    year_days = request.year_of_dates
+    if year_days is None:
+        (longitude,) = _true_longitudes(request, orbit)
+    elif "lon" in request.values:
+        longitude, at_greenwich = sun_at(t, orbit, year_days)
         hours = [at_greenwich + np.radians(request.values["lon"][0])]
     else:
-        (longitude,) = _true_longitudes(request, orbit)
-        hours = [(hour - 12) * (TURN / 24) for hour in unwrapped(request, "hour")]
+        longitude, _ = sun_at(noon_of(t, year_days), orbit, year_days)
     # Rounded so that sin(π) is 0, and a pole gets nothing at either equinox.
     sin_declination = np.sin(orbit.obliquity) * np.round(np.sin(longitude), 15)
     if request.quantity == "day-length":

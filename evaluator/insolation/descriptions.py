@@ -2,12 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from typing import Any
-
-from ...core import NaffdriftWarning
-from ...core.model.time import describe_time, first_date
-from ..calendars import MONTH_LENGTHS
+from ...core.model.time import describe_time
 from ..solutions.ephemeris import Ephemeris
 from .request import VARIABLES, Request
 from .time_of_year import SEASONS
@@ -48,8 +43,10 @@ def describe_request(request: Request, solution: Ephemeris, anomaly_from: float 
         quantity = "Daily mean insolation" if request.is_one_day else "Mean insolation"
     if not solution.is_earth:
         quantity += f" on {solution.body.name}"
-    if request.timing == "date":
+    if "lon" in request.values:
         quantity += " at each epoch's date and time, in UTC"
+    elif request.timing == "date":
+        quantity += " on each epoch's date, in UTC"
     if request.season:
         quantity += f" over {SEASONS[request.season]}"
     elif request.timing == "threshold":
@@ -61,35 +58,5 @@ def describe_request(request: Request, solution: Ephemeris, anomaly_from: float 
         for name, ends in request.values.items()
         if ends[0].size == 1
     ]
-    calendar = str(request.calendar) + ", months of fixed angle" * (request.months == "fixed-angle")
-    return "; ".join([quantity, *fixed, *[calendar] * request.uses_calendar])
-
-
-def warn_of_doubts(epochs: Any, request: Request, solution: Ephemeris, is_anomaly: bool) -> None:
-    """Warn where a result is easy to misread: for dates, and for anomalies of calendar months."""
-    if not solution.is_earth:
-        return
-    _warn_of_dates(epochs, request)
-    if is_anomaly and request.uses_months and request.months is None:
-        warnings.warn(
-            "Months of fixed length lie at other parts of the orbit at other epochs, so much of "
-            "this anomaly may be that calendar effect. `months='fixed-angle'` compares like with "
-            "like, and `months='fixed-length'` keeps these.",
-            NaffdriftWarning,
-            stacklevel=3,
-        )
-
-
-def _warn_of_dates(epochs: Any, request: Request) -> None:
-    """Warn that a date without a time of year gives the June solstice, and not that date."""
-    date = first_date(epochs) if request.is_default_day else None
-    if date is not None:
-        month = date.astype("datetime64[M]")
-        day = sum(MONTH_LENGTHS[365][: month.astype(int) % 12]) + (date - month).astype(int) + 1
-        warnings.warn(
-            f"A date only chooses the year: this is the insolation on the June solstice. For that "
-            f"on {date} itself, give `day={day}`; to keep the solstice, `solar_longitude=90`; "
-            "and for its very time at some place, `lon=`.",
-            NaffdriftWarning,
-            stacklevel=4,
-        )
+    months = f", months of {request.months.replace('-', ' ')}" * request.uses_months
+    return "; ".join([quantity, *fixed, *[f"{request.calendar}{months}"] * request.uses_calendar])

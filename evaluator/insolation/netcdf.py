@@ -80,7 +80,7 @@ def _cell_methods(grid: Grid) -> str:
     elif request.season or request.timing == "threshold":
         days = SEASONS[request.season] if request.season else "the days above the threshold"
         methods.append(f"time: {over_time} (comment: over {days})")
-    return " ".join(methods) or ("time: point" if request.timing == "date" else "hour: point")
+    return " ".join(methods) or ("time: point" if "lon" in request.values else "hour: point")
 
 
 def _dimensions(grid: Grid) -> tuple[str, ...]:

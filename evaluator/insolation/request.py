@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...core import NaffdriftError, unknown_name
+from ...core.model.time import DAYS_PER_YEAR, calendar_years
 from ...core.support import Array, has_astropy_unit, in_unit, signal_unit, with_nan
 from ..calendars import MONTH_KINDS, Calendar, make_calendar
 from ..solutions.ephemeris import HELD, PERIHELIA, Ephemeris, Held
@@ -102,10 +103,12 @@ class Request:
     season: str | None
     calendar: Calendar
     quantity: str
-    months: str | None = None
-    """This is one of ``MONTH_KINDS``, or None for fixed lengths that the user did not choose."""
-    is_default_day: bool = False
-    """Whether no time of year was chosen, so that it is the June solstice."""
+    months: str
+    """This is one of ``MONTH_KINDS``."""
+    is_default_day: bool
+    """Whether no time of year was chosen. It is then the June solstice, or each epoch's date."""
+    year_of_dates: float | None = None
+    """If the epochs give the time of year, this is the number of days in their calendar's year."""
 
     @property
     def energy(self) -> bool:
@@ -118,7 +121,7 @@ class Request:
     @property
     def timing(self) -> str:
         """The variable that gives the time of year, ``"season"``, or ``"date"`` for the epochs."""
-        other = "date" if "lon" in self.values else "season"
+        other = "date" if self.year_of_dates else "season"
         return next((name for name in TIMES_OF_YEAR if name in self.values), other)
 
     @property
@@ -128,7 +131,7 @@ class Request:
 
     @property
     def is_instant(self) -> bool:
-        return "hour" in self.values or (self.timing == "date" and self.quantity != "day-length")
+        return "hour" in self.values or ("lon" in self.values and self.quantity != "day-length")
 
     @property
     def uses_months(self) -> bool:
@@ -171,7 +174,10 @@ def make_request(
     given = defaults | given
     year = make_calendar(calendar, equinox_day)
     values = {name: _ends(name, given[name], year) for name in VARIABLES if name in given}
-    request = Request(values, season, year, quantity, _month_kind(months), is_default_day)
+    dates = DAYS_PER_YEAR if "lon" in values else None
+    request = Request(values, season, year, quantity, _month_kind(months), is_default_day, dates)
+    if months and not request.uses_months:
+        raise NaffdriftError("`months=` applies only to a month, or a season of months.")
     if (calendar, equinox_day) != (None, None) and not request.uses_calendar:
         raise NaffdriftError(
             "A calendar and its equinox day apply only to a day, a month or a season of months. "
@@ -181,10 +187,29 @@ def make_request(
     return request
 
 
+def on_dates(request: Request, epochs: Any, anomaly_from: Any, time_unit: str | None) -> Request:
+    """Let epochs that are dates give the time of year, unless the request names one."""
+    if epochs is None or not (request.is_default_day or request.year_of_dates):
+        return request
+    years = calendar_years(epochs, time_unit)
+    if not any(years):
+        return request
+    if anomaly_from is not None:
+        years |= calendar_years(anomaly_from, time_unit)
+    if "lon" in request.values:
+        years = {year or DAYS_PER_YEAR for year in years}
+    if len(years) > 1:
+        raise NaffdriftError(
+            "A date means that day, but not all of these epochs are dates of one calendar. Write "
+            "all as dates, `anomaly_from=` too. Or give one time of year for all, such as "
+            "`solar_longitude=90` for the June solstice."
+        )
+    values = {name: ends for name, ends in request.values.items() if name != "solar_longitude"}
+    return replace(request, values=values, year_of_dates=years.pop())
+
+
 def _check_combination(request: Request) -> None:
     values = request.values
-    if request.months and not request.uses_months:
-        raise NaffdriftError("`months=` applies only to a month, or a season of months.")
     if "lon" in values and (request.timing != "date" or request.season or "hour" in values):
         raise NaffdriftError(
             "With `lon=`, each epoch gives the day and the time of day. Leave out the time of "
@@ -209,7 +234,7 @@ def check_for_body(request: Request, solution: Ephemeris) -> None:
     if request.uses_calendar:
         solution.require_earth("Days and months of a calendar, unlike `solar_longitude=`, exist")
     if request.timing == "date":
-        solution.require_earth("A date and `lon=` place the Sun")
+        solution.require_earth("Unlike `solar_longitude=`, a date places the Sun")
 
 
 def held_values(**given: Any) -> Held:
@@ -238,9 +263,9 @@ def _quantity(given: str | None, is_energy: bool, has_solar_constant: bool) -> s
     return "energy" if is_energy else quantity
 
 
-def _month_kind(given: str | None) -> str | None:
-    kind = given and str(given).lower().replace("_", "-")
-    if kind is not None and kind not in MONTH_KINDS:
+def _month_kind(given: str | None) -> str:
+    kind = str(given or "fixed-angle").lower().replace("_", "-")
+    if kind not in MONTH_KINDS:
         raise NaffdriftError(unknown_name("kind of months", kind, MONTH_KINDS))
     return kind
 

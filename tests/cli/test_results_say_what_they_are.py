@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 from naffdrift import Earth
-from naffdrift.core import NaffdriftError, NaffdriftWarning
-from support.csv_output import number_columns, text_columns
+from naffdrift.core import NaffdriftError
+from support.csv_output import text_columns
 
 
 @pytest.mark.parametrize(
@@ -26,15 +26,6 @@ def test_only_the_table_format_has_a_caption(cli, line, parts):
     assert caption.startswith("# ")
     assert [part for part in parts if part not in caption] == []
     assert cli(f"{line} --format csv").stdout.splitlines()[0].split(",") == header.split()
-
-
-def test_a_date_alone_names_the_flag_for_its_own_value(cli):
-    assert "--day 355" in cli("insolation --at 2024-12-21 --lat 65").stderr
-    own = "insolation --at 2024-12-21 --lat 65 --day 355"
-    assert cli(own).stderr == cli("insolation --at 21ka").stderr == ""
-    assert [*number_columns(cli, own).values()][-1] == pytest.approx([3.1], abs=0.1)
-    with pytest.warns(NaffdriftWarning, match="day=60"):
-        Earth().insolation(np.datetime64("2023-03-01"))
 
 
 @pytest.mark.parametrize("command", ["orbit", "insolation"])

@@ -1,7 +1,5 @@
 """Fixed orbits at their extremes, months of fixed angle, and the Sun's place in the sky."""
 
-import warnings
-
 import erfa
 import numpy as np
 import pytest
@@ -10,9 +8,10 @@ from astropy import units as u
 from astropy.time import Time
 
 from naffdrift import Earth
-from naffdrift.core import NaffdriftError, NaffdriftWarning
+from naffdrift.core import NaffdriftError
 from naffdrift.evaluator import Between
 from support import insolation_oracle as plain
+from support.csv_output import number_columns
 
 EXTREMES = [
     (0.9, 23, 100),
@@ -44,7 +43,7 @@ def test_every_kind_of_insolation_on_an_extreme_orbit(orbit, lat):
         year[50_000:100_000].mean(), **close
     )
     july = plain.days_of(elements, lat, (181.5 - 80) / 365, (212.5 - 80) / 365)
-    assert ours(month=7) == pytest.approx(july.mean(), **close)
+    assert ours(month=7, months="fixed-length") == pytest.approx(july.mean(), **close)
     assert ours(season="brightest-half") == pytest.approx(np.sort(year)[100_000:].mean(), **close)
     longitudes = plain.longitude_at(elements, plain.midpoints(0, 1, len(year)))
     solstice = np.searchsorted(longitudes, 90 if lat >= 0 else 270)
@@ -147,17 +146,32 @@ def test_paleocaladjusts_anomalies_are_at_every_30_degrees(shared_data):
     assert np.abs(found.value - rows[:, 2:]).max() < 0.05
 
 
-def test_a_monthly_anomaly_warns_of_the_calendar_unless_the_months_are_chosen():
-    for timing in ({"month": 9}, {"season": "son"}):
-        with pytest.warns(NaffdriftWarning, match="calendar effect"):
-            fixed_length = Earth().insolation("127ka", 45, anomaly_from="0ka", **timing)
-        with warnings.catch_warnings(action="error"):
-            Earth().insolation("127ka", 45, **timing)
-            chosen = [
-                Earth().insolation("127ka", 45, anomaly_from="0ka", months=kind, **timing)
-                for kind in ("fixed-length", "fixed-angle")
-            ]
-        assert chosen[0] == fixed_length < chosen[1] - 25 * u.W / u.m**2
+def test_a_month_has_a_fixed_angle_unless_its_days_are_asked_for(cli):
+    line = "insolation --at 127ka --lat 45 --month 9 --anomaly-from 0ka"
+    for flag, expected, words in (("", 9.6, "angle"), ("--months fixed-length", -39.8, "length")):
+        anomaly = number_columns(cli, f"{line} {flag}")["insolation_anomaly"]
+        assert anomaly == pytest.approx([expected], abs=0.05)
+        result = cli(f"{line} {flag} --format table")
+        assert f"months of fixed {words}" in result.stdout
+        assert not result.stderr
+
+
+@pytest.mark.parametrize("age", [6_000, 116_000, 127_000])
+def test_default_months_are_means_over_paleocaladjusts_days(shared_data, age):
+    file = shared_data / "solutions/month_lengths_150ka.csv"
+    rows = np.loadtxt(file, delimiter=",", skiprows=1)
+    (row,), earth = rows[rows[:, 0] == -age], Earth("berger1978")
+    orbit = earth.elements(f"{age}BP", convention="pmip")[0]
+    elements = orbit[1], orbit[2].to_value("rad"), orbit[3].to_value("rad")
+    starts, ends = (row[26:50].reshape(2, 12) - row[50]) / 365
+    expected = [
+        plain.days_of(elements, 45, *days, 2000).mean() for days in zip(starts, ends, strict=True)
+    ]
+    # Their days count from the start of the year, and ours from half a day before it.
+    options = {"month": np.arange(1, 13), "equinox_day": row[50] + 0.5}
+    found = earth.insolation(f"{age}BP", 45, solar_constant=1, **options).value
+    # Their months differ from ours by a tenth of a day. The calendar effect reaches 50 W/m².
+    assert 1361 * np.abs(found - expected).max() < 1
 
 
 def test_day_length_and_zenith_angle_in_closed_form():

@@ -17,7 +17,7 @@ from .conversion import (
     typed_times,
     years_from_j2000,
 )
-from .dates import as_utc, first_date
+from .dates import as_utc, calendar_years
 from .forms import is_bare, is_mixed_list
 from .intervals import (
     Interval,
@@ -30,9 +30,10 @@ from .intervals import (
 )
 from .reading import Reading
 from .spacing import spacing_of
-from .units import astronomical_unit, split_number
+from .units import DAYS_PER_YEAR, astronomical_unit, split_number
 
 __all__ = [
+    "DAYS_PER_YEAR",
     "Bounds",
     "Interval",
     "Range",
@@ -42,10 +43,10 @@ __all__ = [
     "as_range",
     "as_utc",
     "astronomical_unit",
+    "calendar_years",
     "describe_axis",
     "describe_interval",
     "describe_time",
-    "first_date",
     "implied_axis",
     "is_bare",
     "is_inside",

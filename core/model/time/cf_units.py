@@ -57,11 +57,11 @@ class CfUnit:
 
     def to_years(self, numbers: Array) -> Array:
         """Convert counts to years from J2000."""
-        return (self._origin_days + numbers * self.step_days) / _year_days(self.calendar)
+        return (self._origin_days + numbers * self.step_days) / days_in_year(self.calendar)
 
     def from_years(self, years: Any) -> Any:
         """Convert years from J2000 to counts."""
-        return (years * _year_days(self.calendar) - self._origin_days) / self.step_days
+        return (years * days_in_year(self.calendar) - self._origin_days) / self.step_days
 
     def from_text(self, date: str) -> float:
         """Return the count at a date of this calendar, such as 1900-02-30."""
@@ -72,7 +72,7 @@ class CfUnit:
         return self._days_in(unit) / self.step_days
 
     def _days_in(self, unit: TimeUnit) -> float:
-        year = _year_days(self.calendar) if unit.is_astronomical else DAYS_PER_YEAR
+        year = days_in_year(self.calendar) if unit.is_astronomical else DAYS_PER_YEAR
         return float(f"{abs(unit.years) * year:.15g}")
 
     @property
@@ -102,10 +102,10 @@ def is_cftime_date(given: Any) -> bool:
 
 
 def years_from_cftime(date: Any) -> float:
-    return _days_from_j2000(date) / _year_days(date.calendar)
+    return _days_from_j2000(date) / days_in_year(date.calendar)
 
 
-def _year_days(calendar: str) -> float:
+def days_in_year(calendar: str) -> float:
     if calendar not in _YEAR_DAYS:
         raise NaffdriftError(
             f"{unknown_name('calendar', calendar, _YEAR_DAYS)} Give it with the unit, as in "
@@ -118,7 +118,7 @@ def _year_days(calendar: str) -> float:
 def _days_at(text: str, calendar: str) -> float:
     """Return the days from J2000 to a date, of which the month and the day may be left out."""
     cftime = import_extra("cftime", "netcdf", "A time that counts since a date")
-    _year_days(calendar)
+    days_in_year(calendar)
     short = re.fullmatch(r"[-+]?\d+(-\d+)?", text)
     date = f"{text}{'-1' if short[1] else '-1-1'}" if short else text
     # CF gives the real calendars no year 0, but files that count from it are common.
@@ -134,7 +134,7 @@ def _days_at(text: str, calendar: str) -> float:
 def _days_from_j2000(date: Any) -> float:
     # The ordinal of a real calendar is the Julian day number, which begins at noon.
     zero = _J2000_JULIAN_DATE
-    if _year_days(date.calendar) != DAYS_PER_YEAR:
+    if days_in_year(date.calendar) != DAYS_PER_YEAR:
         zero = date.replace(year=2000, month=1, day=1).toordinal()
     seconds = 3600 * date.hour + 60 * date.minute + date.second + date.microsecond / 1e6
     return float(date.toordinal() - zero - 0.5 + seconds / 86_400)

@@ -132,10 +132,7 @@ def as_length(given: Any, axis: str, what: str, bare_unit: str | None = None) ->
 def as_frequency(given: Any, axis: str, what: str) -> float:
     """Convert a frequency, such as ``"3.2arcsec/yr"``, to radians per unit of the axis."""
     if has_astropy_unit(given):
-        try:
-            return _one(np.asarray(given.to(f"rad/({_astropy_name(axis)})").value), given, what)
-        except (TypeError, ValueError) as error:
-            raise NaffdriftError(f"Give the {what} in rad/{axis or 'unit'}: {error}") from None
+        return _from_quantity(given, axis, what)
     if not isinstance(given, str):
         return one_number(given, f"the {what}")
     parts = _FREQUENCY.fullmatch(given)
@@ -150,8 +147,19 @@ def as_frequency(given: Any, axis: str, what: str) -> float:
     return float(number) * _RADIANS[parts[2]] / as_length(f"1 {parts[3]}", axis, what)
 
 
-def _astropy_name(axis: str) -> str:
-    return per_unit(axis) if CfUnit.find(axis) else axis
+def _from_quantity(frequency: Any, axis: str, what: str) -> float:
+    """Convert a frequency through its unit of time, whose length the axis's calendar decides."""
+    from astropy import units
+
+    bases = getattr(frequency.unit, "bases", ())
+    fallback = units.s if frequency.unit.is_equivalent("rad/s") else None
+    time = next((base for base in bases if base.is_equivalent("s")), fallback)
+    try:
+        rate = frequency.to(f"rad/({time or axis})").value
+    except (TypeError, ValueError) as error:
+        raise NaffdriftError(f"Give the {what} in rad/{axis or 'unit'}: {error}") from None
+    length = 1 if time is None else as_length(1 * time, axis, what)
+    return _one(np.asarray(rate), frequency, what) / length
 
 
 def is_period(given: Any, axis: str) -> bool:

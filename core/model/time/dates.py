@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import re
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,9 @@ import numpy as np
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError
 from ...support.foreign_arrays import as_array
-from .forms import is_astropy_time, is_mixed_list
-from .units import DAYS_PER_YEAR, SECONDS_PER_YEAR
+from .cf_units import CfUnit, days_in_year, is_cftime_date
+from .forms import is_astropy_time, is_mixed_list, stated_time_unit
+from .units import DAYS_PER_YEAR, SECONDS_PER_YEAR, cleaned, split_number
 
 _J2000 = np.datetime64("2000-01-01T12:00:00")
 _J2000_JULIAN_DATE = 2451545.0
@@ -81,28 +81,40 @@ def _terrestrial_time(time: Any) -> tuple[Array, Array]:
     return convert(*date)[:2] if convert else date
 
 
-def first_date(given: Any) -> np.datetime64 | None:
-    """Return the day of the first epoch that was given as a calendar date, or None."""
+def calendar_years(given: Any, bare_unit: str | None = None) -> set[float | None]:
+    """Return the days in a year of each calendar in which some of the epochs are dates.
+
+    The real calendars count as 365.25. None stands for epochs that name no day, such as ages.
+    """
+    # A table of epochs keeps them as they were written, beside their numbers.
+    given = getattr(given, "as_written", given)
     if isinstance(given, str):
-        match = _ISO_DATE.fullmatch(given.strip())
-        with suppress(ValueError):
-            return np.datetime64(match[1]) if match else None
-        return None
-    if is_mixed_list(given):
-        return next((date for date in map(first_date, given) if date is not None), None)
-    if is_astropy_time(given):
-        is_dated = given.format.startswith(("iso", "datetime", "fits", "ymdhms"))
-        return first_date(given.ravel()[:1].isot) if is_dated else None
+        is_date = is_iso_date(cleaned(given))
+        return {DAYS_PER_YEAR if is_date else _year_of_unit(split_number(given)[1] or bare_unit)}
     if isinstance(given, datetime.date):
-        return first_date(given.isoformat())
-    values = as_array(given)
-    if values.dtype.kind == "M":
-        return first_date(np.datetime_as_string(values.ravel()[:1], "D").tolist())
-    return (
-        first_date(values.ravel()[:1].tolist())
-        if values.ndim and values.dtype.kind in "UO"
-        else None
-    )
+        return {DAYS_PER_YEAR}
+    if is_cftime_date(given):
+        return {days_in_year(given.calendar)}
+    if is_astropy_time(given):
+        return {None if hasattr(given, "sec") or "year" in given.format else DAYS_PER_YEAR}
+    if not is_mixed_list(given):
+        values = as_array(given)
+        if values.dtype.kind == "M":
+            return {DAYS_PER_YEAR}
+        if values.dtype.kind not in "UTO" or (not values.ndim and values.item() is given):
+            return {_year_of_unit(stated_time_unit(given) or bare_unit)}
+        given = values.ravel().tolist()
+    # NaN marks a missing epoch of any form.
+    known = (item for item in given if not (isinstance(item, float) and item != item))
+    return set().union(*(calendar_years(item, bare_unit) for item in known))
+
+
+def _year_of_unit(name: str | None) -> float | None:
+    counted = CfUnit.find(name or "")
+    if counted is None:
+        return None
+    year = days_in_year(counted.calendar)
+    return year if counted.step_days < year else None
 
 
 def as_utc(given: Any) -> Any:

@@ -160,7 +160,7 @@ class Reading:
         # If the numbers are in "kyr" and the caller says "ka", that supplies their direction and
         # origin.
         completes = unit and bare and unit == TimeUnit(abs(bare.years))
-        if not numbers.size:
+        if np.isnan(numbers).all():
             return numbers
         if CfUnit.find(stated) and (self.axis == "yr" or self._cf):
             return self._in_unit(numbers, stated)

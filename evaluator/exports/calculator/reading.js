@@ -177,18 +177,18 @@ function readAges(table, unit, solution) {
 // Its words, and the mean sunlight that it gets on an orbit.
 function readSeason(solution, data) {
   const choice = element("season").value,
-    months = data.months[choice];
+    [month, kind = "fixed angle"] = choice.split(", ");
   const over = (words, ends) => ({
     words: `mean over ${words}`,
     sunlight: (orbit, sinLat) => meanBetween(orbit, sinLat, ...ends(orbit, sinLat), data.rules),
   });
   const readAngle = (id) =>
     readNumber(id, (angle) => angle >= 0 && angle <= 360, "It runs from 0 to 360.");
-  if (months) {
+  if (month in data.months) {
     if (!solution.isEarth) throw new Mistake("season", "There are months only on Earth.");
-    return over(`${choice} (${data.calendar})`, (orbit) =>
-      months.map((time) => longitudeAfter(orbit, 0, time)),
-    );
+    const words = `${month} (${data.calendar}, months of ${kind})`;
+    if (kind === "fixed angle") return over(words, () => solution.monthArcs[month]);
+    return over(words, (orbit) => data.months[month].map((time) => longitudeAfter(orbit, 0, time)));
   }
   if (choice === "annual") return over("the year", () => [0, TURN]);
   if (choice.startsWith("caloric")) {

@@ -100,7 +100,6 @@ def test_dates_day_lengths_and_zenith_angles(cli):
     assert float(zenith.sel(lat=30, lon=-75)[0]) == pytest.approx(6.57, abs=0.02)
     assert (zenith.units, zenith.lon.units) == ("degree", "degrees_east")
     assert rows(cli, "insolation --at 6ka --lat 0 --quantity day-length")[0]["day_length_h"] == 12
-    assert "--months fixed-angle" in cli("insolation --at 6ka --month 9 --anomaly-from 0ka").stderr
 
 
 def test_the_cenozoic_stack_needs_no_flag(cli, shared_data):

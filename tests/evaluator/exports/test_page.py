@@ -143,6 +143,7 @@ def test_every_season_matches_python(page):
         **{name: {"season": name} for name in ("annual", "caloric-summer", "caloric-winter")},
         "January": {"month": 1},
         "September": {"month": 9},
+        "September, fixed length": {"month": 9, "months": "fixed-length"},
         "December to February": {"season": "djf"},
         "between": {"solar_longitude": Between(300, 45)},
     }

@@ -75,6 +75,8 @@ def test_the_annual_global_mean_has_its_closed_form(seed):
 )
 def test_a_stretch_of_the_year(seed, lat, options, start, end):
     elements = random_elements(seed)
+    if "month" in options or options.get("season", "annual") != "annual":
+        options = {**options, "months": "fixed-length"}
     mean = plain.days_of(elements, lat, start, end, 20_000).mean()
     assert ours(elements, lat=lat, **options) == close(mean, 1e-8)
     energy = mean * (end - start) * MEGASECONDS_PER_YEAR
