@@ -6,7 +6,8 @@ Whatever needs SQLAlchemy is imported on demand, so that a shipped entry loads w
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import fields
 from dataclasses import replace as changed
 from functools import cached_property
@@ -17,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from ..core import NaffdriftError, Representation, unknown_name
 from ..core.model.time import Bounds, is_bare
+from ..core.support import INTERRUPTED, protect_samples
 from .analysis.cycles import Cycle, follow_cycle
 from .analysis.difference import Difference, measure_difference
 from .analysis.trust import Trust
@@ -28,11 +30,12 @@ from .query.filters import EntryFilter, Filters, entry_filter, term_filter
 from .record import Record, as_texts, check_label, new_provenance
 from .storage.glance import names_under
 from .storage.location import locate
+from .storage.passwords import hiding_password, masked
 
 if TYPE_CHECKING:
     from .storage.stored_entries import StoredEntries
 
-__all__ = ["names_in", "record_of"]
+__all__ = ["names_in", "one_transaction", "record_of"]
 
 
 class Catalog:
@@ -140,7 +143,8 @@ class Catalog:
         rep : Representation
             The result of a fit.
         replace : bool
-            Replace an entry of that name, which is otherwise refused.
+            Replace an entry of that name, which is otherwise refused. A fit that was cut short by
+            Ctrl-C replaces nothing.
         author : str
             Who made it.
         tags : str or iterable of str
@@ -156,7 +160,7 @@ class Catalog:
         >>> catalog.entry("short").tags
         ('demo',)
         """
-        self._add([Record(name, rep, new_provenance(author, tags, note))], replace)
+        self._add_fits([Record(name, rep, new_provenance(author, tags, note))], replace)
 
     def add_all(
         self,
@@ -185,7 +189,8 @@ class Catalog:
         2
         """
         provenance = new_provenance(author, tags, note)
-        self._add([Record(name, rep, provenance) for name, rep in representations.items()], replace)
+        records = [Record(name, rep, provenance) for name, rep in representations.items()]
+        self._add_fits(records, replace)
 
     def check_can_add(self, names: str | Iterable[str], *, replace: bool = False) -> None:
         """Raise, before a long fit, any error that `add` would raise after it. Nothing is created.
@@ -229,9 +234,9 @@ class Catalog:
         >>> "copy" in catalog
         False
         """
-        if self._free(as_texts(names)):
-            self._require(names)
-            self._stored.remove(names)
+        if names:
+            with self._changing(as_texts(names)):
+                self._stored.remove(names)
 
     def rename_fundamentals(self, name: str, names: Mapping[str, str]) -> None:
         """Give new names to fundamentals of a stored entry, by which queries then find its terms.
@@ -252,8 +257,9 @@ class Catalog:
         >>> catalog.terms("paper", limit=1)[0].name
         'jupiter'
         """
-        record = self._record(name)
-        self._add([changed(record, representation=record.representation.renamed(names))], True)
+        with self._changing(as_texts([name])):
+            record = self._record(name)
+            self._add([changed(record, representation=record.representation.renamed(names))], True)
 
     def entry(self, name: str) -> Entry:
         """Describe one entry.
@@ -513,7 +519,8 @@ class Catalog:
             The name of the entry, or of several.
         path : str or path
             A file, or a folder in which a new file is named after the entry. Several exchange
-            files need a folder.
+            files need a folder. A file that is there is replaced only if it is an export in the
+            same format, and never if it is a database.
         table : {"terms", "frequencies"}, optional
             The table to write, for any format but JSON and SQLite. Default: the terms.
         format : {"json", "sqlite", "csv", "ecsv", "latex", "votable", "mrt"}, optional
@@ -530,8 +537,11 @@ class Catalog:
         >>> Catalog().export("fu-laskar/z3", "terms.csv").read_text().splitlines()[0]
         'combination,degree,amplitude,phase_deg,frequency_arcsec_per_yr,period_kyr'
         """
-        records = [self._record(each) for each in dict.fromkeys(as_texts(name))]
-        return export_records(records, Path(path), table, format)
+        names = dict.fromkeys(as_texts(name))
+        with nullcontext() if all(map(self._is_shipped, names)) else self._stored.reading():
+            records = [self._record(each) for each in names]
+        with hiding_password(path):
+            return export_records(records, Path(path), table, format)
 
     def import_file(
         self, path: str | os.PathLike[str], *, name: str | None = None, replace: bool = False
@@ -559,7 +569,8 @@ class Catalog:
         >>> Catalog("mine.db").import_file(file, name="paper/z3")
         'paper/z3'
         """
-        record = read_record(Path(path))
+        with hiding_password(path):
+            record = read_record(Path(path))
         stored_as = record.name if name is None else name
         self._add([Record(stored_as, record.representation, record.provenance)], replace)
         return stored_as
@@ -639,6 +650,29 @@ class Catalog:
 
         return StoredEntries(self._location)
 
+    @contextmanager
+    def _changing(self, names: Sequence[str]) -> Iterator[None]:
+        """Open a transaction in which these entries exist, and no one else can write."""
+        # They are sought before it too, so that a change that must fail creates no database.
+        self._require(self._free(names))
+        with self._stored.writing():
+            self._require(names)
+            yield
+
+    def _add_fits(self, records: Sequence[Record], replace: bool) -> None:
+        # A script goes on after Ctrl-C has cut its fit short, and would replace a finished fit.
+        cut_short = [each.name for each in records if INTERRUPTED in each.representation.warnings]
+        if not (replace and self._free(cut_short)):
+            self._add(records, replace)
+            return
+        with self._stored.writing():
+            if taken := self._stored.present(cut_short):
+                raise NaffdriftError(
+                    f"The fit was interrupted, so it does not replace the entry {min(taken)!r}. "
+                    "Store it under another name, or remove that entry first."
+                )
+            self._add(records, replace)
+
     def _add(self, records: Sequence[Record], replace: bool) -> None:
         if self._free([record.name for record in records]):
             self._stored.add(records, replace=replace)
@@ -648,12 +682,19 @@ class Catalog:
         record = shipped_record(name) if self._is_shipped(name) else self._stored.load(name)
         if record is None:
             raise self._unknown(name)
+        protect_samples(name, record.representation.source.checksum)
         return record
 
     def _unknown(self, name: str) -> NaffdriftError:
-        return NaffdriftError(
-            f"{unknown_name('entry', name, self.names())} The catalogue is {self._location}."
-        )
+        unknown = unknown_name("entry", masked(name), self.names())
+        return NaffdriftError(f"{unknown} The catalogue is {self._location}.")
+
+
+@contextmanager
+def one_transaction(catalog: Catalog) -> Iterator[None]:
+    """Make this thread's reads and writes in the block one transaction. Other writers wait."""
+    with catalog._stored.writing():
+        yield
 
 
 def record_of(catalog: Catalog, name: str) -> Record:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from ..core import NaffdriftError, unknown_name
-from ..core.support import claim_file, file_stem, replacing, write_whole
-from .formats.exchange import write_record
-from .formats.table_files import TABLES, WRITERS
+from ..core.support import check_replaceable, file_stem, write_new, write_whole
+from .formats.exchange import SIGNATURE, exchange_bytes
+from .formats.table_files import SIGNATURES, TABLES, WRITERS
 from .record import Record
 from .storage.location import Location
 
@@ -25,6 +26,8 @@ ENDINGS = {
     "mrt": (".mrt",),
 }
 _ENDINGS_OF_CODE = (".c", ".f90", ".html")
+_SIGNATURES = {"json": SIGNATURE, **SIGNATURES}
+_MATCHES_NOTHING = rb"(?!)"
 
 
 def export_records(
@@ -45,27 +48,36 @@ def export_records(
         raise NaffdriftError(
             f"{whole} holds the whole entry. Write a table as .csv, .ecsv, .tex, .vot or .mrt."
         )
-    if file_format == "json" and len(records) > 1:
-        if not is_folder:
-            raise NaffdriftError("An exchange file holds one entry. Name a folder, or a .db file.")
-        for record in records:
-            export_records([record], path, None, "json")
-        return path
-
-    text = WRITERS[file_format](records, table or "terms") if file_format in WRITERS else None
+    groups = [[record] for record in records] if file_format == "json" else [records]
     if is_folder:
-        subject = records[0].name if len(records) == 1 else "entries"
-        path = claim_file(path, file_stem(f"{subject} {table or ''}"), ENDINGS[file_format][0])
-    if text is not None:
-        write_whole(path, text.encode())
-    elif file_format == "json":
-        write_record(path, records[0])
-    else:
-        from .storage.stored_entries import StoredEntries
-
-        with replacing(path) as draft:
-            StoredEntries(Location(draft)).add(records, replace=False)
+        files = ((_stem(group, table), _content(group, table, file_format)) for group in groups)
+        paths = write_new(path, files, ENDINGS[file_format][0])
+        return paths[0] if len(paths) == 1 else path
+    if len(groups) > 1:
+        raise NaffdriftError("An exchange file holds one entry. Name a folder, or a .db file.")
+    content = _content(records, table, file_format)
+    # An exported database may have been added to since, so none is ever replaced.
+    signature = _SIGNATURES.get(file_format, _MATCHES_NOTHING)
+    check_replaceable(path, signature, f"an earlier export as {file_format}")
+    write_whole(path, content)
     return path
+
+
+def _stem(records: Sequence[Record], table: str | None) -> str:
+    return file_stem(f"{records[0].name if len(records) == 1 else 'entries'} {table or ''}")
+
+
+def _content(records: Sequence[Record], table: str | None, file_format: str) -> bytes:
+    if file_format in WRITERS:
+        return WRITERS[file_format](records, table or "terms").encode()
+    if file_format == "json":
+        return exchange_bytes(records[0])
+    from .storage.stored_entries import StoredEntries
+
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "export.db")
+        StoredEntries(Location(file)).add(records, replace=False)
+        return file.read_bytes()
 
 
 def _format_of(ending: str, table: str | None) -> str:

@@ -11,6 +11,8 @@ from .. import __version__
 from ..core import NaffdriftError, Representation
 from ..core.support import set_fields
 
+__all__ = ["new_provenance"]
+
 MAX_LABEL_LENGTH = 200
 MAX_NOTE_LENGTH = 100_000
 

@@ -25,7 +25,7 @@ from .spectral.lines.analysis import as_band
 from .support.checks import one_number
 from .support.errors import NaffdriftError, NaffdriftWarning
 from .support.foreign_arrays import conversion_factor, has_astropy_unit, signal_unit
-from .support.progress import Progress, Timer, is_time_up, no_progress
+from .support.progress import INTERRUPTED, Progress, Timer, is_time_up, no_progress
 
 
 def fit(
@@ -215,9 +215,9 @@ def fit_samples(
                 results |= fit_without_wild(samples, group, _fit_together, needs_all, timer)
             else:
                 results |= _fit_together(samples, group, timer)
-    if timer.has_stopped_work:
-        why = "was interrupted" if timer.was_interrupted else "ran out of time"
-        note = f"The fit {why}, and this is the best result that it had by then."
+    if timer.was_interrupted or timer.has_stopped_work:
+        out_of_time = "The fit ran out of time, and this is the best result that it had by then."
+        note = INTERRUPTED if timer.was_interrupted else out_of_time
         results = {name: replace(r, warnings=(*r.warnings, note)) for name, r in results.items()}
     for rep in results.values():
         for message in rep.warnings:

@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 
 from ...core import NaffdriftError, NaffdriftWarning, Representation
-from ...core.support import write_whole
+from ...core.support import check_replaceable, write_whole
 from ..record import Record, new_provenance, this_release
 from .document import FORMAT, SHAPE, VERSION, checksum, from_document, to_document
 from .json_shape import check_shape
 
 MAX_BYTES = 64_000_000
+SIGNATURE = rb'\s*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode()
+"""How an exchange file starts, as we write it."""
 _LARGEST = 1e300
 
 
@@ -36,7 +38,7 @@ def write_exchange(
     Parameters
     ----------
     path : str or path
-        The file, which is JSON.
+        The file, which is JSON. One that is there is replaced only if it is an exchange file.
     name : str
         The name that an import gives it.
     rep : Representation
@@ -51,7 +53,9 @@ def write_exchange(
     >>> Catalog("mine.db").import_file("z3.json")
     'paper'
     """
-    write_record(Path(path), Record(name, rep, new_provenance(author, tags, note)))
+    content = exchange_bytes(Record(name, rep, new_provenance(author, tags, note)))
+    check_replaceable(Path(path), SIGNATURE, "an exchange file")
+    write_whole(Path(path), content)
 
 
 def read_exchange(path: str | os.PathLike[str]) -> Representation:
@@ -76,16 +80,15 @@ def read_exchange(path: str | os.PathLike[str]) -> Representation:
     return read_record(Path(path)).representation
 
 
-def write_record(path: Path, record: Record) -> None:
-    content = exchange_text(record).encode("ascii")
-    write_whole(path, content)
+def exchange_bytes(record: Record) -> bytes:
+    content = (_laid_out(to_document(record), "") + "\n").encode("ascii")
     if len(content) > MAX_BYTES:
-        message = f"{path} was written, but an import reads at most {MAX_BYTES:,} bytes."
+        message = (
+            f"The exchange file of {record.name!r} has {len(content):,} bytes, but an import reads "
+            f"at most {MAX_BYTES:,}."
+        )
         warnings.warn(message, NaffdriftWarning, stacklevel=2)
-
-
-def exchange_text(record: Record) -> str:
-    return _laid_out(to_document(record), "") + "\n"
+    return content
 
 
 def _laid_out(value: Any, indent: str) -> str:

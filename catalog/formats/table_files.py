@@ -169,3 +169,13 @@ WRITERS: dict[str, Callable[[Records, str], str]] = {
     "votable": _votable,
     "mrt": _mrt,
 }
+_COLUMNS = rb"(entry,)?(piece,)?(combination,degree,amplitude|fundamental,degree,coefficient)"
+_CAPTION = rb"The\s+(terms|Chebyshev\s+coefficients\s+of\s+the\s+frequencies)\s+of\s"
+SIGNATURES = {
+    "csv": _COLUMNS,
+    "ecsv": rb"# %ECSV.*\n(#.*\n)*" + _COLUMNS.replace(b",", b" "),
+    "latex": rb"\\begingroup .*\n\\begin\{longtable\}.*\n\\caption\{" + _CAPTION,
+    "votable": rb"(?s)<\?xml.*?<DESCRIPTION>\s*" + _CAPTION,
+    "mrt": rb"(?s)Title:.*?\nTable:\s+" + _CAPTION,
+}
+"""How the file of each writer starts. An export replaces no other file."""

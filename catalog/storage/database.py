@@ -23,10 +23,17 @@ class Database:
         self._engine = make_engine(location)
         # An in-memory database has only one connection, which threads must use in turn.
         self._turn = nullcontext() if location.file or location.url else threading.RLock()
+        self._under_way = threading.local()
 
     @contextmanager
     def reading(self) -> Iterator[Connection | None]:
-        """Yield a connection, or None if there is no catalogue yet. Nothing is created."""
+        """Yield a connection, or None if there is no catalogue yet. Nothing is created.
+
+        Within another block of ``reading`` or ``writing``, it is part of that transaction.
+        """
+        if outer := getattr(self._under_way, "connection", None):
+            yield outer if self._revision(outer) else None
+            return
         if self._absent():
             yield None
             return
@@ -37,8 +44,12 @@ class Database:
     def writing(self) -> Iterator[Connection]:
         """Yield a connection in one atomic transaction, which also creates any new tables.
 
-        An older SQLite catalogue is migrated first, after a backup.
+        An older SQLite catalogue is migrated first, after a backup. Within another block of
+        ``writing``, it is part of that transaction.
         """
+        if outer := getattr(self._under_way, "connection", None):
+            yield outer
+            return
         self._prepare_file()
         with self._transaction(write=True) as connection:
             revision, report = self._revision(connection), ""
@@ -55,13 +66,14 @@ class Database:
                 f"{report} Older releases open only that.", NaffdriftWarning, stacklevel=2
             )
 
-    def check_writable(self) -> None:
+    def check_writable(self, *, deleting: bool) -> None:
         self._check_file_writable()
         if self.location.url is not None:
             with self._transaction(write=False) as connection:
                 revision = self._revision(connection)
                 self._refuse_older_server(revision)
-                self._refuse(refusal_to_write(connection, has_tables=revision is not None))
+                has_tables = revision is not None
+                self._refuse(refusal_to_write(connection, has_tables=has_tables, deleting=deleting))
 
     def migrate(self) -> str:
         """Upgrade an older schema, and say what was done."""
@@ -77,7 +89,11 @@ class Database:
     def _transaction(self, *, write: bool) -> Iterator[Connection]:
         with self._turn, explained(self.location), self._engine.begin() as connection:
             begin(connection, write=write)
-            yield connection
+            self._under_way.connection = connection
+            try:
+                yield connection
+            finally:
+                self._under_way.connection = None
 
     def _absent(self) -> bool:
         file = self.location.file

@@ -89,18 +89,16 @@ def begin(connection: Connection, *, write: bool) -> None:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
 
 
-def refusal_to_write(connection: Connection, *, has_tables: bool) -> str | None:
+def refusal_to_write(connection: Connection, *, has_tables: bool, deleting: bool) -> str | None:
     """Return the reason why this role may not write to a server, or None if it may."""
-    if connection.dialect.name == "sqlite":
-        return None
-    allowed = (
-        "has_table_privilege('entries', 'INSERT')"
-        if has_tables
-        else "has_schema_privilege(current_schema(), 'CREATE')"
-    )
-    if connection.exec_driver_sql(f"SELECT {allowed}").scalar():
-        return None
-    return f"this role may not {'insert rows' if has_tables else 'create tables'} there"
+    needed = {"create tables": "has_schema_privilege(current_schema(), 'CREATE')"}
+    if has_tables:
+        actions = ["insert", "delete"] if deleting else ["insert"]
+        needed = {f"{act} rows": f"has_table_privilege('entries', '{act}')" for act in actions}
+    for action, is_allowed in needed.items():
+        if not connection.exec_driver_sql(f"SELECT {is_allowed}").scalar():
+            return f"this role may not {action} there"
+    return None
 
 
 def refusal_to_write_file(file: Path, *, make_folders: bool) -> str | None:

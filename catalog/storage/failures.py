@@ -9,6 +9,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ...core import NaffdriftError
 from .location import Location
+from .passwords import without_password
 
 ELSEWHERE = "name another catalogue with `url=`"
 _RESTORE = f"Restore it from a backup, or {ELSEWHERE}."
@@ -58,5 +59,5 @@ def _message(location: Location, error: BaseException) -> str:
         (words for codes, words in _CAUSES.items() if code.startswith(codes)),
         ("cannot be used", f"Fix that, or {ELSEWHERE}."),
     )
-    detail = location.without_password(str(error)).strip().partition("\n")[0][:300]
+    detail = without_password(str(error), location.url or "").strip().partition("\n")[0][:300]
     return f"The catalogue {location} {cause} ({detail}). {advice}"

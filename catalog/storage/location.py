@@ -1,4 +1,4 @@
-"""The location of a catalogue, and how to show it without revealing its password."""
+"""The location of a catalogue: an SQLite file, or a server's URL."""
 
 from __future__ import annotations
 
@@ -7,20 +7,14 @@ import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import unquote
 
 from ...core import NaffdriftError
+from .passwords import has_password, masked
 
 _SQLITE_URL = re.compile(r"sqlite(?:\+pysqlite)?://(?:/([^?]*))?(?:\?(.*))?", re.DOTALL)
-_PATH = re.compile(r"[/\\.~]|[A-Za-z]:[/\\]")
+# Two slashes and then USER:PASSWORD@ are a URL that lacks its scheme.
+_PATH = re.compile(r"(?!//[^/]*:.*@)[/\\.~]|[A-Za-z]:[/\\]")
 _SCHEME = re.compile(r"\s*[\w+:]+:/")
-_PASSWORDS = (
-    # The password runs up to the last @, because people do not escape an @ or / in it.
-    re.compile(r"^(?:[^/]*:/+[^:]*:|[^:/]*:(?!/))(.+)@", re.DOTALL),
-    # If "@host" was forgotten, the password stands in the place of the port.
-    re.compile(r"^[^/]*:/+[^:/@\[?]*:(?!\d*(?:[/?]|$))([^@]+)$"),
-    re.compile(r"(?:password|passwd|pwd)\s*=(.+)", re.IGNORECASE | re.DOTALL),
-)
 _IN_MEMORY = ("", ":memory:")
 
 
@@ -34,22 +28,7 @@ class Location:
     """What follows the question mark of an SQLite URL."""
 
     def __str__(self) -> str:
-        if self.url is None:
-            return str(self.file or "in memory")
-        hidden = {place for found in _passwords(self.url) for place in range(*found.span(1))}
-        shown = "".join("\0" if place in hidden else c for place, c in enumerate(self.url))
-        return re.sub("\0+", "***", shown)
-
-    def without_password(self, message: str) -> str:
-        """Return a driver's message with any password in it hidden."""
-        for found in _passwords(self.url or ""):
-            for form in filter(None, (found[1], unquote(found[1].partition("&")[0]))):
-                message = re.sub(rf"(?<!\w){re.escape(form)}(?!\w)", "***", message)
-        return message
-
-
-def _passwords(text: str) -> list[re.Match[str]]:
-    return [found for pattern in _PASSWORDS if (found := pattern.search(text))]
+        return str(self.file or "in memory") if self.url is None else masked(self.url)
 
 
 def locate(given: str | os.PathLike[str] | None) -> Location:
@@ -66,7 +45,7 @@ def locate(given: str | os.PathLike[str] | None) -> Location:
         raise NaffdriftError("The catalogue's URL is empty. Give a file or a URL, or leave it out.")
     if sqlite := _SQLITE_URL.fullmatch(text):
         text, options = sqlite[1] or "", sqlite[2] or ""
-    elif not _PATH.match(text) and (_SCHEME.match(text) or _passwords(text)):
+    elif not _PATH.match(text) and (_SCHEME.match(text) or has_password(text)):
         return Location(url=text.strip())
     if text in _IN_MEMORY:
         return Location()

@@ -34,8 +34,9 @@ class StoredEntries(Database):
             return load_record(connection, name) if connection else None
 
     def check_can_add(self, names: Collection[str], *, replace: bool) -> None:
-        self._refuse_taken(self.present(names), replace)
-        self.check_writable()
+        taken = self.present(names)
+        self._refuse_taken(taken, replace)
+        self.check_writable(deleting=bool(taken))
 
     def add(self, records: Sequence[Record], *, replace: bool) -> None:
         # Names are checked before the transaction too, so that a write that must fail migrates

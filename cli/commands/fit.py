@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,11 @@ from typing import Any
 import click
 
 from ...catalog import Catalog
-from ...catalog.rescue import add_or_rescue
+from ...catalog.record import new_provenance
+from ...catalog.rescue import add_or_rescue, rescue
 from ...core import NaffdriftError, Recipe, Representation, fit_batch, fit_samples
 from ...core.model import first_guesses
-from ...core.support import file_stem
+from ...core.support import INTERRUPTED, file_stem
 from ..command import CommandWithBand
 from ..options.common import Decorated, catalog_option, output_options
 from ..options.executors import executor_options, open_executor
@@ -32,9 +34,13 @@ _SETTINGS: dict[str, tuple[type, str]] = {
     "frequency_degree": (int, "M: the degree of each frequency's Chebyshev series."),
     "max_index": (int, "K: the largest multiple of each fundamental."),
     "amplitude_degree": (int, "L: the degree of each amplitude's Chebyshev series."),
-    "max_time": (float, "Seconds after which to keep the best result so far, as one Ctrl-C does."),
+    "max_time": (float, "Seconds after which to stop, and store the best result so far."),
     "window": (float, "d: the length of the sliding windows, in the samples' unit of time."),
 }
+
+
+class _Interrupted(click.ClickException):
+    exit_code = 128 + signal.SIGINT
 
 
 def _setting_options(command: Decorated) -> Decorated:
@@ -128,9 +134,11 @@ def command(
     """Fit a system or a file, and store the representation.
 
     With no tolerance and no --terms, it stops at 100 terms. `naffdrift plugins` lists the systems.
-    A --recipe that names its system needs no argument.
+    A --recipe that names its system needs no argument. After one Ctrl-C nothing is stored, and the
+    best result so far is saved in rescued-NAME.json.
     """
     _check_settings(settings)
+    new_provenance(author, tags, note)  # A bad tag is refused before the fit, not after it.
     if plot == _PLOT_BY_NAME:
         plot = Path(f"{file_stem(name)}.png")
     side_files = SideFiles(save_recipe, plot)
@@ -169,6 +177,9 @@ def command(
             failures.append(f"{job.source}: {outcome}")
             continue
         entries = {job.entries[variable]: rep for variable, rep in outcome.items()}
+        if any(INTERRUPTED in rep.warnings for rep in entries.values()):
+            fates = rescue(entries, new_provenance(author, tags, note))
+            raise _Interrupted("\n".join(["Interrupted. The catalogue is as it was.", *fates]))
         add_or_rescue(catalog, entries, replace=replace, author=author, tags=tags, note=note)
         stored |= entries
         for entry, rep in entries.items():

@@ -10,7 +10,7 @@ from typing import TextIO
 from ...core import NaffdriftError, Piece, Recipe, Representation
 from ...core.model import time_column
 from ...core.model.time import describe_interval
-from ...core.support import check_writable, claim_file, file_stem
+from ...core.support import check_writable, file_stem, write_new, write_whole
 from .entries import write_leading_terms
 from .fundamentals import fundamental_table, without_empty_columns
 from .streams import open_output
@@ -48,12 +48,13 @@ class SideFiles:
         try:
             if self.recipe or automatic:
                 assert rep.recipe is not None
-                path = self.recipe and _own_file(self.recipe, entry, several)
-                path = path or claim_file(Path(), file_stem(entry), ".recipe.toml")
-                with open_output(path, "toml") as stream:
-                    stream.write(rep.recipe.to_toml())
+                text = rep.recipe.to_toml().encode(errors="backslashreplace")
+                if self.recipe:
+                    write_whole(path := _own_file(self.recipe, entry, several), text)
+                else:
+                    (path,) = write_new(Path(), [(file_stem(entry), text)], ".recipe.toml")
                 lines.append(f"The recipe is in {path}. Edit it, and fit again with --recipe.")
-        except (OSError, NaffdriftError) as error:
+        except NaffdriftError as error:
             lines.append(f"Warning: The recipe is stored with {entry}, but not in a file: {error}")
         if self.plot:
             from ...plots import plot_representation

@@ -4,27 +4,43 @@ Start at ``errors``, which every other file uses.
 """
 
 from .arrays import Array, rms
-from .atomic_files import check_writable, claim_file, file_stem, replacing, write_whole, writing
+from .atomic_files import (
+    check_replaceable,
+    check_writable,
+    drafting,
+    file_stem,
+    flush_to_disk,
+    numbered_names,
+    replacing,
+    write_new,
+    write_whole,
+    writing,
+)
 from .checks import one_number, positive_count
 from .foreign_arrays import has_astropy_unit, in_unit, signal_unit, with_nan
 from .immutable import set_fields
-from .progress import no_progress
-from .protected_files import check_output, protecting, same_file
+from .progress import INTERRUPTED, no_progress
+from .protected_files import check_output, protect_samples, protecting, same_file
 from .spreadsheets import write_csv
 from .workers import local_executor
 
 __all__ = [
+    "INTERRUPTED",
     "Array",
     "check_output",
+    "check_replaceable",
     "check_writable",
-    "claim_file",
+    "drafting",
     "file_stem",
+    "flush_to_disk",
     "has_astropy_unit",
     "in_unit",
     "local_executor",
     "no_progress",
+    "numbered_names",
     "one_number",
     "positive_count",
+    "protect_samples",
     "protecting",
     "replacing",
     "rms",
@@ -33,6 +49,7 @@ __all__ = [
     "signal_unit",
     "with_nan",
     "write_csv",
+    "write_new",
     "write_whole",
     "writing",
 ]

@@ -6,14 +6,14 @@ import errno
 import os
 import re
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from .errors import NaffdriftError
-from .protected_files import check_output
+from .protected_files import check_output, start_of
 
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/[^/]+(?:/task/\d+)?)/fd/(\d+)")
 # Symbolic links may form a loop.
@@ -28,16 +28,30 @@ def replacing(path: Path) -> Iterator[Path]:
             raise NaffdriftError(f"Cannot write {path}: it is not an ordinary file.")
         check_output(path)
         target = Path(os.path.realpath(path))
-        draft = target.with_name(f".naffdrift-{os.urandom(8).hex()}.part")
-        try:
-            _create_like(draft, target)
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "it is read-only")
+        with drafting(_draft_in(target.parent), like=target if target.exists() else None) as draft:
             yield draft
-            with draft.open("ab") as stream:
-                os.fsync(stream.fileno())
+            flush_to_disk(draft)
             draft.replace(target)
-        finally:
-            if draft.exists():
-                draft.unlink()
+
+
+@contextmanager
+def drafting(draft: Path, like: Path | None = None) -> Iterator[Path]:
+    """Create an empty file, as private as ``like``, and remove it unless the block has moved it."""
+    try:
+        draft.touch(0o600 if like else 0o666, exist_ok=False)
+        if like:
+            _copy_permissions(like, draft)
+        yield draft
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def flush_to_disk(path: Path) -> None:
+    with path.open("ab") as stream:
+        os.fsync(stream.fileno())
 
 
 @contextmanager
@@ -60,6 +74,24 @@ def write_whole(path: Path, content: bytes) -> None:
         stream.write(content)
 
 
+def write_new(folder: Path, contents: Iterable[tuple[str, bytes]], ending: str) -> list[Path]:
+    """Write files, each from a stem and its bytes, under names that are free: all, or none."""
+    with _failure_reported(folder), ExitStack() as drafts, ExitStack() as undo:
+        written = []
+        for stem, content in contents:
+            draft = drafts.enter_context(drafting(_draft_in(folder)))
+            draft.write_bytes(content)
+            flush_to_disk(draft)
+            written.append((stem, draft))
+        paths = []
+        for stem, draft in written:
+            paths.append(_claim_name(folder, stem, ending))
+            undo.callback(paths[-1].unlink)
+            draft.replace(paths[-1])
+        undo.pop_all()
+    return paths
+
+
 def check_writable(path: Path) -> None:
     """Refuse, before long work, a file that could not or must not be written after it."""
     with _failure_reported(path):
@@ -69,6 +101,21 @@ def check_writable(path: Path) -> None:
             why = "is read-only" if folder.is_dir() else "does not exist"
             raise NaffdriftError(
                 f"Cannot write {path}: No such file can be made, as its folder {why}."
+            )
+
+
+def check_replaceable(path: Path, signature: bytes, kind: str) -> None:
+    """Refuse to replace a file, unless it is empty or of the kind that will be written.
+
+    ``signature`` is a regular expression that matches the start of every file of that kind.
+    """
+    with _failure_reported(path):
+        check_output(path)
+        has_content = not _is_stream(path) and path.exists() and path.stat().st_size
+        if has_content and not re.match(signature, start_of(path)):
+            raise NaffdriftError(
+                f"{path} exists and is not {kind}, so it is not written over. "
+                "Give the output another name, or delete that file first."
             )
 
 
@@ -97,32 +144,35 @@ def _descriptor(path: Path) -> int | None:
     return None
 
 
-def _create_like(draft: Path, target: Path) -> None:
-    """Create the empty draft, with the permissions and owner of the file that it will replace."""
-    if not target.exists():
-        draft.touch(exist_ok=False)
-        return
-    if not os.access(target, os.W_OK):
-        raise PermissionError(errno.EACCES, "it is read-only")
-    old = target.stat()
-    draft.touch(0o600, exist_ok=False)
+def _draft_in(folder: Path) -> Path:
+    return folder / f".naffdrift-{os.urandom(8).hex()}.part"
+
+
+def _copy_permissions(original: Path, draft: Path) -> None:
+    old = original.stat()
     # Only root may give a file away, and not every system has owners.
     for owner in (-1, old.st_uid):
         with suppress(OSError, AttributeError):
             os.chown(draft, owner, old.st_gid)
+    mode = stat.S_IMODE(old.st_mode)
+    if draft.stat().st_gid != old.st_gid:
+        # Another group gets only the rights that everyone has.
+        mode = mode & ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3
     with suppress(OSError):
-        draft.chmod(stat.S_IMODE(old.st_mode))
+        draft.chmod(mode)
 
 
-def claim_file(folder: Path, stem: str, ending: str) -> Path:
+def numbered_names(folder: Path, stem: str, ending: str) -> Iterator[Path]:
+    """Yield STEM, STEM-2, STEM-3 and so on, each with the ending."""
+    return (folder / f"{stem}{f'-{number}' if number > 1 else ''}{ending}" for number in count(1))
+
+
+def _claim_name(folder: Path, stem: str, ending: str) -> Path:
     """Create an empty file under a name that nothing else has."""
-    for number in count(1):
-        path = folder / f"{stem}{f'-{number}' if number > 1 else ''}{ending}"
-        try:
+    for path in numbered_names(folder, stem, ending):
+        with suppress(FileExistsError):
             path.touch(exist_ok=False)
-        except FileExistsError:
-            continue
-        break
+            break
     return path
 
 

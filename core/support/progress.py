@@ -12,6 +12,8 @@ from typing import TypeAlias
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 """Called with the stage's name, the steps done, and their total where it is known."""
+INTERRUPTED = "The fit was interrupted, and this is the best result that it had by then."
+"""The warning that marks a fit during which Ctrl-C was pressed."""
 
 
 def no_progress(stage: str, done: int, total: int | None) -> None:

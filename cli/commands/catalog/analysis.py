@@ -17,6 +17,7 @@ from ....core.support import Array
 from ...command import Command
 from ...options.common import catalog_option, output_options
 from ...options.epochs import EpochOptions, chosen_times, epoch_options, parse_time
+from ...options.files import check_outputs
 from ...output.tables import Row, chosen_format, write_rows
 
 
@@ -118,10 +119,19 @@ def truncate(
         catalog.check_can_add(new_name, replace=replace)
     elif replace or author:
         raise NaffdriftError("--replace and --author are for storing the result. Add --name NAME.")
-    whole, short = catalog.get(name), catalog.truncated(name, terms)
+    whole = catalog.get(name)
+    check_outputs(click.get_current_context())
+    short = catalog.truncated(name, terms)
     if new_name is not None:
         note = f"The best {len(short)} terms of {name}."
-        add_or_rescue(catalog, {new_name: short}, replace=replace, author=author, note=note)
+        add_or_rescue(
+            catalog,
+            {new_name: short},
+            replace=replace,
+            author=author,
+            note=note,
+            made_from={name: whole},
+        )
     rows = [
         [label, len(rep), rep.accuracy.rms, rep.accuracy.largest, rep.accuracy.relative_rms]
         for label, rep in ((name, whole), (new_name, short))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from astropy.table import QTable
 
-from naffdrift.catalog import Catalog
+from naffdrift.catalog import Catalog, write_exchange
 from naffdrift.catalog.formats.latex import escaped
 from naffdrift.core import NaffdriftError
 from support.representations import ODD_TEXT, make_piece, make_representation, random_representation
@@ -103,3 +103,33 @@ def test_a_bad_export_is_refused(odd, tmp_path, file, options, message):
         odd.export(ODD_TEXT, tmp_path / file, **options)
     assert [path.name for path in tmp_path.iterdir()] == ["catalog.db"]
     assert ODD_TEXT in odd
+
+
+@pytest.mark.parametrize("ending", ["json", "csv", "ecsv", "tex", "vot", "mrt"])
+def test_an_export_replaces_an_earlier_one_and_no_other_file(odd, tmp_path, ending):
+    file = tmp_path / f"a.{ending}"
+    odd.add("split", random_representation(0, time_unit="yr"))
+    exports = [(ODD_TEXT, None), ("split", None)]
+    if ending != "json":
+        exports += [
+            ([ODD_TEXT, "split"], None),
+            (ODD_TEXT, "frequencies"),
+            ("split", "frequencies"),
+        ]
+    file.touch()
+    for names, table in [*exports, exports[0]]:
+        before = file.read_bytes()
+        assert odd.export(names, file, table=table).read_bytes() != before
+    samples = QTable({"t": [0.0, 1.0], "x": [1.0, 2.0]})
+    if ending == "json":
+        file.write_text('{"t": [0, 1], "x": [1, 2]}')
+    else:
+        form = {"vot": "votable", "tex": "ascii.latex"}.get(ending, f"ascii.{ending}")
+        samples.write(file, format=form, overwrite=True)
+    before = file.read_bytes()
+    for file_format in (None, "json", "sqlite"):
+        with pytest.raises(NaffdriftError, match="is not an earlier export"):
+            odd.export(ODD_TEXT, file, format=file_format)
+    with pytest.raises(NaffdriftError, match="is not an exchange file"):
+        write_exchange(file, "a", odd.get("split"))
+    assert file.read_bytes() == before

@@ -85,6 +85,20 @@ def test_an_export_to_a_full_disk_keeps_the_earlier_file(filled, tmp_path):
     assert set(tmp_path.iterdir()) == {file, filled}
 
 
+@pytest.mark.parametrize("file_format", ["json", "csv", "sqlite"])
+def test_a_failed_export_to_a_folder_leaves_nothing(tmp_path, file_format):
+    catalog = Catalog("sqlite://")
+    catalog.add_all({"small": SMALL, "large": LARGE})
+    file = catalog.export("small", tmp_path)
+
+    def overfill():
+        limit_file_size(file)
+        catalog.export(["small", "large"], tmp_path, format=file_format)
+
+    assert re.search("File too large|disk is full", refusal_in_child(overfill))
+    assert list(tmp_path.iterdir()) == [file]
+
+
 def test_a_read_only_file_is_read_but_not_written(filled):
     filled.chmod(0o444)
     assert_refused(filled, "the file is read-only", ["check", "add"])
@@ -156,6 +170,10 @@ def test_a_role_that_may_only_read(server_url):
         sql(server_url, f"GRANT SELECT ON ALL TABLES IN SCHEMA public TO {role}")
         assert Catalog(reader).get("a") == SMALL
         assert_refused(reader, "may not insert|denies access to this role", ["check", "add"])
+        sql(server_url, f"GRANT INSERT ON ALL TABLES IN SCHEMA public TO {role}")
+        Catalog(reader).check_can_add("new", replace=True)
+        with pytest.raises(NaffdriftError, match="may not delete"):
+            Catalog(reader).check_can_add("a", replace=True)
     finally:
         sql(server_url, f"DROP OWNED BY {role}; DROP ROLE {role}")
 
@@ -174,6 +192,11 @@ def everything_said(url):
         ("postgresql+psycopg://me://open:sesame@{host}/db", "cannot be reached"),
         ("postgresql://me:sesame_password=1@{host}/db", "cannot be reached"),
         ("postgresql://me@{host}/db?password=sesame", "cannot be reached"),
+        ("postgresql://me@{host}/db?password=open&sesame=1", "cannot be reached"),
+        ("postgresql://me%3Asesame@{host}/db", "cannot be reached"),
+        ("postgresql://me@lab:sesame/db", "malformed"),
+        ("postgresql//me:sesame@{host}/db", "malformed"),
+        ("//me:sesame@{host}/db", "malformed"),
         ("postgresql://me:open@sesame@{host}/db", "as %40"),
         ("postgresql://me:sesame@{host}x/db", "malformed"),
         ("postgresql://me:sesame/db", "malformed"),

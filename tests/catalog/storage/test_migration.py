@@ -1,7 +1,11 @@
 """Today's formats stay readable, and a change of schema loses nothing."""
 
 import cmath
+import os
+import resource
 import shutil
+import signal
+import stat
 import uuid
 from pathlib import Path
 
@@ -9,14 +13,14 @@ import numpy as np
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import inspect
+from sqlalchemy import inspect, make_url
 
 from naffdrift.catalog import Catalog, read_exchange
 from naffdrift.catalog.storage import schema, upgrade
 from naffdrift.catalog.storage.database import Database
 from naffdrift.catalog.storage.location import locate
 from naffdrift.core import NaffdriftError, NaffdriftWarning, Recipe
-from support.databases import is_server, sql
+from support.databases import exit_code, is_server, refusal_in_child, sql
 from support.representations import random_representation
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -95,6 +99,85 @@ def test_a_migration_opens_new_tables_to_the_roles_that_used_the_old(catalog, ur
         assert sql(url, f"SELECT {', '.join(may)}") == [(True, False)]
     finally:
         sql(url, f'DROP OWNED BY "{role}"; DROP ROLE "{role}"')
+
+
+@pytest.mark.parametrize("grants", ["", "GRANT SELECT ON terms TO PUBLIC"])
+def test_a_superusers_migration_leaves_the_owner_all_rights(server_url, monkeypatch, grants):
+    role = f"Owner_{uuid.uuid4().hex}"
+    own = make_url(server_url).set(username=role, password="word").render_as_string(False)
+    sql(server_url, f"""CREATE ROLE "{role}" LOGIN PASSWORD 'word'""")
+    try:
+        sql(server_url, f'GRANT ALL ON SCHEMA public TO "{role}"')
+        with monkeypatch.context() as patch:
+            patch.setattr(schema, "REVISION", 1)
+            with Database(locate(own)).writing():
+                pass
+        sql(own, grants)
+        assert "Migrated" in Catalog(server_url).migrate()
+        Catalog(own).add("a", REP)
+        assert Catalog(own).get("a") == REP
+        Catalog(own).remove("a")
+        owners = "SELECT DISTINCT tableowner FROM pg_tables WHERE schemaname = 'public'"
+        assert sql(own, owners) == [(role,)]
+    finally:
+        sql(server_url, f'DROP OWNED BY "{role}"; DROP ROLE "{role}"')
+
+
+@pytest.fixture
+def private_old_file(tmp_path):
+    file = Path(shutil.copy(FIXTURES / "catalog-1.db", tmp_path / "c.db"))
+    file.chmod(0o600)
+    if os.geteuid() == 0:
+        os.chown(file, 12345, 12345)
+    return file
+
+
+def rows_of(file):
+    return [sql(str(file), f"SELECT * FROM {name}") for name in ("naffdrift_version", "terms")]
+
+
+def assert_migrates_with_one_backup(file):
+    before, old = rows_of(file), file.stat()
+    assert before[0] == [("1",)]
+    for other in file.parent.iterdir():
+        assert stat.S_IMODE(other.stat().st_mode) == 0o600
+    backup = file.with_name("c.db.schema1.backup")
+    assert not backup.exists() or rows_of(backup) == before
+    assert str(backup) in Catalog(file).migrate()
+    assert set(file.parent.iterdir()) == {file, backup}
+    new = backup.stat()
+    assert (new.st_mode, new.st_uid, new.st_gid) == (old.st_mode, old.st_uid, old.st_gid)
+    assert rows_of(backup) == before
+
+
+def migrate_within(file, size, at_the_limit):
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.signal(signal.SIGXFSZ, at_the_limit)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+    Catalog(file).migrate()
+
+
+# With half of its size the copy fails, and with all of it the migration does.
+@pytest.mark.parametrize("room", [0.5, 1])
+@pytest.mark.parametrize("is_killed", [False, True], ids=["disk full", "killed"])
+def test_failed_migrations_leave_at_most_one_whole_private_backup(
+    private_old_file, room, is_killed
+):
+    file, size = private_old_file, int(room * private_old_file.stat().st_size)
+    for _ in range(2):
+        if is_killed:
+            assert exit_code(migrate_within, file, size, signal.SIG_DFL) == -signal.SIGXFSZ
+        else:
+            assert "disk" in refusal_in_child(lambda: migrate_within(file, size, signal.SIG_IGN))
+    assert len(list(file.parent.glob("*.backup"))) == (room == 1)
+    assert_migrates_with_one_backup(file)
+
+
+def test_a_backup_of_other_contents_is_kept(private_old_file):
+    earlier = private_old_file.with_name("c.db.schema1.backup")
+    earlier.write_text("from last year")
+    assert "c.db.schema1-2.backup" in Catalog(private_old_file).migrate()
+    assert earlier.read_text() == "from last year"
 
 
 def test_a_migration_that_fails_changes_nothing(catalog, url, next_release, monkeypatch):

@@ -9,7 +9,7 @@ import pytest
 from sqlalchemy import Engine, event
 
 import naffdrift.catalog.storage.upgrade  # noqa: F401  (imported once here, not in every child)
-from naffdrift.catalog import Catalog
+from naffdrift.catalog import Catalog, read_exchange
 from naffdrift.catalog.storage import engines
 from naffdrift.core import NaffdriftError
 from support.databases import FORK, exit_code, is_server, row_counts
@@ -117,3 +117,91 @@ def test_a_reader_sees_the_old_entry_or_the_new_while_it_is_replaced(url):
                 assert catalog.get("a") in (OLD, NEW)
 
     assert race(work, 4) == [0] * 4
+
+
+# The start of each transaction, the reading of an entry, and its deletion.
+PAUSES = ("BEGIN", "SET TRANSACTION", "SELECT tags", "DELETE FROM entries")
+
+
+def with_rival(url, statements, work, rival):
+    """Pauses ``work`` at the n-th of ``PAUSES``, while a rival process finishes or is locked out.
+
+    It gives whether each of the two succeeded, or None if the work had fewer pauses.
+    """
+    count, outcomes = itertools.count(), []
+
+    def compete():
+        event.remove(Engine, "before_cursor_execute", step)
+        engines.LOCK_WAIT_SECONDS = 0.001
+        try:
+            rival(Catalog(url))
+        except NaffdriftError:
+            os._exit(1)
+
+    # The rival starts now, since a fork within a transaction would inherit SQLite's locks.
+    turn = FORK.Event()
+    process = FORK.Process(target=lambda: turn.wait() and compete())
+
+    def step(connection, cursor, statement, *details):
+        if statement.startswith(PAUSES) and next(count) == statements:
+            turn.set()
+            process.join(60)
+            outcomes.append(process.exitcode == 0)
+
+    event.listen(Engine, "before_cursor_execute", step)
+    process.start()
+    try:
+        work(Catalog(url))
+        succeeded = True
+    except NaffdriftError:
+        succeeded = False
+    finally:
+        event.remove(Engine, "before_cursor_execute", step)
+        process.kill()
+        process.join()
+    return (succeeded, *outcomes) if outcomes else None
+
+
+NAME = OLD.pieces[0].names[0]
+CHANGES = {
+    "rename": lambda catalog: catalog.rename_fundamentals("a", {NAME: "renamed"}),
+    "replace": lambda catalog: catalog.add("a", OLD.renamed({NAME: "other"}), replace=True),
+    "remove": lambda catalog: catalog.remove("a"),
+}
+# What each pair leaves if one runs after the other: who succeeds, and the name that is left.
+IN_TURN = {
+    ("rename", "replace"): [(True, False, "renamed"), (False, True, "other")],
+    ("rename", "remove"): [(True, False, "renamed"), (False, True, None)],
+    ("remove", "remove"): [(True, False, None), (False, True, None)],
+}
+
+
+@pytest.mark.parametrize(("work", "rival"), IN_TURN)
+def test_a_rival_comes_wholly_before_a_change_or_is_locked_out(url, work, rival):
+    seen = set()
+    for statements in itertools.count():
+        Catalog(url).add("a", OLD, replace=True)
+        if not (outcome := with_rival(url, statements, CHANGES[work], CHANGES[rival])):
+            break
+        left = Catalog(url).get("a").pieces[0].names[0] if "a" in Catalog(url) else None
+        seen.add((*outcome, left))
+    assert seen == {*IN_TURN[work, rival]}
+
+
+def test_a_result_is_not_stored_over_a_change_to_the_entry_that_it_came_from(url, cli, monkeypatch):
+    Catalog(url).add("a", OLD)
+    truncated = Catalog.truncated
+
+    def while_replaced(catalog, name, terms):
+        short = truncated(catalog, name, terms)
+        assert exit_code(lambda: Catalog(url).add("a", NEW, replace=True)) == 0
+        return short
+
+    line = f"catalog truncate a --terms 2 --name a --replace --catalog '{url}'"
+    with monkeypatch.context() as patch:
+        patch.setattr(Catalog, "truncated", while_replaced)
+        assert "Another program has changed" in cli(line, fails=True).stderr
+    assert contents(url) == {"a": NEW}
+    assert len(read_exchange("rescued-a.json")) == 2
+    cli(line)
+    assert len(Catalog(url).get("a")) == 2
