@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import signal
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,11 @@ _SETTINGS: dict[str, tuple[type, str]] = {
 
 class _Interrupted(click.ClickException):
     exit_code = 128 + signal.SIGINT
+
+    def __init__(self, stored: Iterable[str], fates: Sequence[str] = ()) -> None:
+        names = ", ".join(stored)
+        state = f"These were already stored: {names}." if names else "Nothing was stored."
+        super().__init__("\n".join([f"Interrupted. {state}", *fates]))
 
 
 def _setting_options(command: Decorated) -> Decorated:
@@ -172,18 +177,23 @@ def command(
 
     stored: dict[str, Representation] = {}
     notes, failures = [], []
-    for job, outcome in _outcomes(jobs, workers, dask_address):
-        if isinstance(outcome, NaffdriftError):
-            failures.append(f"{job.source}: {outcome}")
-            continue
-        entries = {job.entries[variable]: rep for variable, rep in outcome.items()}
-        if any(INTERRUPTED in rep.warnings for rep in entries.values()):
-            fates = rescue(entries, new_provenance(author, tags, note))
-            raise _Interrupted("\n".join(["Interrupted. The catalogue is as it was.", *fates]))
-        add_or_rescue(catalog, entries, replace=replace, author=author, tags=tags, note=note)
-        stored |= entries
-        for entry, rep in entries.items():
-            notes += side_files.write(entry, rep, job.is_automatic(rep.variable), len(names) > 1)
+    try:
+        for job, outcome in _outcomes(jobs, workers, dask_address):
+            if isinstance(outcome, NaffdriftError):
+                failures.append(f"{job.source}: {outcome}")
+                continue
+            entries = {job.entries[variable]: rep for variable, rep in outcome.items()}
+            if any(INTERRUPTED in rep.warnings for rep in entries.values()):
+                fates = rescue(entries, new_provenance(author, tags, note))
+                raise _Interrupted(stored, fates)
+            add_or_rescue(catalog, entries, replace=replace, author=author, tags=tags, note=note)
+            stored |= entries
+            for entry, rep in entries.items():
+                notes += side_files.write(
+                    entry, rep, job.is_automatic(rep.variable), len(names) > 1
+                )
+    except KeyboardInterrupt:
+        raise _Interrupted(stored) from None
     if stored:
         print_summary({n: stored[n] for n in names if n in stored}, output_format, output)
     for line in notes:

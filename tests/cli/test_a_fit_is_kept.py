@@ -1,5 +1,6 @@
 """A stored fit, and the samples that it came from, outlast a slip of the hand."""
 
+import shutil
 import signal
 import subprocess
 import sys
@@ -52,6 +53,18 @@ def test_ctrl_c_keeps_the_old_entry_and_saves_the_partial_fit_apart(cli, stored)
     assert files() == before | {"rescued-orbit.json": Path("rescued-orbit.json").read_bytes()}
     cli("catalog import rescued-orbit.json --replace")
     assert Catalog().get("orbit") == read_exchange("rescued-orbit.json") != stored
+
+
+def test_ctrl_c_among_several_files_says_which_are_stored(cli, stored, monkeypatch):
+    def one_then_ctrl_c(tasks, executor):
+        yield "orbit.csv", {"z": stored}
+        raise KeyboardInterrupt
+
+    shutil.copy("orbit.csv", "other.csv")
+    monkeypatch.setattr("naffdrift.cli.commands.fit.fit_batch", one_then_ctrl_c)
+    result = cli("fit orbit.csv other.csv --name run", fails=True)
+    assert result.exit_code == 128 + signal.SIGINT
+    assert "already stored: run/orbit." in result.stderr
 
 
 def test_in_python_an_interrupted_fit_replaces_nothing(stored):

@@ -17,13 +17,24 @@ import pytest
 
 from naffdrift import Catalog, Earth
 from naffdrift.catalog import write_exchange
+from naffdrift.cli import main
 from naffdrift.cli.options.files import Input, Output
 from naffdrift.core import NaffdriftError, Samples, register_plugin
-from support import surface
 from support.installing import offering, own_registry  # noqa: F401
 from support.representations import random_representation
 
-COMMANDS = {line.removeprefix("naffdrift "): command for line, command in surface.commands()}
+
+def commands_of(group):
+    """Each command, with the words that call it."""
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        yield name, command
+        if isinstance(command, click.Group):
+            yield from ((f"{name} {words}", each) for words, each in commands_of(command))
+
+
+COMMANDS = dict(commands_of(main))
 REP = random_representation(0, time_unit="yr")
 # For each command that writes: arguments with which it runs, and the files that it then reads.
 RUNS = {

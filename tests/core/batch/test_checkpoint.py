@@ -1,9 +1,36 @@
-"""What a checkpoint says of a format that it cannot read."""
+"""Checkpoints of every format resume, and one that cannot be read says why."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
-from naffdrift.core import NaffdriftError
+from naffdrift.core import NaffdriftError, map_frequencies
 from naffdrift.core.batch.checkpoint import open_checkpoint
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_checkpoint_of_each_format_resumes(version, tmp_path):
+    checkpoint = Path(shutil.copy(FIXTURES / f"checkpoint-{version}.jsonl", tmp_path))
+    steps_done = []
+    with ThreadPoolExecutor(1) as executor:
+        for _ in range(2):
+            result = map_frequencies(
+                "forced-pendulum",
+                {"action": [1.4, 1.7, 2], "strength": [0.001]},
+                options={"samples": 256},
+                band=(1, 3),
+                executor=executor,
+                checkpoint=checkpoint,
+                progress=lambda stage, done, total: steps_done.append(done),
+            )
+    assert steps_done == [2, 3, 3]
+    # A pendulum this weak turns at nearly its action.
+    assert result.frequency[:, 0] == pytest.approx([1.4, 1.7, 2], abs=0.02)
+    assert repr(float(result.diffusion[1, 0])) in checkpoint.read_text().splitlines()[2]
 
 
 @pytest.mark.parametrize(
