@@ -53,6 +53,9 @@ class EpochTable:
         The name of each column, or ``column_1`` and so on if the table has none.
     columns : tuple of sequences of str
         The cells of each column, as they were written.
+    as_written : tuple of str
+        The epochs that are text, and one of those that are numbers, with its unit. They show
+        whether the epochs are dates.
 
     Examples
     --------
@@ -67,6 +70,7 @@ class EpochTable:
     units: str
     headings: tuple[str, ...]
     columns: tuple[Sequence[str], ...] = field(repr=False)
+    as_written: tuple[str, ...] = field(default=(), repr=False)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.t, dtype, copy=copy)
@@ -123,7 +127,7 @@ def read_epochs(
     found = _read(path, decimal=decimal, day_first=day_first, sheet=sheet, table=table)
     found.check_rows()
     index = _epoch_column(found) if column is None else found.find(column)
-    times = _times(found, index, time_unit, entry_unit)
+    times, written = _times(found, index, time_unit, entry_unit)
     empty = np.flatnonzero(np.isnan(times))
     if len(empty) == len(times):
         raise NaffdriftError(f"{found.name}: {found.label(index)} is empty. {found.listing()}")
@@ -131,7 +135,7 @@ def read_epochs(
         more = f" and {len(empty) - 1:,} more" if len(empty) > 1 else ""
         _warn(f"{found.name}: no epoch, and so no result, on {found.place(empty[0])}{more}.")
     headings = (found.heading(i) or f"column_{i + 1}" for i in range(found.width))
-    return EpochTable(times, entry_unit, tuple(headings), found.columns)
+    return EpochTable(times, entry_unit, tuple(headings), found.columns, tuple(written))
 
 
 def _read(path: str | os.PathLike[str], **options: Any) -> TextTable:
@@ -143,13 +147,15 @@ def _read(path: str | os.PathLike[str], **options: Any) -> TextTable:
     return table
 
 
-def _times(table: TextTable, index: int, time_unit: str | None, entry_unit: str) -> NDArray[Any]:
-    """Return the time of each row, or NaN where it has none, as in a closing row of totals."""
+def _times(
+    table: TextTable, index: int, time_unit: str | None, entry_unit: str
+) -> tuple[NDArray[Any], list[str]]:
+    """Return each row's time, or NaN where it has none, and the epochs as they were written."""
     cells = table.with_iso_dates(index)
     if table.columns[0][-1].lower().rstrip(":") in _SUMMARIES:
         cells[-1] = ""
     times = np.full(len(table), np.nan)
-    numeric = []
+    numeric, written = [], []
     for row, cell in enumerate(cells):
         if is_number(cell):
             numeric.append(row)
@@ -159,6 +165,7 @@ def _times(table: TextTable, index: int, time_unit: str | None, entry_unit: str)
         elif not (is_missing(cell) or cell in table.missing or table.lines[row] in table.remarks):
             with _placed(table, row):
                 times[row] = as_times(cell, entry_unit)
+            written.append(cell)
     if numeric:
         # Numbers that the file declares to be missing values are left out.
         numeric = np.compress(~np.isnan(table.take(numeric).unchecked(index)), numeric).tolist()
@@ -167,7 +174,8 @@ def _times(table: TextTable, index: int, time_unit: str | None, entry_unit: str)
         unit = _unit(table, index, numbers, time_unit, entry_unit)
         with _placed(table, numeric[numbers.argmin()]):
             times[numeric] = as_times(numbers, entry_unit, bare_unit=unit)
-    return times
+        written.append(f"{numbers[0]} {unit or entry_unit}")
+    return times, written
 
 
 def _unit(

@@ -1,6 +1,7 @@
 """A date means that day, in every form, unless a time of year is named."""
 
 import datetime
+from pathlib import Path
 
 import cftime
 import erfa
@@ -10,7 +11,7 @@ import pytest
 import xarray as xr
 from astropy.time import Time
 
-from naffdrift import Earth, Planet
+from naffdrift import Earth, Planet, read_epochs
 from naffdrift.core import NaffdriftError
 from naffdrift.evaluator import Between
 from support.csv_output import number_columns
@@ -118,3 +119,19 @@ def test_the_command(cli):
 def test_a_day_that_is_not_known_is_never_replaced_by_another(ask, cause):
     with pytest.raises(NaffdriftError, match=cause):
         ask()
+
+
+@pytest.mark.parametrize(
+    ("text", "date"),
+    [
+        ("date,x\n2024-12-21,1\n", "2024-12-21"),
+        ("date,x\n21/12/2024,1\n", "2024-12-21"),
+        ("time (days since 2024-12-01),x\n20,1\n", "2024-12-21"),
+        ("sampled,age_ka\n2024-12-21,0\n", "1950-06-22"),
+    ],
+)
+def test_a_table_of_dates_means_those_days_and_one_of_ages_does_not(cli, text, date):
+    Path("t.csv").write_text(text)
+    expected = pytest.approx(by_erfa(date, 65)[0], abs=0.1)
+    assert EARTH.insolation(read_epochs("t.csv")).value[0] == expected
+    assert float(cli("insolation --epochs t.csv --format csv").stdout.split(",")[-1]) == expected
