@@ -8,10 +8,15 @@ from typing import Any
 
 from ..catalog import Catalog
 from ..core import NaffdriftError
-from ..core.support import check_writable, protecting, write_whole
+from ..core.support import check_replaceable, check_writable, protecting, write_whole
 from .planet import Planet, whole_solution
 
 _FORMS = {".c": "c", ".f90": "f90", ".html": "page", ".htm": "page"}
+# How each exported file starts. An export replaces no other file.
+_SIGNATURE = (
+    rb"(?s)(/\*|!).{,1000}?Written[\s*!]+by[\s*!]+naffdrift"
+    rb"|<!doctype html>.{,1000}?<title>Orbit and insolation: "
+)
 
 
 def export_formulas(
@@ -34,7 +39,7 @@ def export_formulas(
         solutions too, and no entry.
     path : str or path
         Its ending chooses C99 (``.c``), Fortran 2003 (``.f90``) or a calculator page (``.html``).
-        The page needs the ``page`` extra.
+        The page needs the ``page`` extra. A file that is there is replaced only if it is an export.
     catalog : Catalog, str or path, optional
         Where names are looked up. The shipped solutions need none.
     start, end : optional
@@ -70,6 +75,7 @@ def export_formulas(
     if not given:
         raise NaffdriftError("Name a solution or an entry to export, such as la2004.")
     check_writable(path)
+    check_replaceable(path, _SIGNATURE, "an earlier export")
 
     # These are imported here, so that a simple lookup does not have to load them.
     from .exports.page import calculator_page, plot_library

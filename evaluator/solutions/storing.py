@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from functools import partial
 
+from ...catalog.catalog import one_transaction
 from ...core import NaffdriftError, Representation
 from ...core.hooks import IS_REAL, solution_names
 from ...core.model.time import Interval, describe_interval
@@ -62,9 +63,15 @@ def store(
         raise NaffdriftError(f"There is a solution {name} already. Give yours another name.")
     names = {variable: f"{name}/{variable}" for variable in ephemeris.available()}
     others = [f"{name}/{variable}" for variable in IS_REAL if variable not in names]
-    if stale := [other for other in others if other in entries]:
-        raise NaffdriftError(f"{stale[0]} would become part of this solution. Remove it first.")
+
+    def refuse_leftovers() -> None:
+        if stale := [other for other in others if other in entries]:
+            raise NaffdriftError(f"{stale[0]} would become part of this solution. Remove it first.")
+
+    refuse_leftovers()
     entries.check_can_add(names.values(), replace=replace)
     formulas = {own: formula_of(ephemeris, variable, span) for variable, own in names.items()}
-    entries.add_all(formulas, replace=replace, tags=tags_of(ephemeris.solution))
+    with one_transaction(entries):
+        refuse_leftovers()
+        entries.add_all(formulas, replace=replace, tags=tags_of(ephemeris.solution))
     return formulas
