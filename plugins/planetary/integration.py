@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core import NaffdriftError, Problem, Samples, Source, import_extra
 from ..systems.time_grid import time_grid
-from .orbital_elements import planet_elements
+from .hierarchy import About, Orbit, centre_for, chosen_centres, describe_orbits, perturbers
+from .orbital_elements import orbit_elements, recorded_run
 from .recipes import check_planet_count, planet_problem
 
 MAX_STEPS = 10**10
+
+_UNITS = ("yr", "au", "msun")
 
 
 def planets(
@@ -29,12 +34,15 @@ def planets(
     step: float = 400.0,
     samples: int = 4096,
     steps_per_orbit: int = 25,
+    about: About | None = None,
     librations: Mapping[str, str] | None = None,
 ) -> Problem:
     """N planets, by default like Jupiter and Saturn, integrated by REBOUND's WHFast.
 
-    Units are solar masses, au and years. Elements are heliocentric, with a value for each planet
-    or one for all. ``step`` is the time between samples. ``librations`` names resonant arguments.
+    Units are solar masses, au and years. Each element has a value for each planet, or one for all.
+    The elements, given and returned, are about the star together with any massive inner companion,
+    or about the particles that ``about`` names, of which the star is 0. ``step`` is the time
+    between samples. ``librations`` names resonant arguments.
     """
     t = time_grid(step, samples)
     check_planet_count(len(a))
@@ -51,16 +59,11 @@ def planets(
     if not (min(a) > 0 and 0 < star_mass < math.inf and steps_per_orbit > 0):
         raise NaffdriftError("a, star_mass and steps_per_orbit must be positive.")
 
-    simulation = import_extra("rebound", "nbody", "The planets system").Simulation()
-    simulation.units = ("yr", "au", "msun")
-    simulation.add(m=star_mass)
-    for planet_mass, axis, eccentricity, *angles in rows.tolist():
-        named = dict(zip(("inc", "Omega", "pomega", "l"), map(math.radians, angles), strict=True))
-        simulation.add(
-            m=planet_mass, a=axis, e=eccentricity, primary=simulation.particles[0], **named
-        )
-    simulation.move_to_com()
-    stride = step * steps_per_orbit / math.sqrt(min(a) ** 3 / star_mass)
+    masses = np.append(star_mass, rows[:, 0])
+    orbits = _orbits(masses, a, about)
+    simulation = _simulation(star_mass, rows, orbits)
+    shortest = min(math.sqrt(o.size**3 / masses[[*o.centre]].sum()) for o in orbits.values())
+    stride = step * steps_per_orbit / shortest
     if stride * samples > MAX_STEPS:
         raise NaffdriftError(
             f"That run takes {stride * samples:.2g} steps, and the limit is {MAX_STEPS:.0e}. "
@@ -68,9 +71,46 @@ def planets(
         )
     simulation.integrator = "whfast"
     simulation.dt = step / math.ceil(stride)
-    _, signals = planet_elements(_snapshots(simulation, math.ceil(stride), samples))
-    source = Source(description="Heliocentric elements, integrated by REBOUND's WHFast.")
-    return planet_problem(Samples(t, signals, "year", source=source), librations)
+    run = recorded_run(_snapshots(simulation, math.ceil(stride), samples))
+    places = np.argsort([0, *orbits])
+    run = replace(run, gm=run.gm[:, places], states=run.states[:, places])
+    orbits = dict(sorted(orbits.items()))
+    source = Source(description=f"Integrated by REBOUND's WHFast. {describe_orbits(orbits)}")
+    elements = Samples(t, orbit_elements(run, orbits), "year", source=source)
+    return planet_problem(elements, librations, perturbers(orbits, masses))
+
+
+def _orbits(masses: NDArray[Any], a: Sequence[float], about: About | None) -> dict[int, Orbit]:
+    """Return the planets' orbits from the inside out, as WHFast's Jacobi coordinates need them."""
+    chosen = chosen_centres(about, len(masses))
+    orbits: dict[int, Orbit] = {}
+    for size, body in sorted(zip(a, range(1, len(masses)), strict=True)):
+        centre = chosen.get(body) or centre_for(0, size, orbits.values(), masses)
+        if 0 in chosen or 0 not in centre or not {*centre} <= {0, *orbits}:
+            raise NaffdriftError(
+                "In this system, `about=` names the star, 0, with any planets inside the orbit. "
+                "For moons, run REBOUND yourself and save an archive."
+            )
+        orbits[body] = Orbit((body,), centre, size)
+    return orbits
+
+
+def _simulation(star_mass: float, rows: NDArray[Any], orbits: Mapping[int, Orbit]) -> Any:
+    """Return the simulation at its start, with the particles in the order of ``orbits``."""
+    rebound = import_extra("rebound", "nbody", "The planets system")
+    simulation = rebound.Simulation()
+    simulation.units = _UNITS
+    simulation.add(m=star_mass)
+    for body, orbit in orbits.items():
+        mass, axis, eccentricity, *angles = rows[body - 1].tolist()
+        named = dict(zip(("inc", "Omega", "pomega", "l"), map(math.radians, angles), strict=True))
+        centre = rebound.Simulation()
+        centre.units = _UNITS
+        for member in orbit.centre:
+            centre.add(simulation.particles[[0, *orbits].index(member)].copy())
+        simulation.add(m=mass, a=axis, e=eccentricity, primary=centre.com(), **named)
+    simulation.move_to_com()
+    return simulation
 
 
 def _snapshots(simulation: Any, stride: int, count: int) -> Iterator[Any]:

@@ -32,14 +32,19 @@ _LEAST_SHARE_OF_SPAN = 0.2
 
 
 def libration(
-    samples: Samples, *, arguments: Mapping[str, str], interval: Sequence[float] | None = None
+    samples: Samples,
+    *,
+    arguments: Mapping[str, str],
+    interval: Sequence[float] | None = None,
+    bodies: Sequence[int] | None = None,
 ) -> Iterator[FrequencySamples | Drift]:
     """Constant libration frequencies, of named arguments such as r1 = "2(g4-g3)-(s4-s3)".
 
     Each g or s stands for the angle of that proper mode. The frequency is the argument's strongest
     line over the longest stretch of ``interval``, or of the data, in which it makes no full turn.
+    The modes are those of ``bodies``, by default all.
     """
-    modes = secular_modes(samples)
+    modes = secular_modes(samples, bodies)
     span = samples.interval if interval is None else interval
     inside = (samples.t >= min(span, default=0)) & (samples.t <= max(span, default=0))
     if len(span) != 2 or inside.sum() < 64:

@@ -6,6 +6,7 @@ The modes are the eigenvectors of the least-squares linear map from one epoch to
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -46,12 +47,15 @@ def planet_signals(samples: Samples, element: str) -> dict[int, NDArray[Any]]:
     }
 
 
-def secular_modes(samples: Samples) -> dict[str, Mode]:
-    """Return the modes g1, g2, … of the signals z1, z2, …, and s1, s2, … of zeta1, zeta2, …"""
+def secular_modes(samples: Samples, bodies: Sequence[int] | None = None) -> dict[str, Mode]:
+    """Return the modes g1, g2, … of the signals z1, z2, …, and s1, s2, … of zeta1, zeta2, …
+
+    With ``bodies``, only the signals with those numbers take part.
+    """
     modes: dict[str, Mode] = {}
     for letter, element in FAMILIES.items():
         planets = planet_signals(samples, element)
-        numbers = sorted(planets)
+        numbers = sorted(number for number in planets if bodies is None or number in bodies)
         if numbers:
             found = _separate(samples.t, np.array([planets[number] for number in numbers]))
             modes |= {f"{letter}{numbers[planet]}": found[planet] for planet in sorted(found)}

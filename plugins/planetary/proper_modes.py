@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -39,14 +39,16 @@ def proper_modes(
     window: float | Mapping[str, float] | None = None,
     windows: int = 129,
     whole_span: bool = True,
+    bodies: Sequence[int] | None = None,
 ) -> Iterator[FrequencySamples | Drift]:
     """The secular frequencies g1, g2, … and s1, s2, … of planets' signals z1, … and zeta1, …
 
     ``window`` may be a table by mode, with patterns such as ``g[5-8]``; what it leaves out is
     chosen from the modes' spacing. With ``whole_span``, each frequency keeps its first and last
     measured value out to the ends of the data. Without it, a fit spans the midpoints only.
+    ``bodies`` are the numbers of the planets that take part, by default all.
     """
-    modes = secular_modes(samples)
+    modes = secular_modes(samples, bodies)
     gaps = _gaps(modes, samples)
     lengths = _default_windows(samples, gaps) | _given_windows(window, list(modes))
     for name, mode in modes.items():

@@ -30,8 +30,9 @@ from ..tables.file_reading import checksum, first_bytes
 from ..tables.headings import is_time_name
 from ..tables.time_axis import signal_times
 from ..tables.time_column import Choice, Column
+from .hierarchy import About, Orbit, chosen_centres, describe_orbits, find_orbits, perturbers
 from .mode_separation import FAMILIES
-from .orbital_elements import planet_elements
+from .orbital_elements import orbit_elements, recorded_run
 from .recipes import planet_problem
 
 MAX_SNAPSHOTS = MAX_VALUES // 100
@@ -39,6 +40,8 @@ MAX_SNAPSHOTS = MAX_VALUES // 100
 _SIGNATURE = re.compile(rb"REBOUND Binary File(?:\. Version: )?([0-9.]*)")
 # A snapshot is taken at the first step after it is due, and may be this share of the interval late.
 _LATENESS = 0.1
+# What each body orbits is judged from at most this many snapshots.
+_MOST_JUDGED = 65
 
 
 def read_planets(
@@ -63,13 +66,25 @@ def read_planets(
     elements = [replace(a, name=f"{a.name}1") if 1 in a.shape else a for a in elements]
     table = array_table(path.name, [*times, *elements], None)
     choice = Choice(time_unit=time_unit, age=age)
-    return planet_problem(table_samples(table, choice, checksum([path]), keep_all=True), librations)
+    samples = table_samples(table, choice, checksum([path]), keep_all=True)
+    count, mass = len(samples.signals) // len(elements), arrays.get("mass")
+    if mass is None or mass.shape != (count,) or not mass.values.any():
+        return planet_problem(samples, librations)
+    massive = (np.flatnonzero(mass.values) + 1).tolist()
+    return planet_problem(samples, librations, dict.fromkeys(range(1, count + 1), massive))
 
 
 def read_rebound(
-    path: Path, *, librations: Mapping[str, str] | None = None, time_unit: str | None = None
+    path: Path,
+    *,
+    about: About | None = None,
+    librations: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
 ) -> Problem | None:
-    """REBOUND's Simulationarchive: the elements of each particle about the first."""
+    """REBOUND's Simulationarchive: each particle's elements about the body or pair that it orbits.
+
+    ``about`` names the central particles instead: for all bodies, or in a table by body.
+    """
     signature = _SIGNATURE.match(first_bytes(path))
     if signature is None:
         return None
@@ -81,7 +96,13 @@ def read_rebound(
             if len(archive) > MAX_SNAPSHOTS:
                 raise NaffdriftError(f"it has more than {MAX_SNAPSHOTS:,} snapshots, the limit.")
             label, has_unit_gravity = archive[0].units["time"], archive[0].G == 1
-            t, signals = planet_elements(_synchronised(archive))
+            run = recorded_run(_synchronised(archive))
+            judged = slice(None, None, len(run.t) // _MOST_JUDGED + 1)
+            mass = np.median(run.gm[judged], axis=0)
+            found = find_orbits(mass, run.states[judged, :, :3])
+            chosen = chosen_centres(about, len(mass))
+            orbits = found | {body: Orbit((body,), centre) for body, centre in chosen.items()}
+            t, signals = run.t, orbit_elements(run, orbits)
         except NaffdriftError as error:
             raise NaffdriftError(f"Cannot use {path.name}: {error}") from error
         except RuntimeError as error:
@@ -100,8 +121,9 @@ def read_rebound(
         )
     t, signals = _on_even_grid(t, signals, path.name)
     t, unit = _in_time_unit(t, label, time_unit, has_unit_gravity)
-    source = Source(path.name, checksum([path]), "Heliocentric elements from a REBOUND archive.")
-    return planet_problem(Samples(t, signals, unit, source=source), librations)
+    source = Source(path.name, checksum([path]), f"A REBOUND archive. {describe_orbits(orbits)}")
+    samples = Samples(t, signals, unit, source=source)
+    return planet_problem(samples, librations, perturbers(found, mass))
 
 
 def _in_time_unit(

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ...core import NaffdriftError, Problem, Recipe, Samples, Step
 from .mode_separation import FAMILIES, planet_signals
@@ -18,41 +20,59 @@ _MOST_INDEX_VECTORS = 500_000
 _ORDERS = (9, 7, 5)
 
 
-def planet_problem(samples: Samples, librations: Mapping[str, str] | None) -> Problem:
+def planet_problem(
+    samples: Samples,
+    librations: Mapping[str, str] | None,
+    perturbers: Mapping[int, Sequence[int]] | None = None,
+) -> Problem:
     """Return the problem of fitting z1, z2, … and zeta1, zeta2, …, with a recipe for each.
 
-    Unless ``librations`` are named, the recipes look for them.
+    Unless ``librations`` are named, the recipes look for them. A body's recipe has its own modes,
+    those of its ``perturbers`` (by default all bodies), and those that the librations name.
     """
-    planets = {element: planet_signals(samples, element) for element in FAMILIES.values()}
-    check_planet_count(max(1, *map(len, planets.values())))
+    planets = {element: {*planet_signals(samples, element)} for element in FAMILIES.values()}
+    everyone = planets["z"] | planets["zeta"]
+    named = {int(n) for n in re.findall(r"[gs]([0-9]+)", " ".join((librations or {}).values()))}
+    recipes = []
+    for element, numbers in planets.items():
+        for number in sorted(numbers):
+            bodies = everyone & {number, *named, *(perturbers[number] if perturbers else everyone)}
+            check_planet_count(len(bodies))
+            among = {} if bodies == everyone else {"bodies": sorted(bodies)}
+            counts = {name: len(own & bodies) for name, own in planets.items()}
+            recipes.append(_recipe(element, number, among, counts, librations))
+    return Problem(samples, recipes)
+
+
+def _recipe(
+    element: str,
+    number: int,
+    among: Mapping[str, Any],
+    mode_counts: Mapping[str, int],
+    librations: Mapping[str, str] | None,
+) -> Recipe:
     names = ["r*"] if librations is None else list(librations)
-    samplers = [Step("proper-modes")]
-    order = _highest_order(sum(map(len, planets.values())), len(librations or ()))
+    samplers = [Step("proper-modes", among)]
+    order = _highest_order(sum(mode_counts.values()), len(librations or ()))
     basis = Step("order", {"max_order": order})
     sidebands = {"base": basis, "librations": names, "max_libration_index": _MAX_LIBRATION_INDEX}
     if librations is None:
-        samplers.append(Step("resonances"))
+        samplers.append(Step("resonances", among))
         basis = Step("libration", {**sidebands, "most_vectors": _MOST_INDEX_VECTORS})
     elif librations:
-        samplers.append(Step("libration", {"arguments": librations}))
+        samplers.append(Step("libration", {"arguments": librations, **among}))
         basis = Step("libration", sidebands)
-    recipes = []
-    for element, numbers in planets.items():
-        filters = [Step("dalembert", {"free": names})]
-        if planets["zeta"]:
-            filters.append(Step("parity", {"nodes": ["s[0-9]*"], "odd": element == "zeta"}))
-        recipes += [
-            Recipe(
-                variable=f"{element}{number}",
-                terms=_TERMS,
-                phase_tolerance=_PHASE_TOLERANCE,
-                samplers=tuple(samplers),
-                basis=basis,
-                filters=tuple(filters),
-            )
-            for number in numbers
-        ]
-    return Problem(samples, recipes)
+    filters = [Step("dalembert", {"free": names})]
+    if mode_counts["zeta"]:
+        filters.append(Step("parity", {"nodes": ["s[0-9]*"], "odd": element == "zeta"}))
+    return Recipe(
+        variable=f"{element}{number}",
+        terms=_TERMS,
+        phase_tolerance=_PHASE_TOLERANCE,
+        samplers=tuple(samplers),
+        basis=basis,
+        filters=tuple(filters),
+    )
 
 
 def check_planet_count(count: int) -> None:

@@ -50,13 +50,17 @@ class _Libration:
 
 
 def resonances(
-    samples: Samples, *, fit_interval: Sequence[float] | None = None
+    samples: Samples,
+    *,
+    bodies: Sequence[int] | None = None,
+    fit_interval: Sequence[float] | None = None,
 ) -> Iterator[FrequencySamples | Drift]:
     """The librations r1, r2, … of any secular resonances, the fastest first.
 
-    They are sought in the interval of the fit, and each is reported in a warning.
+    They are sought in the interval of the fit, among the modes of ``bodies`` (by default all), and
+    each is reported in a warning.
     """
-    modes, span = secular_modes(samples), fit_interval or samples.interval
+    modes, span = secular_modes(samples, bodies), fit_interval or samples.interval
     # The mode of the invariable plane has no frequency, and can take part in no resonance.
     modes = {n: mode for n, mode in modes.items() if abs(mode.frequency) * np.ptp(samples.t) > 1}
     inside = (samples.t >= span[0]) & (samples.t <= span[1])

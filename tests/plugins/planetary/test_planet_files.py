@@ -119,9 +119,9 @@ def test_the_fit_command_needs_no_recipe_for_an_archive(cli, archive):
 
 def test_an_archive_cut_short_is_read_up_to_the_cut(archive, tmp_path):
     data = archive.read_bytes()
-    (tmp_path / "cut.bin").write_bytes(data[: len(data) // 2])
+    (tmp_path / "cut.bin").write_bytes(data[: len(data) // 3])
     with pytest.warns(NaffdriftWarning, match="cut short"):
-        assert 250 < len(read_file(tmp_path / "cut.bin").samples.t) < 301
+        assert 150 < len(read_file(tmp_path / "cut.bin").samples.t) < 250
     (tmp_path / "cut.bin").write_bytes(data[:100])
     with pytest.raises(NaffdriftError, match=r"Cannot use cut\.bin"):
         read_file(tmp_path / "cut.bin")
@@ -149,7 +149,7 @@ def test_a_run_into_the_past_gives_rebounds_own_elements(tmp_path):
     ("accident", "message"),
     [
         (lambda sim: sim.remove(2), "number of planets changes from 3 to 2"),
-        (lambda sim: setattr(sim.particles[3], "vz", 9), "Planet 3 is not on an ellipse"),
+        (lambda sim: setattr(sim.particles[3], "vz", 9), "Particle 3 is not on an ellipse"),
         (lambda sim: sim.steps(6), "snapshot 5: there is a gap"),
     ],
 )

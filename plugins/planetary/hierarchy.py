@@ -1,0 +1,173 @@
+"""Finds what each body of an N-body system orbits.
+
+Bodies are joined two groups at a time, always the two with the largest (m₁ + m₂)/r³, which have the
+shortest orbital period. So a body inside a planet's Hill sphere joins the planet before that joins
+its star, and a close pair of stars is joined before anything that circles it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import NaffdriftError
+
+About: TypeAlias = int | Sequence[int] | Mapping[str, int | Sequence[int]]
+"""The user's choice of the central particles: for all bodies, or by the body's number."""
+
+# An inner body is part of the centre if the primary's reflex velocity is this share of the outer
+# body's orbital velocity. It would add a false eccentricity of about twice as much. Jupiter reaches
+# 0.0023 for Neptune and 0.0026 for Pluto, whose elements are heliocentric by convention.
+_LEAST_REFLEX = 0.003
+# Orbits whose sizes differ by less than this factor are not one inside the other.
+_NESTED = 1.3
+# Of two groups whose masses differ by less than this factor, the earlier is the primary.
+_COMPARABLE = 10.0
+# A satellite with less than this share of its planet's angular momentum disturbs no other planet.
+_LEAST_MOMENTUM = 1e-3
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """The motion of one group's centre of mass about another's."""
+
+    members: tuple[int, ...]
+    """The body, followed by its satellites."""
+    centre: tuple[int, ...]
+    """The primary, followed by the bodies that count as one with it."""
+    size: float = math.nan
+    """The typical distance between the two, where that was needed."""
+
+
+def find_orbits(mass: NDArray[Any], positions: NDArray[Any]) -> dict[int, Orbit]:
+    """Return the orbit of every body but the central one. ``positions`` is epoch × body × 3."""
+    groups: dict[int, tuple[int, ...]] = {body: (body,) for body in range(len(mass))}
+    weights, places = mass.copy(), positions.copy()
+
+    def distances(body: int) -> NDArray[Any]:
+        # The median passes over close encounters.
+        return np.median(np.linalg.norm(places - places[:, [body]], axis=-1), axis=0)
+
+    def densities(body: int) -> NDArray[Any]:
+        with np.errstate(all="ignore"):
+            row = np.nan_to_num((weights + weights[body]) / distances(body) ** 3)
+        row[[other == body or other not in groups for other in range(len(mass))]] = -1
+        return row
+
+    density = np.array([densities(body) for body in groups])
+    orbits: dict[int, Orbit] = {}
+    while len(groups) > 1:
+        primary, body = sorted(divmod(int(density.argmax()), len(mass)))
+        if weights[body] > _COMPARABLE * weights[primary]:
+            primary, body = body, primary
+        size = float(distances(primary)[body])
+        centre = centre_for(primary, size, orbits.values(), mass)
+        orbits[body] = Orbit(groups.pop(body), centre, size)
+        groups[primary] += orbits[body].members
+        density[body] = density[:, body] = -1
+        if weights[body]:
+            weights[primary] += weights[body]
+            share = weights[body] / weights[primary]
+            places[:, primary] += share * (places[:, body] - places[:, primary])
+            density[primary] = density[:, primary] = densities(primary)
+    return dict(sorted(orbits.items()))
+
+
+def centre_for(
+    primary: int, size: float, others: Iterable[Orbit], mass: NDArray[Any]
+) -> tuple[int, ...]:
+    """Return the primary, with the inner bodies that shake it too much for an orbit this large."""
+    companions: list[int] = []
+    for inner in others:
+        if inner.centre[0] == primary and size > _NESTED * inner.size:
+            own, central = _masses(inner, mass)
+            if own * math.sqrt(size) > _LEAST_REFLEX * (own + central) * math.sqrt(inner.size):
+                companions += inner.members
+    return primary, *sorted(companions)
+
+
+def chosen_centres(about: About | None, count: int) -> dict[int, tuple[int, ...]]:
+    """Return the central particles of each body for which the user names them."""
+    if about is None:
+        return {}
+    if not isinstance(about, Mapping):
+        centre = _particles(about, count)
+        return {body: centre for body in range(count) if body not in centre}
+    centres = {_particles(key, count)[0]: _particles(own, count) for key, own in about.items()}
+    for body, centre in centres.items():
+        if body in centre:
+            raise NaffdriftError(f"`about=` has particle {body} orbit itself.")
+    return centres
+
+
+def _particles(given: Any, count: int) -> tuple[int, ...]:
+    names = [str(each) for each in np.atleast_1d(given)]
+    if not names or not {*names} <= {*map(str, range(count))}:
+        raise NaffdriftError(
+            f"`about=` takes the numbers of particles, from 0 to {count - 1}, and not {given!r}."
+        )
+    return tuple(dict.fromkeys(map(int, names)))
+
+
+def perturbers(orbits: Mapping[int, Orbit], mass: NDArray[Any]) -> dict[int, list[int]]:
+    """Return, for each body, the bodies whose secular modes can show in its orbit.
+
+    A test particle's mode shows in no other orbit, and a moon's only in its planet's other moons.
+    """
+
+    def momentum(orbit: Orbit) -> float:
+        own, central = _masses(orbit, mass)
+        return own * central * math.sqrt(orbit.size / (own + central))
+
+    found: dict[int, list[int]] = {body: [] for body in range(len(mass))}
+    for body, orbit in orbits.items():
+        if _masses(orbit, mass)[0]:
+            planet = orbits.get(orbit.centre[0])
+            reached: Iterable[int] = found
+            if planet and momentum(orbit) < _LEAST_MOMENTUM * momentum(planet):
+                reached = planet.members[1:]
+            for other in reached:
+                found[other].append(body)
+    return found
+
+
+def _masses(orbit: Orbit, mass: NDArray[Any]) -> tuple[float, float]:
+    return mass[[*orbit.members]].sum(), mass[[*orbit.centre]].sum()
+
+
+def describe_orbits(orbits: Mapping[int, Orbit]) -> str:
+    """Say in a sentence what each body's elements are taken about."""
+    by_centre: dict[tuple[int, ...], list[str]] = {}
+    for body, orbit in orbits.items():
+        satellites = f" (with {_listed(orbit.members[1:])})" if orbit.members[1:] else ""
+        by_centre.setdefault(orbit.centre, []).append(f"{body}{satellites}")
+    clauses = (
+        f"of particle{'s' * (len(bodies) > 1)} {_listed(bodies)} about {describe_centre(centre)}"
+        for centre, bodies in by_centre.items()
+    )
+    return f"Elements {'; '.join(clauses)}."
+
+
+def describe_centre(centre: Sequence[int]) -> str:
+    if len(centre) == 1:
+        return f"particle {centre[0]}"
+    return f"the centre of mass of particles {_listed(sorted(centre))}"
+
+
+def _listed(items: Sequence[object]) -> str:
+    """Join the items in words, with each long run of consecutive numbers as "3 to 62"."""
+    words: list[str] = []
+    texts = enumerate(map(str, items))
+    for _, pairs in groupby(
+        texts, lambda pair: int(pair[1]) - pair[0] if pair[1].isdigit() else pair
+    ):
+        run = [text for _, text in pairs]
+        words += [f"{run[0]} to {run[-1]}"] if len(run) > 3 else run
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
