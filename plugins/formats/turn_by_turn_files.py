@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ...core import NaffdriftError, NaffdriftWarning, Samples, Source, unknown_name
 from ..tables.file_reading import checksum
-from .turn_by_turn_layouts import layout_of, read_bunches
+from .turn_by_turn_layouts import Launches, layout_of, read_bunches
 
 _MOST_LISTED = 10
 
@@ -27,7 +27,8 @@ def read_turn_by_turn(path: Path, *, column: str | Sequence[str] | None = None) 
     layout = layout_of(path)
     if layout is None:
         return None
-    signals = dict(_signals(read_bunches(path, layout), is_tracked=layout in ("ptc", "madng")))
+    bunches, launches = read_bunches(path, layout)
+    signals = dict(_signals(bunches, is_tracked=layout in ("ptc", "madng")))
     if not signals:
         raise NaffdriftError(f"{path.name} has no monitor.")
     names = [column] if isinstance(column, str) else list(column or ["*"])
@@ -39,10 +40,12 @@ def read_turn_by_turn(path: Path, *, column: str | Sequence[str] | None = None) 
             )
         signals = {name: signals[name] for name in names}
     turns = np.arange(len(next(iter(signals.values()))))
+    source, initial = Source(path.name, checksum([path])), _initial([*signals], launches)
     try:
         # The gaps are those of lost particles, which have a warning of their own.
-        with warnings.catch_warnings(action="ignore", category=NaffdriftWarning):
-            samples = Samples(turns, signals, "turn", source=Source(path.name, checksum([path])))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "NaN or masked", NaffdriftWarning)
+            samples = Samples(turns, signals, "turn", constants=initial, source=source)
     except NaffdriftError as error:
         listed = ", ".join(islice(signals, _MOST_LISTED)) + ", …" * (len(signals) > _MOST_LISTED)
         raise NaffdriftError(f"{path.name} has {len(turns):,} turns of {listed}. {error}") from None
@@ -54,6 +57,15 @@ def read_turn_by_turn(path: Path, *, column: str | Sequence[str] | None = None) 
             stacklevel=2,
         )
     return samples
+
+
+def _initial(names: Sequence[str], launches: Launches) -> dict[str, list[float]]:
+    """Return x0 and y0 for each monitor and particle, in the order of the signals' names."""
+    if not launches:
+        return {}
+    orbits = dict.fromkeys(name.rpartition("/")[0] for name in names)
+    numbers = [int(o.rpartition("/")[2]) if len(launches) > 1 else min(launches) for o in orbits]
+    return {f"{plane}0": [launches[number][plane] for number in numbers] for plane in "xy"}
 
 
 def _signals(bunches: dict[Any, Any], is_tracked: bool) -> Iterator[tuple[str, NDArray[Any]]]:

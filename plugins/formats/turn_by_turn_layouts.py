@@ -6,11 +6,14 @@ import re
 import struct
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from ...core import NaffdriftError, import_extra
 from ..tables.array_table import MAX_VALUES
 from ..tables.file_reading import damage_reported, first_bytes, first_text, read_bytes, read_text
+
+Launches: TypeAlias = dict[int, dict[str, float]]
+"""The x and y at which each particle starts."""
 
 _PURPOSE = "Reading turn-by-turn data"
 _HEADER_BYTES = 1 << 16
@@ -56,8 +59,11 @@ def _tracking_layout(head: str) -> str | None:
     return "madng" if {*_MAD_NG_KEYS} <= {*table[1].split()} else None
 
 
-def read_bunches(path: Path, layout: str) -> dict[Any, Any]:
-    """Return each bunch's or particle's frames X and Y, with a row for each monitor."""
+def read_bunches(path: Path, layout: str) -> tuple[dict[Any, Any], Launches]:
+    """Return each bunch's or particle's frames X and Y, with a row for each monitor.
+
+    For PTC's table, the particles' launches come too.
+    """
     library = import_extra("turn_by_turn", "turn-by-turn", _PURPOSE)
     errors = import_extra("turn_by_turn.errors", "turn-by-turn", _PURPOSE)
     with (
@@ -77,9 +83,28 @@ def read_bunches(path: Path, layout: str) -> dict[Any, Any]:
             copy.write_bytes(read_bytes(path))
         if layout == "madng":
             table, particles = _completed(path, copy)
-            return dict(zip(particles, library.convert_to_tbt(table, layout).matrices, strict=True))
+            matrices = library.convert_to_tbt(table, layout).matrices
+            return dict(zip(particles, matrices, strict=True)), {}
         data = library.read_tbt(copy, layout)
-        return dict(zip(data.bunch_ids, data.matrices, strict=True))
+        bunches = dict(zip(data.bunch_ids, data.matrices, strict=True))
+        if layout != "ptc":
+            return bunches, {}
+        launches = _launches(text)
+        if {segment[3] for segment in _SEGMENT.finditer(text)} == {"start", "end"}:
+            # The ring ends where it starts, so the launch is the first sample there.
+            for number, bunch in bunches.items():
+                bunch.X.insert(0, -1, launches[number]["x"])
+                bunch.Y.insert(0, -1, launches[number]["y"])
+        return bunches, launches
+
+
+def _launches(text: str) -> Launches:
+    """Return the segment "start" of a PTC table, which the library skips."""
+    head, start, *_ = text.split("#segment", 2)
+    columns = re.findall(r"(?m)^\*(.*)", head)[0].lower().split()
+    lines = filter(None, map(str.split, start.splitlines()[1:]))
+    rows = (dict(zip(columns, map(float, cells), strict=True)) for cells in lines)
+    return {int(row["number"]): {"x": row["x"], "y": row["y"]} for row in rows}
 
 
 def _with_a_monitor(path: Path, text: str) -> str:

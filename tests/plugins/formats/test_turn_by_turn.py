@@ -24,6 +24,10 @@ def position(plane, particle, place, turns=TURNS):
     return (1 + particle) * np.cos(2 * np.pi * TUNES[plane][particle] * turns + place)
 
 
+def launch(plane, particle):
+    return position(plane, particle, 0, -1)
+
+
 def passages(monitors, particles):
     """Yield the turn from 1, the monitor, and each surviving particle's number, x and y."""
     for turn in TURNS:
@@ -47,7 +51,7 @@ def ptc(monitors, particles=3):
         "* NUMBER TURN X Y",
         "$ %d %d %le %le",
     ]
-    starts = 0, "start", [(n + 1, 0, 0) for n in range(particles)]
+    starts = 0, "start", [(n + 1, launch("x", n), launch("y", n)) for n in range(particles)]
     places = [monitor for monitor in monitors if monitor != "END"] + ["end"]
     for count, (turn, monitor, rows) in enumerate([starts, *passages(places, particles)], 1):
         lines.append(f"#segment {count} {len(TURNS) + 1} {len(rows)} 0 {monitor}")
@@ -69,12 +73,13 @@ def test_tracking_tables_with_a_lost_particle(cli, write, monitors, saved):
     with pytest.warns(NaffdriftWarning, match=f"lost particle.*{monitors[0]}/2/x"):
         samples = read_file("track").samples
     assert (len(samples.signals), samples.time_unit) == (6 * len(monitors), "turn")
-    last = len(monitors) - 1
-    assert samples.signal(f"{monitors[last]}/3/y") == pytest.approx(position("y", 2, last))
-    assert np.isfinite(samples.signal(f"{monitors[0]}/2/x")).sum() == LIFETIME
+    last, has_launch = len(monitors) - 1, write is ptc and monitors == ["END"]
+    expected = position("y", 2, last, np.arange(-has_launch, len(TURNS)))
+    assert samples.signal(f"{monitors[last]}/3/y") == pytest.approx(expected)
+    assert np.isfinite(samples.signal(f"{monitors[0]}/2/x")).sum() == LIFETIME + has_launch
     rows = {row["name"]: row for row in rows_of(cli, "map track")}
     lost, kept = (rows[f"{monitors[0]}/{number}"] for number in (2, 3))
-    assert (lost["samples"], lost["frequency_x"]) == (str(LIFETIME), "")
+    assert (lost["samples"], lost["frequency_x"]) == (str(LIFETIME + has_launch), "")
     assert [float(kept[f"frequency_{n}"]) for n in "xy"] == pytest.approx([0.3, 0.33], abs=1e-6)
 
 
@@ -92,6 +97,18 @@ def test_a_file_is_known_however_it_was_saved(cli, saved):
     assert read_file("saved").samples.signal("BPM.A/x") == pytest.approx(
         position("x", 0, 0), abs=1e-6
     )
+
+
+@pytest.mark.parametrize("monitors", [["BPM2", "BEND1"], ["END"]], ids=["two", "only the end"])
+def test_the_initial_conditions_of_ptcs_particles_are_their_launches(cli, monitors):
+    Path("track").write_text(ptc(monitors))
+    rows = rows_of(cli, "map track")
+    assert len(rows) == 3 * len(monitors)
+    for row in rows:
+        particle = int(row["name"][-1]) - 1
+        assert [float(row[f"{plane}0"]) for plane in "xy"] == pytest.approx(
+            [launch(plane, particle) for plane in "xy"]
+        )
 
 
 def test_a_monitor_that_is_passed_twice_in_a_turn(tmp_path):
@@ -158,5 +175,6 @@ def test_the_tables_that_the_codes_themselves_wrote(shared_data):
     with pytest.warns(NaffdriftWarning, match="12 of 18 signals"):
         samples = read_file(shared_data / "tracking/ptc_trackone_losses").samples
     assert samples.signal("BPM3/1/y")[0] == -0.001182940016
+    assert samples.constants["x0"][::3] == [0.001224744871, 0.001732050808, 0.002121320344]
     with pytest.raises(NaffdriftError, match=r"3 turns of BPM1/1/x, BPM3/1/x.*at least 8"):
         read_file(shared_data / "tracking/fodo_track.tfs")
