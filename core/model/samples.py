@@ -16,7 +16,16 @@ from ..support.arrays import Array
 from ..support.errors import NaffdriftError, NaffdriftWarning, unknown_name
 from ..support.foreign_arrays import in_unit, signal_unit
 from ..support.immutable import FrozenMap, read_only, set_fields
-from ..support.sample_checks import MIN_SAMPLES, as_column, as_sigma, as_vector, usable_rows
+from ..support.sample_checks import (
+    GAP_WARNING,
+    MIN_SAMPLES,
+    as_column,
+    as_sigma,
+    as_vector,
+    usable_rows,
+    warn_of_gaps,
+    without_missing_codes,
+)
 from .time.conversion import as_times, one_time
 from .time.forms import is_bare, own_unit
 from .time.intervals import Interval, describe_interval, rounding_slack
@@ -65,7 +74,8 @@ class Samples:
         ascending numbers in `time_unit`.
     signals : mapping of str to array_like
         Values at those times, real or complex. NaN and masked values are gaps, counted in a
-        warning. A time at which no signal has a value is left out; other gaps stay as NaN.
+        warning. So is a code such as −999 that lies far outside the other values. A time at which
+        no signal has a value is left out; other gaps stay as NaN.
     time_unit : str
         ``"yr"`` is Julian years from J2000; any other is only a label. Default: the unit that `t`
         states, or ``"yr"`` for dates.
@@ -104,11 +114,13 @@ class Samples:
             raise NaffdriftError("The times are complex. Give the times first, then the signal.")
         stated = {name: signal_unit(values) for name, values in self.signals.items()}
         units = {name: unit for name, unit in stated.items() if unit} | dict(self.units)
+        given = {n: as_column(v, t, f"signal {n!r}") for n, v in self.signals.items()}
         signals = {
-            n: in_unit(as_column(v, t, f"signal {n!r}"), stated[n], units.get(n, ""), repr(n))
-            for n, v in self.signals.items()
+            n: in_unit(v, stated[n], units.get(n, ""), repr(n))
+            for n, v in without_missing_codes(t, given).items()
         }
         rows = usable_rows(t, signals)
+        warn_of_gaps(given)
         precision = np.float32 if str(getattr(self.t, "dtype", "")) == "float32" else np.float64
         sigma = {
             n: as_sigma(v, t, n, signals, units.get(n, ""))[rows] for n, v in self.sigma.items()
@@ -211,7 +223,8 @@ def rows_of(samples: Samples, rows: slice | Array, names: Iterable[str] | None =
     """Return some rows of some signals, without repeating the warning about their gaps."""
     signals = {name: samples.signals[name][rows] for name in names or samples.signals}
     sigma = {name: values[rows] for name, values in samples.sigma.items() if name in signals}
-    with warnings.catch_warnings(action="ignore", category=NaffdriftWarning):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", GAP_WARNING, NaffdriftWarning)
         return replace(samples, t=samples.t[rows], signals=signals, sigma=sigma)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -51,9 +52,17 @@ def table_samples(
     note = "The file's times are ages, positive in the past." if are_ages else ""
     source = Source(table.name, checksum, note)
     try:
-        return Samples(t, signals, time_unit, units, source=source, sigma=sigma)
+        samples = Samples(t, signals, time_unit, units, source=source, sigma=sigma)
     except NaffdriftError as error:
         raise NaffdriftError(f"{table.name}: {error}") from None
+    return _from_polar(samples, choice.polar) if choice.polar else samples
+
+
+def _from_polar(samples: Samples, polar: Polar) -> Samples:
+    """Convert modulus + i·angle. It comes last, as it would disguise a code such as −999."""
+    ((name, pair),) = samples.signals.items()
+    angle = np.radians(pair.imag) if polar == "deg" else pair.imag
+    return replace(samples, signals={name: pair.real * np.exp(1j * angle)})
 
 
 def _signal_columns(
@@ -176,6 +185,4 @@ def _signal(table: Table, indices: Sequence[int], polar: Polar | None) -> NDArra
             raise NaffdriftError("`polar=` needs two columns: `column='MODULUS,ANGLE'`.")
         return table.values(indices[0], needed=no_row)
     first, second = (table.numbers(index, needed=no_row).astype(float) for index in indices)
-    if polar:
-        return first * np.exp(1j * (np.radians(second) if polar == "deg" else second))
     return first + 1j * second
