@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import naffdrift.core
-from support import surface
+from support import public_names
 
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
@@ -166,7 +166,7 @@ def test_the_architecture_page_says_what_each_subpackage_is_for(part):
 
 
 def test_the_gallery_uses_only_public_names():
-    public = {name for name, _ in surface.public_objects()}
+    public = {name for name, _ in public_names.public_objects()}
     assert [found for found in imports_in("gallery") if found[1] not in public] == []
 
 

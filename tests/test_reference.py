@@ -9,13 +9,13 @@ import pytest
 from numpydoc.docscrape import NumpyDocString
 
 from naffdrift import catalog, core, evaluator, plots, plugins
-from support import surface
+from support import public_names
 from support.installing import own_registry  # noqa: F401
 
 REFERENCE = Path(__file__).parents[1] / "docs/reference"
 PUBLIC = {
     value: name
-    for name, value in surface.public_objects()
+    for name, value in public_names.public_objects()
     if (inspect.isfunction(value) or inspect.isclass(value))
     # A protocol's class says how it is called, and the number of terms needs no example.
     and not name.endswith("__len__")

@@ -31,7 +31,7 @@ from naffdrift.core import (
 from naffdrift.core.model.time import as_frequency
 from naffdrift.evaluator import write_orbit, years_from_j2000
 from naffdrift.plots import plot_insolation, plot_orbit
-from support import surface
+from support import public_names
 from support.csv_output import number_columns
 from support.representations import make_piece, make_representation
 
@@ -414,7 +414,7 @@ def test_the_other_flags_agree_too(cli, lines_for, pattern):
 
 
 def test_no_flag_that_takes_an_epoch_is_left_out_above():
-    for line, command in surface.commands():
+    for line, command in public_names.commands():
         words = line.removeprefix("naffdrift ")
         tried = " ".join(pattern for pattern in [*FLAGS, *OTHER_FLAGS] if pattern.startswith(words))
         flags = [option.opts[0] for option in command.params if option.metavar == "EPOCH"]

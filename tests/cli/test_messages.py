@@ -10,10 +10,10 @@ import pytest
 from naffdrift.cli.command import Command
 from naffdrift.cli.output.messages import in_flags
 from naffdrift.core import NaffdriftError, read_file
-from support import surface
+from support import public_names
 
 ROOT = Path(__file__).parents[2]
-COMMANDS = {line.removeprefix("naffdrift "): command for line, command in surface.commands()}
+COMMANDS = {line.removeprefix("naffdrift "): command for line, command in public_names.commands()}
 
 
 @pytest.mark.parametrize(
