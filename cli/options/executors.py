@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import click
 
 from ...core import NaffdriftError, import_extra
-from ...core.support import local_executor
+from ...core.hooks import plugin_executor
 from .common import Decorated
 
 _CONNECT_SECONDS = 5
@@ -35,7 +35,7 @@ def executor_options(command: Decorated) -> Decorated:
 @contextmanager
 def open_executor(workers: int | None, dask_address: str | None) -> Iterator[Executor]:
     if dask_address is None:
-        with local_executor(workers) as executor:
+        with plugin_executor(workers) as executor:
             yield executor
         return
     if workers is not None:

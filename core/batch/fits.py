@@ -5,9 +5,11 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import closing, nullcontext
 from typing import TypeAlias
 
 from ..fitting import fit_samples
+from ..hooks.plugin_workers import plugin_executor
 from ..model.recipe import Recipe
 from ..model.representation import Representation
 from ..model.samples import Samples
@@ -57,11 +59,15 @@ def fit_batch(
     2.0
     """
     tasks = ((name, (samples, tuple(recipes))) for name, samples, recipes in jobs)
-    for name, outcome in run_tasks(_fit, tasks, executor, _IN_FLIGHT):
-        if not isinstance(outcome, NaffdriftError):
-            for message in dict.fromkeys(m for result in outcome.values() for m in result.warnings):
-                warnings.warn(f"{name}: {message}", NaffdriftWarning, stacklevel=2)
-        yield name, outcome
+    with (
+        nullcontext(executor) if executor else plugin_executor() as pool,
+        closing(run_tasks(_fit, tasks, pool, _IN_FLIGHT)) as finished,
+    ):
+        for name, outcome in finished:
+            if not isinstance(outcome, NaffdriftError):
+                for message in dict.fromkeys(m for rep in outcome.values() for m in rep.warnings):
+                    warnings.warn(f"{name}: {message}", NaffdriftWarning, stacklevel=2)
+            yield name, outcome
 
 
 def _fit(job: tuple[Samples, Sequence[Recipe]]) -> Outcome:

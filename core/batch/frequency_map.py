@@ -10,7 +10,7 @@ import os
 import warnings
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice, product
@@ -18,8 +18,9 @@ from typing import Any
 
 import numpy as np
 
-from ..hooks.extension import Extension
+from ..hooks.extension import OWN_PACKAGE, Extension
 from ..hooks.loading import run_system
+from ..hooks.plugin_workers import plugin_executor
 from ..hooks.registry import registry
 from ..model.recipe import Step
 from ..model.samples import require_signal, variable_name
@@ -28,7 +29,7 @@ from ..support.arrays import Array
 from ..support.errors import NaffdriftError, NaffdriftWarning
 from ..support.immutable import FrozenMap, read_only, set_fields
 from ..support.progress import Progress, no_progress
-from ..support.workers import run_tasks
+from ..support.workers import local_executor, run_tasks
 from .blocks import read_block
 from .checkpoint import Measured, Origin, open_checkpoint, point_key
 from .families import Choices, follow_families, grid_places, warn_of_doubts
@@ -162,12 +163,15 @@ def map_frequencies(
 
     def run(keys: Iterable[str]) -> Generator[tuple[str, tuple[Measured | str, str]], None, None]:
         tasks = ((key, _options_at(extension, fixed, points[key])) for key in keys)
-        return run_tasks(measure, tasks, executor, _IN_FLIGHT)
+        return run_tasks(measure, tasks, pool, _IN_FLIGHT)
 
     def run_again(keys: Iterable[str]) -> dict[str, str]:
         return {key: samples for key, (_, samples) in run(keys)}
 
-    with open_checkpoint(checkpoint, settings) as (saved, record):
+    with (
+        open_checkpoint(checkpoint, settings) as (saved, record),
+        _pool(extension, executor) as pool,
+    ):
         saved = [point for point in saved if point.key in points]
         done = {point.key: point.measured for point in still_valid(saved, code_at, run_again)}
         _warn_of_change(system, len({point.key for point in saved}) - len(done))
@@ -193,6 +197,12 @@ def map_frequencies(
     frequency, diffusion = read_only(np.array(figures), float).reshape(2, *shape)
     warn_of_doubts(doubtful)
     return FrequencyMap(system, FrozenMap(grid), frequency, diffusion, doubtful.reshape(shape))
+
+
+def _pool(system: Extension, executor: Executor | None) -> AbstractContextManager[Executor]:
+    if executor:
+        return nullcontext(executor)
+    return local_executor() if system.package == OWN_PACKAGE else plugin_executor()
 
 
 def _choices(measured: Sequence[Measured]) -> Choices:

@@ -1,3 +1,4 @@
+from .plugin_workers import plugin_executor
 from .solution_calls import fault_of, named_solution, solution_in, solution_names
 from .solutions import IS_REAL, J2000_ECLIPTIC, as_body
 from .sources import (
@@ -19,6 +20,7 @@ __all__ = [
     "load_source",
     "merged_options",
     "named_solution",
+    "plugin_executor",
     "require_file_or_system",
     "solution_in",
     "solution_names",

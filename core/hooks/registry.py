@@ -22,6 +22,7 @@ from .extension import INPUTS, OWN_PACKAGE, Extension
 KINDS = tuple(INPUTS)
 _HOOKS = {f"naffdrift_{kind}s": kind for kind in KINDS}
 _LOADING = threading.RLock()
+_INSTALLED = "entry point "
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class Registry:
 
     def __init__(self) -> None:
         self.plugins: dict[str, Plugin] = {}
-        self._failures: list[str] = []
+        self.failures: list[str] = []
 
     def load_installed(self) -> None:
         # Ours come first, so that no package can change what a built-in name means.
@@ -105,13 +106,17 @@ class Registry:
                 with redirect_stdout(sys.stderr):
                     plugin = read_plugin(_imported(point), _package(point))
             except PluginError as error:
-                self._failures.append(str(error))
+                self.failures.append(str(error))
             else:
-                self.plugins[f"entry point {point.value}"] = plugin
+                self.plugins[f"{_INSTALLED}{point.value}"] = plugin
+
+    def registered(self) -> dict[str, Plugin]:
+        """Return the plugins that `register_plugin` added, by name."""
+        return {name: p for name, p in self.plugins.items() if not name.startswith(_INSTALLED)}
 
     @property
     def problems(self) -> list[str]:
-        return self._failures + [text for p in self.plugins.values() for text in self.clashes(p)]
+        return self.failures + [text for p in self.plugins.values() for text in self.clashes(p)]
 
     def clashes(self, plugin: Plugin, only: Extension | None = None) -> list[str]:
         """Return a message for each of the plugin's names that another plugin already has."""

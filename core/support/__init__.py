@@ -22,7 +22,6 @@ from .immutable import set_fields
 from .progress import INTERRUPTED, no_progress
 from .protected_files import check_output, protect_samples, protecting, same_file
 from .spreadsheets import write_csv
-from .workers import local_executor
 
 __all__ = [
     "INTERRUPTED",
@@ -35,7 +34,6 @@ __all__ = [
     "flush_to_disk",
     "has_astropy_unit",
     "in_unit",
-    "local_executor",
     "no_progress",
     "numbered_names",
     "one_number",

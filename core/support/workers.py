@@ -8,7 +8,8 @@ import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import partial
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any, TypeVar
@@ -21,9 +22,19 @@ Result = TypeVar("Result")
 
 _this_thread = threading.local()
 
+_IDLE_SECONDS = 60
+_ENVIRONMENT = {
+    **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS")},
+    "VECLIB_MAXIMUM_THREADS": "1",
+    # loky would take a large fit that follows a small one for a leak, and warn of it.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
+}
+
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from loky import cpu_count
+
+    return cpu_count()
 
 
 @contextmanager
@@ -49,85 +60,120 @@ def stop_if_abandoned() -> None:
         raise CancelledError
 
 
+def local_executor(workers: int | None = None) -> AbstractContextManager[Executor]:
+    """Open a pool of processes, by default one for each core, that this thread's next call reuses.
+
+    It is only for naffdrift's own code, since its workers never import a module again.
+    """
+    from multiprocessing import Pipe, parent_process
+
+    from loky import get_reusable_executor
+
+    # A process of someone else's pool could not end while workers of its own were waiting.
+    if parent_process():
+        return fresh_executor(workers)
+    # loky starts new workers when their arguments change, as they do with a new pipe.
+    place = os.getpid(), os.getcwd()
+    if getattr(_this_thread, "place", None) != place or _this_thread.pipe[1].closed:
+        _this_thread.place, _this_thread.pipe = place, Pipe(duplex=False)
+    alarm, bell = _this_thread.pipe
+    return _running(partial(get_reusable_executor, workers, timeout=_IDLE_SECONDS), alarm, bell)
+
+
 @contextmanager
-def local_executor(workers: int | None = None) -> Iterator[Executor]:
-    """Yield a pool of processes, by default one for each usable core, each with one BLAS thread."""
-    from concurrent.futures import ProcessPoolExecutor
+def fresh_executor(
+    workers: int | None = None, prepare: Callable[[], None] | None = None
+) -> Iterator[Executor]:
+    """Yield a pool of new processes that end with the block. Each first calls ``prepare``."""
     from multiprocessing import Pipe
 
-    if workers is None and hasattr(os, "sched_getaffinity"):
-        workers = usable_cores()
+    from loky import ProcessPoolExecutor
+
     alarm, bell = Pipe(duplex=False)
-    roll_call, reply = Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(alarm, reply))
-    with alarm, bell, roll_call, reply:
-        try:
-            yield pool
-        except BaseException as error:
-            # A pool cannot cancel what is running, and would wait for it. No worker takes the
-            # message out of the pipe, so all of them see it.
+    with alarm, bell, _running(partial(ProcessPoolExecutor, workers), alarm, bell, prepare) as pool:
+        yield pool
+        pool.shutdown()
+
+
+@contextmanager
+def _running(
+    new_pool: Callable[..., Executor], alarm: Any, bell: Any, prepare: Any = None
+) -> Iterator[Executor]:
+    """Start a pool, and end its workers through the pipe if the block fails."""
+    pool = None
+    try:
+        with _safe_path():
+            pool = new_pool(initializer=_start_worker, initargs=(alarm, prepare), env=_ENVIRONMENT)
+            pool.submit(int)  # The first task starts the processes.
+        yield pool
+    except BaseException:
+        # No worker takes the message out of the pipe, so all of them see it. loky's own
+        # ``kill_workers`` fails if a task has been cancelled.
+        with bell:
             bell.send_bytes(b"stop")
-            if isinstance(error.__cause__ or error, BrokenExecutor) and not roll_call.poll():
-                raise NaffdriftError(
-                    "No worker process could start. Each imports your script, so the script must "
-                    'be a file, with its work under `if __name__ == "__main__":`.'
-                ) from error
-            raise
-        finally:
-            pool.shutdown(cancel_futures=True)
+        if pool:
+            pool.shutdown()
+        raise
 
 
-def _prepare_worker(alarm: Any, reply: Any) -> None:
-    from threadpoolctl import threadpool_limits
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Keep new processes from taking a file such as ``signal.py`` in this folder for Python's."""
+    os.environ.setdefault("PYTHONSAFEPATH", __name__)
+    try:
+        yield
+    finally:
+        _restore_path()
 
-    reply.send_bytes(b"")
-    # The variables are for libraries that are not loaded yet.
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
-    threadpool_limits(1)
+
+def _restore_path() -> None:
+    if os.environ.get("PYTHONSAFEPATH") == __name__:
+        os.environ.pop("PYTHONSAFEPATH", None)
+
+
+def _start_worker(alarm: Any, prepare: Callable[[], None] | None) -> None:
     # The parent reports Ctrl-C and the warnings, once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     warnings.simplefilter("ignore", NaffdriftWarning)
-    threading.Thread(target=_exit_when_abandoned, args=(alarm,), daemon=True).start()
+    threading.Thread(target=_exit_at, args=(alarm,), daemon=True).start()
+    _restore_path()
+    if prepare:
+        prepare()
 
 
-def _exit_when_abandoned(alarm: Any) -> None:
-    from multiprocessing import parent_process
-    from multiprocessing.connection import wait
-
-    if parent := parent_process():
-        wait([parent.sentinel, alarm])
-        os._exit(1)
+def _exit_at(alarm: Any) -> None:
+    """End this worker when the parent writes to the pipe, or dies, which loky does not notice."""
+    with suppress(OSError):
+        alarm.poll(None)
+    os._exit(1)
 
 
 def run_tasks(
     function: Callable[[Task], Result],
     tasks: Iterable[tuple[Key, Task]],
-    executor: Executor | None,
+    executor: Executor,
     in_flight: int,
 ) -> Generator[tuple[Key, Result], None, None]:
     """Yield each task's key and result as it finishes, with at most ``in_flight`` pending."""
     waiting = iter(tasks)
     running: dict[Future[Result], Key] = {}
     finished: SimpleQueue[Future[Result]] = SimpleQueue()
-    with nullcontext(executor) if executor else local_executor() as pool:
-        try:
-            while True:
-                for key, task in islice(waiting, in_flight - len(running)):
-                    with _failure_reported():
-                        future = pool.submit(function, task)
-                    running[future] = key
-                    future.add_done_callback(finished.put)
-                if not running:
-                    return
-                future = finished.get()
+    try:
+        while True:
+            for key, task in islice(waiting, in_flight - len(running)):
                 with _failure_reported():
-                    result = future.result()
-                yield running.pop(future), result
-        finally:
-            for future in running:
-                future.cancel()
+                    future = executor.submit(function, task)
+                running[future] = key
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            future = finished.get()
+            with _failure_reported():
+                result = future.result()
+            yield running.pop(future), result
+    finally:
+        for future in running:
+            future.cancel()
 
 
 @contextmanager
