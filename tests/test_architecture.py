@@ -5,6 +5,7 @@ import importlib
 import re
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -137,6 +138,30 @@ def test_another_part_is_entered_only_through_a_list_of_what_it_lends(part):
 
     foreign = [found for found in imports_in(part) if found[1].split(".")[1] != part]
     assert [found for found in foreign if not is_lent(found[1])] == []
+
+
+def circle_among(imports):
+    """The files of an import circle, if there is one among these pairs of a file and a name."""
+    graph = {}
+    for file, name in imports:
+        # The name is that of a module, or of something in one.
+        place = ROOT.joinpath(*name.split(".")[1:])
+        modules = (place.with_suffix(".py"), place / "__init__.py")
+        holders = (place.parent.with_suffix(".py"), place.parent / "__init__.py")
+        found = [path for path in (*modules, *holders) if path.is_file()][:1]
+        graph.setdefault(ROOT / file, set()).update(found)
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return {path.relative_to(ROOT).as_posix() for path in error.args[1]}
+    return set()
+
+
+def test_no_files_of_core_import_one_another_in_a_circle():
+    imports = list(imports_in("core"))
+    assert circle_among(imports) == set()
+    closing = ("core/hooks/solutions.py", "naffdrift.core.hooks.registry.registry")
+    assert "core/hooks/specs.py" in circle_among([*imports, closing])
 
 
 def sources_in(folder):

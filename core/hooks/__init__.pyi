@@ -1,6 +1,6 @@
 from .plugin_workers import plugin_executor
 from .solution_calls import fault_of, named_solution, solution_in, solution_names
-from .solutions import IS_REAL, J2000_ECLIPTIC, as_body
+from .solutions import BODIES, IS_REAL, J2000_ECLIPTIC, as_body
 from .sources import (
     chosen_variables,
     is_system,
@@ -11,6 +11,7 @@ from .sources import (
 )
 
 __all__ = [
+    "BODIES",
     "IS_REAL",
     "J2000_ECLIPTIC",
     "as_body",

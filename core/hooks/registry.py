@@ -182,17 +182,6 @@ def loaded_registry() -> Registry:
     return installed
 
 
-@cache
-def named_bodies() -> dict[str, Any]:
-    """Return the bodies that the built-in plugins list in their ``BODIES``, by name.
-
-    No other package's plugin is loaded, since one may make a solution while it is being imported.
-    """
-    points = metadata.distribution(OWN_PACKAGE).entry_points.select(group="naffdrift")
-    offers = (getattr(_imported(point), "BODIES", {}) for point in points)
-    return {name: body for offer in offers for name, body in offer.items()}
-
-
 def plugin_name(plugin: object) -> str:
     return str(getattr(plugin, "__name__", type(plugin).__name__))
 

@@ -69,16 +69,20 @@ class Body:
             set_fields(self, **{field: value})
 
 
+# The years are tropical ones.
+BODIES = {
+    "earth": Body("Earth", 1.0, 365.2422, 24.0),
+    "mars": Body("Mars", 1.523679335, 686.9726, 24.65979),
+}
+"""The bodies that a solution or a stored entry may give by name."""
+
+
 def as_body(given: Body | str) -> Body:
     if isinstance(given, Body):
         return given
-    # A lookup in a shipped solution never comes here, and so does not wait for this import.
-    from .registry import named_bodies
-
-    bodies: Mapping[str, Body] = named_bodies()
-    if str(given).lower() not in bodies:
-        raise NaffdriftError(f"{unknown_name('body', str(given), bodies)} Or give a Body.")
-    return bodies[given.lower()]
+    if str(given).lower() not in BODIES:
+        raise NaffdriftError(f"{unknown_name('body', str(given), BODIES)} Or give a Body.")
+    return BODIES[given.lower()]
 
 
 @dataclass(frozen=True, eq=False)

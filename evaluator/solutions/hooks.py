@@ -1,13 +1,10 @@
-"""Registers the solutions that are shipped as entries of the catalogue, and their bodies."""
+"""Registers the solutions that are shipped as entries of the catalogue."""
 
 from __future__ import annotations
 
 from ...catalog import Catalog
 from ...core import Solution, SolutionProvider, hookimpl
-from .bodies import BODIES
 from .stored import stored_solution
-
-__all__ = ["BODIES", "naffdrift_solutions"]
 
 _SHIPPED = {
     "la2004": "Earth in La2004, with the z3 and zeta3 that its tables lack.",

@@ -12,8 +12,7 @@ from ...catalog import Catalog
 from ...catalog.analysis import facts_in, valid_in
 from ...catalog.catalog import names_in, record_of
 from ...core import Body, NaffdriftError, Representation, Solution
-from ...core.hooks import IS_REAL, J2000_ECLIPTIC, as_body
-from .bodies import BODIES
+from ...core.hooks import BODIES, IS_REAL, J2000_ECLIPTIC, as_body
 
 
 class _Entries(Mapping[str, Representation]):
@@ -73,7 +72,7 @@ def stored_solution(name: str, catalog: Catalog) -> Solution | None:
     try:
         body, *sizes = facts.get("body", "earth").rsplit(",", 3)
         return Solution(
-            Body(body, *map(float, sizes)) if sizes else BODIES.get(body.lower(), body),
+            Body(body, *map(float, sizes)) if sizes else body,
             None,
             entries,
             valid=valid_in(facts),
