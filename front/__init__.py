@@ -4,8 +4,9 @@ The main names are here, and each is imported when it is first used. The parts `
 ``plugins``, ``catalog``, ``evaluator`` and ``plots`` have the rest.
 """
 
-import importlib
 from typing import TYPE_CHECKING
+
+import lazy_loader
 
 if TYPE_CHECKING:
     from .catalog import Catalog
@@ -17,27 +18,15 @@ __all__ = ["Catalog", "Earth", "Planet", "__version__", "fit", "naff", "naff_man
 
 __version__ = "0.3.0"
 
-_PART_OF = {
-    "Catalog": "catalog",
-    "Earth": "evaluator",
-    "Planet": "evaluator",
-    "fit": "core",
-    "naff": "core",
-    "naff_many": "core",
-    "read_epochs": "plugins",
-}
-_PARTS = ("catalog", "core", "evaluator", "plots", "plugins")
-
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name in _PARTS:
-            return importlib.import_module(f".{name}", __name__)
-        if name not in _PART_OF:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = getattr(__getattr__(_PART_OF[name]), name)
-        return globals()[name]
-
-    def __dir__() -> list[str]:
-        return [*__all__, *_PARTS]
+    __getattr__, __dir__, _ = lazy_loader.attach(
+        __name__,
+        ["catalog", "core", "evaluator", "plots", "plugins"],
+        {
+            "catalog": ["Catalog"],
+            "core": ["fit", "naff", "naff_many"],
+            "evaluator": ["Earth", "Planet"],
+            "plugins": ["read_epochs"],
+        },
+    )
