@@ -20,55 +20,10 @@ from ...core import (
     Source,
 )
 from ..record import Provenance, Record
-from .json_shape import OrNull
 
 FORMAT = "naffdrift-representation"
 VERSION = 2
 METHOD_CITATION = "Fu & Laskar 2019, A&A 628, A84"
-
-_TRIPLES = [(float, float, float)]
-SHAPE = {
-    "format": str,
-    "version": int,
-    "checksum": OrNull(str),
-    "name": str,
-    "variable": str,
-    "unit": str,
-    "time_unit": str,
-    "real": bool,
-    "cite": OrNull([str]),
-    "provenance": {"author": str, "tags": [str], "note": str, "created": str, "software": str},
-    "source": {"name": str, "checksum": str, "description": str, "citation": str},
-    "recipe": OrNull(str),
-    "warnings": [str],
-    "accuracy": {
-        "rms": float,
-        "largest": float,
-        "relative_rms": float,
-        "samples": int,
-        "held_out_rms": OrNull(float),
-        "profile": _TRIPLES,
-    },
-    "pieces": [
-        {
-            "interval": (float, float),
-            "stop": str,
-            "fundamentals": [
-                {
-                    "name": str,
-                    "coefficients": [float],
-                    "status": OrNull(str),
-                    "diffusion": OrNull(float),
-                    "errors": OrNull([(float, float)]),
-                    "correlations": OrNull([(str, float)]),
-                    "samples": OrNull(_TRIPLES),
-                }
-            ],
-            "terms": [([int], int, float, float, float)],
-            "coincidental": OrNull([int]),
-        }
-    ],
-}
 
 
 def citations(source_citation: str) -> list[str]:

@@ -15,8 +15,7 @@ import numpy as np
 from ...core import NaffdriftError, NaffdriftWarning, Representation
 from ...core.support import check_replaceable, write_whole
 from ..record import Record, new_provenance, this_release
-from .document import FORMAT, SHAPE, VERSION, checksum, from_document, to_document
-from .json_shape import check_shape
+from .document import FORMAT, VERSION, checksum, from_document, to_document
 
 MAX_BYTES = 64_000_000
 SIGNATURE = rb'\s*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode()
@@ -107,6 +106,8 @@ _flat = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=np.gene
 
 
 def read_record(path: Path) -> Record:
+    from .json_shape import check_shape  # It loads msgspec, which start-up must not.
+
     try:
         with path.open("rb") as stream:
             content = stream.read(MAX_BYTES + 1)
@@ -114,7 +115,7 @@ def read_record(path: Path) -> Record:
             raise NaffdriftError(f"it is larger than the limit of {MAX_BYTES:,} bytes.")
         document = _parsed(content)
         _check_format(document)
-        check_shape(document, SHAPE)
+        check_shape(document)
         record = from_document(document)
         _check_sizes(record.representation)
         if document.get("checksum") not in (None, checksum(record.representation)):

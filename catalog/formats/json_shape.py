@@ -1,68 +1,104 @@
-"""Checks parsed JSON against a declared structure, and reports where the two differ."""
+"""The keys and types of the exchange file, and an error that says where a file lacks them."""
 
 from __future__ import annotations
 
-import reprlib
+import re
 import sys
-from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta, Struct
 
 from ...core import NaffdriftError
 
-
-@dataclass(frozen=True)
-class OrNull:
-    """A value that may be null, and whose key may be left out."""
-
-    shape: Any
-
-
-_SCALARS = {
-    str: ("text", lambda value: type(value) is str),
-    bool: ("true or false", lambda value: type(value) is bool),
-    int: ("a whole number", lambda value: type(value) is int and abs(value) < 2**63),
-    float: (
-        "a finite number",
-        lambda value: type(value) in (int, float) and abs(value) <= sys.float_info.max,
-    ),
+_Number = Annotated[float, Meta(ge=-sys.float_info.max, le=sys.float_info.max)]
+_Whole = Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)]
+_Triples = list[tuple[_Number, _Number, _Number]]
+# msgspec's words, and those of the manual.
+_WORDS = {
+    r"Object missing required field `(.*)`": r"the key '\1' is missing",
+    r"Object contains unknown field `(.*)`": r"the key '\1' is unknown",
+    r"got `float`": "got a decimal number",
+    r"`float[^`]*`( [<>]= \S+)?": "a finite number",
+    r"`int[^`]*`( [<>]= \S+)?": "a whole number",
+    r"`str[^`]*`": "text",
+    r"`bool`": "true or false",
+    r"`array[^`]*`": "a list",
+    r"`object`": "an object",
+    r"`null`": "null",
 }
 
 
-def check_shape(value: Any, shape: Any, where: str = "") -> None:
-    """Raise an error that names the place, if a JSON value does not have the given shape.
-
-    A shape is a type, a dict of shapes, ``[shape]`` for a list, or a tuple for a fixed-length row.
-    """
-    if isinstance(shape, type):
-        wanted, fits = _SCALARS[shape]
-        if not fits(value):
-            raise _misfit(where, wanted, value)
-    elif isinstance(shape, OrNull):
-        if value is not None:
-            check_shape(value, shape.shape, where)
-    elif isinstance(shape, dict):
-        _check_object(value, shape, where)
-    else:
-        fixed = isinstance(shape, tuple)
-        if type(value) is not list or (fixed and len(value) != len(shape)):
-            raise _misfit(where, f"a list of {len(shape)} items" if fixed else "a list", value)
-        for number, item in enumerate(value):
-            check_shape(item, shape[number if fixed else 0], f"{where}[{number}]")
+class _Object(Struct, forbid_unknown_fields=True):
+    pass
 
 
-def _check_object(value: Any, shape: dict[str, Any], where: str) -> None:
-    if type(value) is not dict:
-        raise _misfit(where, "an object", value)
-    prefix = f"{where}." if where else ""
-    for key in value.keys() - shape.keys():
-        raise NaffdriftError(
-            f"{prefix}{key[:50]} is an unknown key. The keys there are: {', '.join(shape)}."
-        )
-    for key, inner in shape.items():
-        if key not in value and not isinstance(inner, OrNull):
-            raise NaffdriftError(f"{prefix}{key} is missing.")
-        check_shape(value.get(key), inner, prefix + key)
+class _Provenance(_Object):
+    author: str
+    tags: list[str]
+    note: str
+    created: str
+    software: str
 
 
-def _misfit(where: str, wanted: str, value: Any) -> NaffdriftError:
-    return NaffdriftError(f"{where} must be {wanted}, not {reprlib.repr(value)}.")
+class _Source(_Object):
+    name: str
+    checksum: str
+    description: str
+    citation: str
+
+
+class _Accuracy(_Object):
+    rms: _Number
+    largest: _Number
+    relative_rms: _Number
+    samples: _Whole
+    profile: _Triples
+    held_out_rms: _Number | None = None
+
+
+class _Fundamental(_Object):
+    name: str
+    coefficients: list[_Number]
+    status: str | None = None
+    diffusion: _Number | None = None
+    errors: list[tuple[_Number, _Number]] | None = None
+    correlations: list[tuple[str, _Number]] | None = None
+    samples: _Triples | None = None
+
+
+class _Piece(_Object):
+    interval: tuple[_Number, _Number]
+    stop: str
+    fundamentals: list[_Fundamental]
+    terms: list[tuple[list[_Whole], _Whole, _Number, _Number, _Number]]
+    coincidental: list[_Whole] | None = None
+
+
+class _Document(_Object):
+    format: str
+    version: int
+    name: str
+    variable: str
+    unit: str
+    time_unit: str
+    real: bool
+    provenance: _Provenance
+    source: _Source
+    warnings: list[str]
+    accuracy: _Accuracy
+    pieces: list[_Piece]
+    checksum: str | None = None
+    cite: list[str] | None = None
+    recipe: str | None = None
+
+
+def check_shape(document: dict[str, Any]) -> None:
+    try:
+        msgspec.convert(document, _Document)
+    except (msgspec.ValidationError, UnicodeEncodeError) as error:
+        fault, _, place = str(error).partition(" - at `$.")
+        for theirs, ours in _WORDS.items():
+            fault = re.sub(theirs, ours, fault)
+        where = f"in {place.rstrip('`')}" if place else "at its top level"
+        raise NaffdriftError(f"{where}: {fault[0].lower()}{fault[1:200]}.") from None

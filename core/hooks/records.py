@@ -54,7 +54,7 @@ def record_of(kind: str, name: str, recipe: Recipe) -> Mapping[str, Any] | None:
         "version": _version_of(extension.package),
         "defaults": _defaults(extension) | former_defaults(extension, recipe),
     }
-    # The built-in plugins give the same results for a stored recipe in every release.
+    # The changelog says what has changed in the built-in plugins.
     if old and _release(old) != _release(new) and {old["package"], new["package"]} != {OWN_PACKAGE}:
         warnings.warn(
             f"The recipe had the {kind} {name!r} from {_release(old)}, and it now comes from "

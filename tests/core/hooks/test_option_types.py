@@ -2,10 +2,13 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import Column
 
 from naffdrift.core import NaffdriftError
 from naffdrift.core.hooks.extension import Extension
@@ -24,10 +27,15 @@ if TYPE_CHECKING:
         (str | None, ["a", None], [1]),
         (Literal["deg", "rad"], ["deg"], ["turn"]),
         (Sequence[float], [[], (1, 2.5), np.ones(2)], ["12", 1.0, [[1]], np.ones((2, 2))]),
+        (Sequence[float], [Column([1.0])], [[1.0] * u.yr]),
         (list, [[1, "a"]], ["a"]),
         (tuple[float, str], [[1, "a"]], [[1], ["a", 1], [1, "a", "b"]]),
         (tuple[int, ...], [[], [1, 2, 3]], [[1.5]]),
         (Mapping[str, Sequence[int]], [{}, {"a": [1]}], [{"a": 1}, [1]]),
+        (Sequence[int] | Sequence[Sequence[int]], [[1], [[1]]], [1, [1, [1]]]),
+        (Mapping[int, float], [{"1": 2}, {1: 2}], [{"1": "a"}]),
+        (Sequence[Path], [["a.csv"]], ["a.csv"]),
+        (Path | None, ["a.csv", None], []),
     ],
 )
 def test_values_are_checked_against_annotations(annotation, right, wrong):

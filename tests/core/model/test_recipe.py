@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import astropy.units as u
 import numpy as np
 import pytest
@@ -29,6 +31,12 @@ def test_toml_round_trip():
     assert hash(Recipe.from_toml(recipe.to_toml())) == hash(recipe)
 
 
+def test_numbers_of_other_types_become_plain_ones():
+    recipe = Recipe(terms=np.int64(3), window={"g": 2}, tolerance=Fraction(1, 4), left_out=[1])
+    kept = [recipe.terms, recipe.window["g"], recipe.tolerance, *recipe.left_out]
+    assert repr(kept) == "[3, 2.0, 0.25, 1.0]"
+
+
 def test_an_override_reaches_the_pieces():
     recipe = Recipe(pieces=[Recipe(interval=(0, 1), terms=4, max_index=2)])
     changed = recipe.override(terms=9, max_index=None)
@@ -44,7 +52,13 @@ def test_an_override_reaches_the_pieces():
         ("tolerance = nan", "tolerance must be a positive number"),
         ("relative_tolerance = 5", "below 1"),
         ("interval = [3, 1]", "ascending"),
-        ("refine = 'yes'", "refine must be a bool"),
+        ("refine = 'yes'", "refine must be true or false"),
+        ("window = {g = -1}", "window must be a positive number, or a table"),
+        ("tolerance = " + "9" * 400, "tolerance must be a positive number"),
+        ("terms = " + "9" * 5000, "not valid TOML"),
+        ("left_out = [1, inf]", "left_out must be a list of finite times"),
+        ("fundamentals = {g = 0}", "g must be a number other than 0"),
+        ("gaps = 3", "gaps must be a list of intervals"),
         ("fixed = 'g5'", "fixed must be a list"),
         ("[basis]\nmax_index = 3", "basis needs the name of a plugin"),
         ("[[pieces]]\nterms = 3", "needs an interval"),
