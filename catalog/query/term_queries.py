@@ -6,18 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Select,
-    and_,
-    func,
-    inspect,
-    null,
-    or_,
-    select,
-    tuple_,
-)
+from sqlalchemy import ColumnElement, Connection, Select, and_, func, or_, select, tuple_
 
 from ...core.model import period_of
 from ...core.model.time import Range
@@ -39,11 +28,9 @@ _FEW = 5000
 def find_terms(
     connection: Connection, which: EntryFilter, wanted: TermFilter, limit: int | None
 ) -> list[FoundTerm]:
-    marks, mark = schema.term_marks.c, null()
-    # Schema 1 has no marks.
-    if inspect(connection).has_table(schema.term_marks.name):
-        same_term = tuple_(marks.entry_id, marks.piece, marks.term) == tuple_(*_KEY)
-        mark = select(marks.coincidental).where(same_term).scalar_subquery()  # type: ignore[assignment]
+    marks = schema.term_marks.c
+    same_term = tuple_(marks.entry_id, marks.piece, marks.term) == tuple_(*_KEY)
+    mark = select(marks.coincidental).where(same_term).scalar_subquery()
     about = _entries.name, _entries.time_unit, _pieces.t_start, _pieces.t_end
     query = (
         select(schema.terms, *about, mark.label("coincidental"))

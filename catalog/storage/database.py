@@ -12,6 +12,7 @@ from sqlalchemy import Connection, inspect
 from ...core import NaffdriftError, NaffdriftWarning
 from ..record import this_release
 from . import schema
+from .converted_copy import ConvertedCopy
 from .engines import begin, make_engine, refusal_to_write, refusal_to_write_file
 from .failures import ELSEWHERE, explained
 from .location import Location, default_file
@@ -24,12 +25,14 @@ class Database:
         # An in-memory database has only one connection, which threads must use in turn.
         self._turn = nullcontext() if location.file or location.url else threading.RLock()
         self._under_way = threading.local()
+        self._converted = ConvertedCopy()
 
     @contextmanager
     def reading(self) -> Iterator[Connection | None]:
-        """Yield a connection, or None if there is no catalogue yet. Nothing is created.
+        """Yield a connection to today's schema, or None if there is no catalogue yet.
 
-        Within another block of ``reading`` or ``writing``, it is part of that transaction.
+        Nothing is created or changed. Within another block of ``reading`` or ``writing``, it is
+        part of that transaction.
         """
         if outer := getattr(self._under_way, "connection", None):
             yield outer if self._revision(outer) else None
@@ -38,7 +41,13 @@ class Database:
             yield None
             return
         with self._transaction(write=False) as connection:
-            yield connection if self._revision(connection) else None
+            revision = self._revision(connection)
+            if revision is None or revision == schema.REVISION:
+                yield connection if revision else None
+                return
+            with self._converted.reading(connection, revision) as copy:
+                self._under_way.connection = copy
+                yield copy
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -57,7 +66,7 @@ class Database:
             if revision is None:
                 from .upgrade import upgrade
 
-                upgrade(connection)
+                upgrade(connection, schema.REVISION)
             elif revision < schema.REVISION:
                 report = self._upgrade(connection, revision)
             yield connection
@@ -134,7 +143,7 @@ class Database:
         from .upgrade import back_up, upgrade
 
         backup = self.location.file and back_up(self.location.file, revision)
-        upgrade(connection)
+        upgrade(connection, schema.REVISION)
         done = f"Migrated {self.location} from schema {revision} to {schema.REVISION}."
         return f"{done} The old file is kept as {backup}." if backup else done
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -41,7 +42,7 @@ def explained(location: Location) -> Iterator[None]:
     # Exceptions are not chained: the driver's may contain the password, or thousands of rows.
     try:
         yield
-    except SQLAlchemyError as error:
+    except (SQLAlchemyError, sqlite3.Error) as error:
         raise NaffdriftError(_message(location, getattr(error, "orig", None) or error)) from None
     except UnicodeDecodeError:  # sqlite3 could not even decode its own report of the damage
         raise NaffdriftError(f"The catalogue {location} is corrupt. {_RESTORE}") from None

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, Table, inspect, select
+from sqlalchemy import Connection, Row, Table, select
 
 from ...core import NaffdriftError
 from ..formats.document import checksum, from_document
@@ -108,18 +108,7 @@ def _pieces(connection: Connection, entry_id: int) -> list[dict[str, Any]]:
         pieces[row.piece]["terms"].append(
             (index, row.degree, row.amplitude_re, row.amplitude_im, row.residual)
         )
-    if inspect(connection).has_table(schema.statuses.name):
-        _add_what_is_known(connection, entry_id, pieces, fundamentals)
-    return pieces
 
-
-def _add_what_is_known(
-    connection: Connection,
-    entry_id: int,
-    pieces: Sequence[dict[str, Any]],
-    fundamentals: Mapping[tuple[int, str], dict[str, Any]],
-) -> None:
-    """Add the statuses, errors, correlations and marks, which schema 1 lacks."""
     for piece, name, status, diffusion in _rows(connection, schema.statuses, entry_id):
         fundamentals[piece, name].update(status=status, diffusion=diffusion)
     for piece, name, _, *error in _rows(connection, schema.frequency_errors, entry_id):
@@ -128,3 +117,4 @@ def _add_what_is_known(
         fundamentals[piece, name].setdefault("correlations", []).append(correlation)
     for piece, term, is_coincidental in _rows(connection, schema.term_marks, entry_id):
         pieces[piece].setdefault("coincidental", []).extend([term] * is_coincidental)
+    return pieces

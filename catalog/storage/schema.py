@@ -1,7 +1,6 @@
 """The tables of today's schema, as docs/formats.md describes them.
 
-A change here needs a new script in migrations/versions, and REVISION raised to its number. An
-older catalogue is read as it is, so a change only adds tables.
+A change here needs a new script in migrations/versions, and REVISION raised to its number.
 """
 
 from __future__ import annotations
@@ -110,8 +109,6 @@ term_indices = _part(
     *_columns(Text, "fundamental", primary_key=True, index=True),
     *_columns(Integer, "multiplier"),
 )
-
-# Schema 2 added the tables from here on.
 statuses = _part(
     "statuses",
     *_columns(Integer, "piece", primary_key=True),

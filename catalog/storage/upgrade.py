@@ -34,13 +34,13 @@ _SAME_RIGHTS = text("""
 """)
 
 
-def upgrade(connection: Connection) -> None:
-    """Run the migration scripts within the connection's transaction, so that they are atomic."""
+def upgrade(connection: Connection, revision: int) -> None:
+    """Run the scripts up to a revision, atomically within the connection's transaction."""
     config = Config(attributes={"connection": connection, "version_table": schema.VERSION_TABLE})
     config.set_main_option("script_location", str(SCRIPTS).replace("%", "%%"))
     before = set(inspect(connection).get_table_names())
     with _ONE_AT_A_TIME:
-        command.upgrade(config, str(schema.REVISION))
+        command.upgrade(config, str(revision))
     if connection.dialect.name == "postgresql" and "terms" in before:
         for table in set(inspect(connection).get_table_names()) - before:
             for statement in connection.scalars(_SAME_RIGHTS, {"table": table}).all():

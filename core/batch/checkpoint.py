@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
@@ -14,6 +15,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ..support.atomic_files import write_whole
 from ..support.errors import NaffdriftError
 
 FORMAT_VERSION = 2
@@ -57,16 +59,14 @@ def open_checkpoint(
         yield [], lambda key, measured, origin: None
         return
     path = Path(file)
-    header, former_header = (_header(settings, version) for version in (FORMAT_VERSION, 1))
+    header = _header(settings, FORMAT_VERSION)
     with _failure_reported(path):
+        _convert_format_1(path, settings)
         stream = path.open("a+b", buffering=0)
     with stream:
         with _failure_reported(path):
             stream.seek(0)
             start = stream.read(len(header))
-            # A file of format 1 stays in that format, which has only the strongest line.
-            is_former = not header.startswith(start) and former_header.startswith(start)
-            header = former_header if is_former else header
             if not header.startswith(start):
                 raise NaffdriftError(f"{path} {_mismatch(path, header)}. Name another checkpoint.")
             lines = stream.read().splitlines()
@@ -74,21 +74,34 @@ def open_checkpoint(
             stream.write(header[len(start) :] + b"\n" * bool(lines))
 
         def record(key: str, measured: Measured, origin: Origin) -> None:
-            figures = json.dumps(measured[0][:2] if is_former else measured)[1:-1]
+            figures = json.dumps(measured)[1:-1]
             with _failure_reported(path):
                 stream.write(f"{json.dumps(asdict(origin))}\n[{key}, {figures}]\n".encode())
 
-        yield list(_saved_points(lines, is_former)), record
+        yield list(_saved_points(lines)), record
 
 
-def _saved_points(lines: Sequence[bytes], is_former: bool) -> Iterator[SavedPoint]:
+def _convert_format_1(path: Path, settings: Mapping[str, Any]) -> None:
+    """Rewrite a checkpoint of this map that is in format 1, which has one line for each point."""
+    if not path.is_file():
+        return
+    header = _header(settings, 1)
+    with path.open("rb") as stream:
+        if stream.read(len(header)) != header:
+            return
+        lines = stream.read()
+    # The frequency and the diffusion become a row, with the weight 1.
+    converted = re.sub(rb"(?m)^(\[\[.*\]), ([^][,]+, [^][,]+)\]\r?$", rb"\1, [\2, 1.0]]", lines)
+    write_whole(path, _header(settings, FORMAT_VERSION) + converted)
+
+
+def _saved_points(lines: Sequence[bytes]) -> Iterator[SavedPoint]:
     """Yield the points that are whole. Any line may have been cut short."""
     for before, line in pairwise([b"", *lines]):
         if line.startswith(b"["):
             with suppress(ValueError, TypeError, RecursionError):
                 origin = Origin(**json.loads(before)) if before.startswith(b"{") else None
-                point, *figures = json.loads(line)
-                rows = [[*figures, 1]] if is_former else figures
+                point, *rows = json.loads(line)
                 if measured := [(float(nu), float(far), float(weight)) for nu, far, weight in rows]:
                     yield SavedPoint(point_key(point), [*measured], origin)
 

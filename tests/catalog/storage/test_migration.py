@@ -7,6 +7,7 @@ import shutil
 import signal
 import stat
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ from naffdrift.catalog.storage.database import Database
 from naffdrift.catalog.storage.location import locate
 from naffdrift.core import NaffdriftError, NaffdriftWarning, Recipe
 from support.databases import exit_code, is_server, refusal_in_child, sql
-from support.representations import random_representation
+from support.representations import ODD_TEXT, awkward_representation, bits, random_representation
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 REP = random_representation(1)
@@ -55,13 +56,45 @@ def next_release(url, tmp_path, monkeypatch):
     return install
 
 
-def test_an_older_catalogue_is_read_as_it_is(catalog, url, next_release):
-    old = [(str(schema.REVISION),)]
-    next_release("CREATE TABLE colours (name TEXT)")
-    assert (catalog.get("a"), catalog.names()[0]) == (REP, "a")
+def test_an_older_catalogue_is_converted_for_reading_and_left_as_it_is(catalog, url, next_release):
+    old, awkward = [(str(schema.REVISION),)], awkward_representation()
+    catalog.add(ODD_TEXT, awkward)
+    next_release("UPDATE entries SET note = 'converted'")
+    assert (catalog.get("a"), catalog.entry("a").note) == (REP, "converted")
+    assert bits(catalog.get(ODD_TEXT)) == bits(awkward)
+    assert len(catalog.terms("a")) == len(REP)
     with pytest.raises(NaffdriftError, match="already exists"):
         catalog.add("a", REP)
     assert sql(url, "SELECT * FROM naffdrift_version") == old
+    assert sql(url, "SELECT DISTINCT note FROM entries") == [("",)]
+
+
+def test_a_reader_of_an_older_catalogue_sees_what_an_older_release_then_writes(
+    catalog, url, next_release, monkeypatch
+):
+    revision, other = schema.REVISION, random_representation(2)
+    next_release("UPDATE entries SET note = 'converted'")
+    assert catalog.get("a") == REP
+    with monkeypatch.context() as patch:
+        patch.setattr(schema, "REVISION", revision)
+        Catalog(url).add("a", other, replace=True)
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(catalog.get, "aaaa")) == [other] * 4
+
+
+def test_a_role_that_may_only_select_reads_an_older_server(url, next_release):
+    if not is_server(url):
+        pytest.skip("Only a server has roles.")
+    role = f"reader_{uuid.uuid4().hex}"
+    own = make_url(url).set(username=role, password="word").render_as_string(False)
+    sql(url, f"CREATE ROLE {role} LOGIN PASSWORD 'word'")
+    try:
+        sql(url, f"GRANT USAGE ON SCHEMA public TO {role}")
+        sql(url, f"GRANT SELECT ON ALL TABLES IN SCHEMA public TO {role}")
+        next_release("CREATE TABLE colours (name TEXT)")
+        assert Catalog(own).get("a") == REP
+    finally:
+        sql(url, f"DROP OWNED BY {role}; DROP ROLE {role}")
 
 
 def test_writing_migrates_a_file_after_a_backup_and_a_server_only_when_asked(

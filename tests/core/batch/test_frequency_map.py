@@ -101,13 +101,14 @@ def test_a_checkpoint_of_format_1_opens(runs, tmp_path):
     (tmp_path / "points").write_text(
         '{"format": 1, "kind": "naffdrift map checkpoint", "settings": {"axes": ["speed"], "band": '
         'null, "options": {}, "system": "chirp", "variable": null, "window_order": 1}}\n'
-        "[[1.0], 7.0, 0.25]\n"
+        "[[3.0], NaN, NaN]\n[[1.0], 7.0, 0.25]\n[[2.0], 7.0, 0.2"
     )
     result = chirp_map({"speed": [1]}, checkpoint=tmp_path / "points")
     assert (result.frequency[0], result.diffusion[0], runs) == (7, 0.25, [])
     wider = chirp_map({"speed": [1, 2]}, checkpoint=tmp_path / "points")
-    added = json.loads((tmp_path / "points").read_text().splitlines()[-1])
-    assert added == [[2], wider.frequency[1], wider.diffusion[1]]
+    again = chirp_map({"speed": [1, 2]}, checkpoint=tmp_path / "points")
+    assert again.frequency.tolist() == wider.frequency.tolist() == [7, pytest.approx(2, abs=0.1)]
+    assert json.loads((tmp_path / "points").read_text().splitlines()[0])["format"] == 2
 
 
 @pytest.mark.parametrize(
