@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core import NaffdriftError
+from ..core.support import Array
 from .style import PALETTE, SEQUENTIAL, new_figure, plain_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..core import FrequencyMap
+    from ..core import FrequencyMap, OrbitMap
 
 __all__ = ["check_drawable"]
 
 _FREQUENCY = "frequency (rad per unit of time)"
-_DIFFUSION = "log$_{10}$ diffusion"
+DIFFUSION = "log$_{10}$ diffusion"
 
 
 def check_drawable(axes: Mapping[str, Sequence[Any]]) -> None:
@@ -50,14 +51,9 @@ def plot_frequency_map(result: FrequencyMap) -> Figure:
     'action'
     """
     check_drawable(result.axes)
-    # A diffusion of exactly 0 is drawn as the rounding error, which has a logarithm.
-    floor = np.finfo(float).eps * (np.nanmax(np.abs(result.frequency)) or 1.0)
-    quantities = {
-        _FREQUENCY: result.frequency,
-        _DIFFUSION: np.log10(np.maximum(result.diffusion, floor)),
-    }
+    quantities = {_FREQUENCY: result.frequency, DIFFUSION: log_diffusion(result)}
     names = [plain_text(name) for name in result.axes]
-    places = [_places(values) for values in result.axes.values()]
+    places = [as_places(np.fromiter(values, object)) for values in result.axes.values()]
     if len(places) == 1:
         figure, panels = new_figure(2, 1, (8.0, 6.5), share_x=True)
         for panel, colour, (label, values) in zip(
@@ -80,7 +76,16 @@ def plot_frequency_map(result: FrequencyMap) -> Figure:
     return figure
 
 
-def _places(values: Sequence[Any]) -> np.ndarray:
+def log_diffusion(result: OrbitMap) -> Array:
+    """Return log10 of the diffusion. Exactly 0 is taken as the rounding error, which has one."""
+    floor = np.finfo(float).eps * (np.nanmax(np.abs([*result.frequencies.values()])) or 1.0)
+    return np.log10(np.maximum(result.diffusion, floor))
+
+
+def as_places(values: Array) -> Array:
+    """Return an option's values, which may be of any type, as numbers or else as text."""
+    if values.dtype != object:
+        return values
     if all(type(value) in (int, float) for value in values):
-        return np.array(values, float)
+        return values.astype(float)
     return np.array([plain_text(str(value)) for value in values])

@@ -10,6 +10,7 @@ import numpy as np
 from ..core import NaffdriftError
 from ..core.model.time import per_unit
 from ..core.support import Array, positive_count
+from .frequency_map import DIFFUSION, as_places, log_diffusion
 from .resonances import Range, Resonance, resonances
 from .style import PALETTE, SEQUENTIAL, new_figure, plain_text
 
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 __all__ = ["MAX_RESONANCE_ORDER"]
 
 MAX_RESONANCE_ORDER = 20
-_DIFFUSION = "log$_{10}$ diffusion"
 # A few chaotic orbits stray far, and would shrink all the others to a spot.
 _STRAYS = 0.01
 _MARGIN = 0.12
@@ -73,9 +73,7 @@ def plot_orbit_map(result: OrbitMap, *, resonance_order: int = 5, title: str = "
     frequencies = [
         _in_one_piece(each.ravel(), result.step) / turn for each in result.frequencies.values()
     ]
-    # A diffusion of exactly 0 is drawn as the rounding error, which has a logarithm.
-    floor = np.finfo(float).eps * (np.nanmax(np.abs(frequencies)) or 1.0)
-    diffusion = np.log10(np.maximum(result.diffusion.ravel() / turn, floor))
+    diffusion = log_diffusion(result).ravel() - np.log10(turn)
     starts = _starts(result)
 
     shown = [[0]] if len(names) == 1 else [[0, n] for n in range(1, len(names))]
@@ -85,7 +83,7 @@ def plot_orbit_map(result: OrbitMap, *, resonance_order: int = 5, title: str = "
     for axes, planes in zip(footprints, shown, strict=True):
         own = {f"{names[n]} ({unit})": frequencies[n] for n in planes}
         points = _draw_footprint(axes, own, along, diffusion, doubtful, resonance_order)
-    figure.colorbar(points, ax=footprints[-1], label=f"{_DIFFUSION} ({unit})")
+    figure.colorbar(points, ax=footprints[-1], label=f"{DIFFUSION} ({unit})")
     figure.suptitle(plain_text(title or "Frequency map"))
     # The labels of the resonances are fitted into the frames, so these must have their final size.
     figure.draw_without_rendering()
@@ -144,13 +142,14 @@ def _frame(values: Array) -> Range:
 
 def _starts(result: OrbitMap) -> dict[str, Array]:
     """Return one or two initial conditions that vary, or else the orbits' numbers."""
-    numeric = {name: v for name, v in result.initial.items() if v.dtype.kind != "U"}
+    initial = {name: as_places(v.ravel()) for name, v in result.initial.items()}
+    numeric = {name: v for name, v in initial.items() if v.dtype.kind != "U"}
     varying = [name for name, v in numeric.items() if len(np.unique(v[np.isfinite(v)])) > 1]
     varying.sort(key=lambda name: (name in _LABELS, name.startswith("p") or name.endswith("_im")))
-    starts = {plain_text(name): result.initial[name].ravel() for name in varying[:2]}
+    starts = {plain_text(name): numeric[name] for name in varying[:2]}
     if len(starts) == 2 and any(name in _LABELS for name in varying[:2]):
         starts.popitem()
-    return starts or {"orbit": np.arange(result.samples.size)}
+    return starts or {"orbit": np.arange(result.doubtful.size)}
 
 
 def _scatter(axes: Axes, x: Array, y: Array, diffusion: Array, doubtful: Array) -> Any:
@@ -178,7 +177,7 @@ def _draw_by_start(axes: Axes, starts: dict[str, Array], diffusion: Array, doubt
     else:
         axes.plot(values[0], diffusion, ".", markersize=3.5, color=PALETTE[0])
         _cross(axes, values[0][doubtful], diffusion[doubtful], 6)
-        lost, height = np.full(is_lost.sum(), np.nanmax(diffusion, initial=-16) + 1), _DIFFUSION
+        lost, height = np.full(is_lost.sum(), np.nanmax(diffusion, initial=-16) + 1), DIFFUSION
     if is_lost.any():
         axes.plot(
             values[0][is_lost], lost, ".", markersize=1.5, color="0.75", zorder=0, rasterized=True

@@ -8,7 +8,6 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ import click
 import numpy as np
 
 from ... import __version__
-from ...core import FrequencyMap, NaffdriftError, NaffdriftWarning, map_frequencies
+from ...core import FrequencyMap, NaffdriftError, NaffdriftWarning, OrbitMap, map_frequencies
 from ...core.batch import MAX_POINTS
 from ...core.hooks import is_system, require_file_or_system
 from ...core.model.time import per_unit
@@ -106,6 +105,12 @@ def command(
     full = full or chosen_format(output_format, output) == "table"
     bands = [(low * turn, high * turn) for low, high in band]
     for_files = {name: value for name, value in for_files.items() if value not in (None, ())}
+
+    def write(subject: str, result: OrbitMap) -> None:
+        unit = f"{'cycles' if cycles else 'rad'} per {per_unit(result.time_unit)}"
+        caption = f"Frequency map of {subject}; frequency and diffusion in {unit}"
+        write_rows(*orbit_rows(result, turn, full), output_format, output, caption)
+
     if not (vary or is_system(source)):
         require_file_or_system(source)
     if is_system(source) or (vary and not os.path.exists(source)):
@@ -122,8 +127,7 @@ def command(
             "window_order": window_order,
         }
         with _map_of_system(source, axes, settings, workers, dask_address, checkpoint) as grid:
-            caption = _caption(source, cycles, "")
-            write_rows(*_point_rows(grid, turn, full), output_format, output, caption)
+            write(source, grid)
             if plot:
                 save_figure(plot_frequency_map(grid), plot)
         return
@@ -135,22 +139,15 @@ def command(
     orbits, result = map_of_file(Path(source), reading, bands, window_order, workers, dask_address)
     name = Path(source).name
     planes_named = " and ".join(", ".join(result.frequencies).rsplit(", ", 1))
-    subject = f"{name}, {result.samples.size:,} orbits in {planes_named}"
-    caption = _caption(subject, cycles, result.time_unit)
     shown = result
     # Users' programs expect the columns of two planes, so the third is added only on request.
     if len(result.frequencies) > 2 and not (full or planes):
         shown = in_two_planes(result, any(v.dtype.kind != "U" for v in orbits.initial.values()))
         message = f"The plane {[*result.frequencies][2]} was measured too. --full adds its columns."
         warnings.warn(message, NaffdriftWarning, stacklevel=1)
-    write_rows(*orbit_rows(shown, turn, full), output_format, output, caption)
+    write(f"{name}, {result.doubtful.size:,} orbits in {planes_named}", shown)
     if plot:
         save_figure(plot_orbit_map(result, title=f"Frequency map of {name}", **drawing), plot)
-
-
-def _caption(subject: str, cycles: bool, time_unit: str) -> str:
-    unit = f"{'cycles' if cycles else 'rad'} per {per_unit(time_unit)}"
-    return f"Frequency map of {subject}; frequency and diffusion in {unit}"
 
 
 @contextmanager
@@ -186,22 +183,6 @@ def _map_of_system(
     yield result
     if cached:
         cached.unlink(missing_ok=True)
-
-
-def _point_rows(
-    result: FrequencyMap, turn: float, with_doubts: bool
-) -> tuple[list[str], Iterator[Sequence[Any]]]:
-    results = {"frequency": result.frequency / turn, "diffusion": result.diffusion / turn}
-    if with_doubts:
-        results["doubtful"] = result.doubtful
-    columns = (values.ravel().tolist() for values in results.values())
-    rows = (
-        (*point, *(None if math.isnan(figure) else figure for figure in figures))
-        for point, *figures in zip(product(*result.axes.values()), *columns, strict=True)
-    )
-    # A system may itself have an option called frequency.
-    names = [f"option_{name}" if name in results else name for name in result.axes]
-    return [*names, *results], rows
 
 
 def _axes(vary: Sequence[str]) -> dict[str, list[Any]]:

@@ -1,4 +1,4 @@
-"""A map of tracked orbits as rows."""
+"""A frequency map as rows."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import OrbitMap
+from ...core import FrequencyMap, OrbitMap
 
 _ROWS_AT_A_TIME = 10_000
 
@@ -41,14 +41,17 @@ def orbit_rows(
     figures = {
         name: each / turn for name, each in (figures | {"diffusion": result.diffusion}).items()
     }
-    figures["samples"] = result.samples
+    if result.samples is not None:
+        figures["samples"] = result.samples
     if with_doubts:
         figures["doubtful"] = result.doubtful
-    starts = {f"initial_{n}" if n in figures else n: values for n, values in result.initial.items()}
+    # An option or an initial condition may itself be called frequency.
+    prefix = "option_" if isinstance(result, FrequencyMap) else "initial_"
+    starts = {prefix * (name in figures) + name: each for name, each in result.initial.items()}
     columns = [np.ravel(values) for values in (starts | figures).values()]
 
     def rows() -> Iterator[Sequence[Any]]:
-        for start in range(0, result.samples.size, _ROWS_AT_A_TIME):
+        for start in range(0, result.doubtful.size, _ROWS_AT_A_TIME):
             cells = (values[start : start + _ROWS_AT_A_TIME].tolist() for values in columns)
             for row in zip(*cells, strict=True):
                 yield [None if cell != cell else cell for cell in row]

@@ -34,6 +34,7 @@ from .blocks import read_block
 from .checkpoint import Measured, Origin, open_checkpoint, point_key
 from .families import Choices, follow_families, grid_places, warn_of_doubts
 from .independence import CHOICES, Comparison
+from .orbit_map import OrbitMap
 from .orbits import Orbits
 from .system_changes import code_checksums, samples_checksum, still_valid
 from .tunes import TuneMeasure
@@ -42,9 +43,11 @@ MAX_POINTS = 1_000_000
 _IN_FLIGHT = 2048
 
 
-@dataclass(frozen=True, eq=False)
-class FrequencyMap:
-    """The result of `map_frequencies`.
+@dataclass(frozen=True, eq=False, init=False)
+class FrequencyMap(OrbitMap):
+    """The result of `map_frequencies`: an `OrbitMap` with one plane, on a grid of options.
+
+    Its ``initial`` has each option's value at each point.
 
     Parameters
     ----------
@@ -70,14 +73,33 @@ class FrequencyMap:
     [True, False]
     """
 
-    system: str
-    axes: Mapping[str, tuple[Any, ...]]
-    frequency: Array
-    diffusion: Array
-    doubtful: Array = field(default_factory=lambda: np.zeros((), bool))
+    system: str = field(kw_only=True)
+    axes: Mapping[str, tuple[Any, ...]] = field(kw_only=True)
 
-    def __post_init__(self) -> None:
-        set_fields(self, doubtful=np.broadcast_to(self.doubtful, np.shape(self.frequency)))
+    def __init__(
+        self,
+        system: str,
+        axes: Mapping[str, tuple[Any, ...]],
+        frequency: Array,
+        diffusion: Array,
+        doubtful: Any = False,
+    ) -> None:
+        # An option's values may be of any type, and keep it.
+        values = (np.fromiter(each, object) for each in axes.values())
+        initial = dict(zip(axes, np.meshgrid(*values, indexing="ij", copy=False), strict=True))
+        planes = FrozenMap({"": frequency}), FrozenMap({"": diffusion})
+        super().__init__(FrozenMap(initial), *planes, samples=None, step=None, doubtful=doubtful)
+        set_fields(self, system=system, axes=axes)
+
+    @property
+    def frequency(self) -> Array:
+        """The frequency at each point."""
+        return self.frequencies[""]
+
+    @property
+    def diffusion(self) -> Array:
+        """The diffusion at each point."""
+        return self.diffusions[""]
 
 
 def map_frequencies(

@@ -25,7 +25,7 @@ _SAME, _NEARLY_ALL = 1e-3, 0.9
 
 @dataclass(frozen=True, eq=False)
 class OrbitMap:
-    """The result of `map_orbits`. Its arrays have the orbits' shape.
+    """A frequency map, as `map_orbits` gives it. Its arrays have the orbits' shape.
 
     Parameters
     ----------
@@ -37,8 +37,8 @@ class OrbitMap:
         neighbours'. It is NaN where the orbit is lost, or does not move in that plane.
     diffusions : mapping of str to numpy.ndarray
         For each plane, how far the second half's frequency is from it.
-    samples : numpy.ndarray
-        How many samples each orbit lasts.
+    samples : numpy.ndarray or None
+        How many samples each orbit lasts. None for a system's map, which does not record it.
     step : float or None
         The time step, if the times are even. Frequencies that differ by 2π/step are then aliases.
     time_unit : str
@@ -60,13 +60,14 @@ class OrbitMap:
     initial: Mapping[str, Array]
     frequencies: Mapping[str, Array]
     diffusions: Mapping[str, Array]
-    samples: Array
+    samples: Array | None
     step: float | None
     time_unit: str = ""
     doubtful: Array = field(default_factory=lambda: np.zeros((), bool))
 
     def __post_init__(self) -> None:
-        set_fields(self, doubtful=np.broadcast_to(self.doubtful, np.shape(self.samples)))
+        shape = np.shape(next(iter(self.frequencies.values())))
+        set_fields(self, doubtful=np.broadcast_to(self.doubtful, shape))
 
     @property
     def diffusion(self) -> Array:
@@ -153,7 +154,7 @@ def map_orbits(
         orbits.time_unit,
         doubtful.reshape(shape),
     )
-    _report(result, len(t), measure.comparison.bin)
+    _report(result, columns["samples"], len(t), measure.comparison.bin)
     return result
 
 
@@ -164,17 +165,17 @@ def _places(initial: Mapping[str, Array], shape: tuple[int, ...]) -> Array:
     return np.column_stack(varying) if varying and len(shape) == 1 else grid_places(shape)
 
 
-def _report(result: OrbitMap, count: int, one_bin: float) -> None:
+def _report(result: OrbitMap, samples: Array, count: int, one_bin: float) -> None:
     frequencies = np.abs([*result.frequencies.values()])
-    lost = int((result.samples < count).sum())
+    lost = int((samples < count).sum())
     if np.isnan(frequencies).all():
         raise NaffdriftError(
-            f"No orbit has a frequency: {lost:,} of {result.samples.size:,} are lost before the "
+            f"No orbit has a frequency: {lost:,} of {samples.size:,} are lost before the "
             f"end, and any others do not move, or not in the `band=`. The longest lasts "
-            f"{result.samples.max():,} of {count:,} samples."
+            f"{samples.max():,} of {count:,} samples."
         )
     if lost:
-        message = f"{lost:,} of {result.samples.size:,} orbits are lost, and have no frequency."
+        message = f"{lost:,} of {samples.size:,} orbits are lost, and have no frequency."
         warnings.warn(message, NaffdriftWarning, stacklevel=3)
     apart = np.ptp(frequencies, axis=0)[~np.isnan(frequencies).any(axis=0)]
     if len(frequencies) == 2 and apart.size and np.mean(apart < _SAME * one_bin) > _NEARLY_ALL:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from naffdrift.core.batch.frequency_map import FrequencyMap
-from naffdrift.plots.frequency_map import plot_frequency_map
+from naffdrift.plots import plot_frequency_map, plot_orbit_map
 
 pytest.importorskip("matplotlib")
 
@@ -22,3 +22,12 @@ def test_two_axes_give_colours_in_order_whatever_the_values():
     figure.draw_without_rendering()
     shown = figure.axes[0].collections[0].get_array().filled(np.nan)
     np.testing.assert_array_equal(shown, values[::-1].T)
+
+
+def test_a_systems_map_can_be_drawn_as_any_map_of_orbits():
+    frequency = np.array([[1.0, 2.0], [3.0, 4.0]])
+    result = FrequencyMap("toy", {"method": ("a", "b"), "x": (2, 0.5)}, frequency, frequency / 10)
+    assert result.initial["method"].tolist() == [["a", "a"], ["b", "b"]]
+    footprint = plot_orbit_map(result).axes[1]
+    assert footprint.get_xlabel() == "x"
+    assert footprint.collections[0].get_offsets().tolist() == [[2, 1], [0.5, 2], [2, 3], [0.5, 4]]
