@@ -24,7 +24,6 @@ slow-tests: $(VENV)/installed-dev
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	if command -v cc; then cc -fsyntax-only -Wall -Wextra -Wshadow -Werror core/spectral/kernel/c/kernel.c; fi
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	rm -rf build/types && mkdir -p build/types/naffdrift
 	ln -s $(addprefix ../../../,front/__init__.py $(PARTS)) build/types/naffdrift
@@ -57,6 +56,6 @@ benchmarks: $(VENV)/installed-benchmarks
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed-%: pyproject.toml setup.py front/__init__.py | $(BIN)/python
+$(VENV)/installed-%: pyproject.toml front/__init__.py | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	@touch $@

@@ -74,8 +74,8 @@ def fit(
     fixed : sequence of str, optional
         Those of the `fundamentals` that are exact, and must not move.
     band : (float, float), optional
-        Seek terms only in this range of frequencies. At uneven times it may reach past the usual
-        step's Nyquist frequency.
+        Seek terms only in this range of frequencies. Strong lines outside it are taken out of the
+        signal first, so that they do not leak in.
     sigma : array_like, optional
         The standard error of each value. They weight the samples by 1/σ².
     basis : Step or str, optional

@@ -65,7 +65,6 @@ def plot_lines(
     """
     view, turn = overview_of(lines), math.tau if cycles else 1
     figure, (axes,) = new_figure(size=(9.0, 5.2))
-    is_drawn = (lines.frequencies != 0) | (not lines.real)
     fastest = view.frequencies.max()
     is_log = lines.real and lines.frequencies.max(initial=0) < _CROWDED_SHARE * fastest
     rows = _outline(view.frequencies, view.amplitudes, is_log)
@@ -79,16 +78,16 @@ def plot_lines(
     x, y = lines.frequencies / turn, np.abs(lines.amplitudes)
     is_sure = lines.false_alarm <= SIGNIFICANT
     for shown, face, label in ((is_sure, PALETTE[1], "Line"), (~is_sure, "white", "May be noise")):
-        if (shown := shown & is_drawn).any():
+        if shown.any():
             axes.plot(x[shown], y[shown], "o", color=PALETTE[1], mfc=face, ms=5, label=label)
-    axes.set_xlim(0.9 * x[is_drawn].min(initial=left / 0.9) if is_log else left, right)
-    top = max(view.amplitudes.max(), y[is_drawn].max(initial=0), 1e-300)
+    axes.set_xlim(0.9 * x.min(initial=left / 0.9) if is_log else left, right)
+    top = max(view.amplitudes.max(), y.max(initial=0), 1e-300)
     axes.set_ylim(max(min(view.noise.min(), y.min(initial=top)) / 5, 1e-17 * top), 4 * top)
     unit = plain_text(per_unit(lines.time_unit))
     axes.set_xlabel(f"Frequency ({'cycles' if cycles else 'rad'} per {unit})")
     axes.set_ylabel(with_unit("Amplitude", lines.unit))
     figure.legend(loc="outside lower center", ncols=5, frameon=False)
-    _label_periods(axes, lines, np.flatnonzero(is_drawn), turn, plain_text(title))
+    _label_periods(axes, lines, turn, plain_text(title))
     if path is not None:
         save_figure(figure, path)
     return figure
@@ -104,11 +103,9 @@ def _outline(x: Array, y: Array, is_log: bool) -> Array:
     return np.unique([part[[y[part].argmin(), y[part].argmax()]] for part in parts])
 
 
-def _label_periods(axes: Axes, lines: Lines, rows: Array, turn: float, title: str) -> None:
+def _label_periods(axes: Axes, lines: Lines, turn: float, title: str) -> None:
     """Write periods above the axes, for the strongest significant lines first."""
-    rows = rows[np.argsort(np.maximum(lines.false_alarm[rows], SIGNIFICANT), kind="stable")][
-        :_MOST_LABELS
-    ]
+    rows = np.argsort(np.maximum(lines.false_alarm, SIGNIFICANT), kind="stable")[:_MOST_LABELS]
     rows = rows[np.argsort(lines.frequencies[rows])]
     years = lines.time_unit == "yr"
     named = [

@@ -1,27 +1,12 @@
 import shlex
-from functools import partial
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from naffdrift.cli import main
-from naffdrift.core.spectral.kernel import library
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-
-
-def pytest_addoption(parser):
-    parser.addoption("--lanes", type=int, help="use this build of the kernel; 2 is the plainest")
-    parser.addoption("--kernel-folder", type=Path, help="load the kernel's builds from here")
-
-
-def pytest_configure(config):
-    """The choices hold in this process and its forks, but not in new interpreters."""
-    if folder := config.getoption("--kernel-folder"):
-        library.build_with = partial(library.build_with, folder=folder.resolve())
-    if lanes := config.getoption("--lanes"):
-        library.kernel = partial(library.build_with, lanes)
 
 
 @pytest.fixture(scope="session")

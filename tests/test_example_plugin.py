@@ -14,6 +14,6 @@ EXAMPLE = Path(__file__).parents[1] / "examples/standard_map/naffdrift_standard_
 def test_the_metronome_is_the_strongest_cycle_of_la2004():
     ours = runpy.run_path(str(EXAMPLE))["metronome"]().variables["eccentricity"]
     t = np.arange(-30e6, 0, 5e3)
-    cycle, true = naff(t, ours(t), 2), naff(t, abs(Earth().z3(t, time_unit="yr")), 2)
+    cycle, true = naff(t, ours(t), 1), naff(t, abs(Earth().z3(t, time_unit="yr")), 1)
     assert abs(cycle.amplitudes) == pytest.approx(abs(true.amplitudes), abs=1e-3)
     assert np.corrcoef(cycle(t), true(t))[0, 1] > 0.95

@@ -117,6 +117,7 @@ def command(
     per = per_unit(result.time_unit)
     caption = [
         f"Lines of {title}, in windows of {result.window / length:g} {unit}".rstrip(),
+        *filter(None, [samples.source.description]),
         *[f"t and period in {unit}"] * bool(unit),
         f"frequency in {'cycles' if cycles else 'rad'} per {per}",
     ]

@@ -65,6 +65,7 @@ _Columns = dict[str, Sequence[Any]]
     is_flag=True,
     help="Add standard errors and false-alarm probabilities to CSV and JSON.",
 )
+@click.option("--mean", is_flag=True, help="Add a real signal's mean, as a row of frequency 0.")
 @click.option(
     "--identify",
     multiple=True,
@@ -88,6 +89,7 @@ def command(
     damped: bool,
     sigma: str | None,
     errors: bool,
+    mean: bool,
     identify: tuple[str, ...],
     plot: Path | None,
     source_flags: SourceFlags,
@@ -97,7 +99,7 @@ def command(
     """The strongest lines of constant frequency in a file, or in a system's orbit.
 
     A complex signal is Σ amplitude·exp(i(frequency·t + phase)), and a real one
-    Σ amplitude·cos(frequency·t + phase). The period is in the unit of the times, which may
+    mean + Σ amplitude·cos(frequency·t + phase). The period is in the unit of the times, which may
     be uneven or have gaps.
     """
     if plot:
@@ -123,11 +125,12 @@ def command(
         turn=turn,
         damped=damped,
         errors=errors,
+        with_mean=mean,
         for_people=for_people,
     )
     if all_columns:
         title = f"Lines of {len(samples.signals):,} signals in {samples.source.name}"
-        columns = _of_all(samples, terms, search, known, as_columns)
+        columns, level = _of_all(samples, terms, search, known, as_columns), []
     else:
         name = chosen_variables(problem, [variable] if variable else [])[0]
         samples, title = only_signal(samples, name), f"Lines of {name} in {samples.source.name}"
@@ -137,8 +140,12 @@ def command(
         if plot:
             plot_lines(lines, cycles=cycles, title=title, path=plot)
         columns = as_columns(lines, names=lines.identify(known) if known else None)
+        is_stated = lines.real and for_people and not mean
+        level = [f"mean {lines.mean:.8g} ± {lines.mean_error:.2g}"] if is_stated else []
     caption = [
         title,
+        *filter(None, [samples.source.description]),
+        *level,
         f"frequency in {'cycles' if cycles else 'rad'} per {per_unit(unit)}",
         *[f"period in {period_unit}"] * bool(period_unit),
         f"phase at {'J2000' if unit == 'yr' else 't = 0'}",
@@ -146,7 +153,7 @@ def command(
         * damped,
     ]
     if not (samples.is_even or band):
-        highest = np.pi / spacing_of(samples.t).step / turn
+        highest = spacing_of(samples.t).highest / turn
         caption.append(
             f"the times are uneven, and were searched up to a frequency of {highest:.4g}"
         )
@@ -176,8 +183,9 @@ def _of_all(
             for row in np.flatnonzero(many.counts).tolist()
         )
         labels = [label for lines in each for label in lines.identify(known)] if known else None
-        columns["column"] += np.repeat(names, many.counts).tolist()
-        for heading, cells in as_columns(many, names=labels).items():
+        own = as_columns(many, names=labels)
+        columns["column"] += [names[row] for row in own.pop("signal")]
+        for heading, cells in own.items():
             columns.setdefault(heading, []).extend(cells)
     places = {name: place for place, name in enumerate(samples.signals)}
     if empty := sorted(places.keys() - set(columns["column"]), key=places.__getitem__):

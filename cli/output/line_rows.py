@@ -10,6 +10,7 @@ import numpy as np
 from ...core import Lines, ManyLines
 from ...core.model import period_of
 from ...core.spectral.lines import SIGNIFICANT
+from ...core.support import Array
 
 
 def line_columns(
@@ -19,15 +20,25 @@ def line_columns(
     period_unit: float,
     damped: bool,
     errors: bool,
+    with_mean: bool,
     names: Sequence[str | None] | None,
     for_people: bool,
 ) -> dict[str, Sequence[Any]]:
     """Return the columns for some lines.
 
-    CSV and JSON get four basic columns, followed only by those that were asked for.
+    CSV and JSON get four basic columns, followed only by those that were asked for. A batch also
+    gets the index of each row's ``signal``.
     """
     found = ~np.isnan(lines.frequencies)
-    frequencies, amplitudes = lines.frequencies[found], lines.amplitudes[found]
+    is_batch = isinstance(lines, ManyLines)
+    means = np.atleast_1d(lines.means if isinstance(lines, ManyLines) else lines.mean)
+    averaged = np.flatnonzero(~np.isnan(means) & with_mean & lines.real)
+
+    def cells(of_lines: Array, of_means: Any = 0.0) -> Array:
+        """Return a column, in which the means come first."""
+        return np.concatenate([np.broadcast_to(of_means, means.shape)[averaged], of_lines[found]])
+
+    frequencies, amplitudes = cells(lines.frequencies), cells(lines.amplitudes, means)
     columns: dict[str, Any] = {
         "frequency": frequencies / turn,
         "period": [period_of(frequency) / period_unit for frequency in frequencies.tolist()],
@@ -35,23 +46,26 @@ def line_columns(
         "phase_deg": np.angle(amplitudes, deg=True),
     }
     if damped:
-        columns["decay_rate"] = lines.decay_rates[found]
+        columns["decay_rate"] = cells(lines.decay_rates)
     if errors or for_people:
+        of_means = lines.mean_errors if isinstance(lines, ManyLines) else lines.mean_error
+        false_alarm = cells(lines.false_alarm)
         doubts = {
-            "frequency_error": lines.frequency_errors / turn,
-            "amplitude_error": lines.amplitude_errors,
-            "phase_error_deg": np.degrees(lines.phase_errors),
-            **({"decay_rate_error": lines.decay_rate_errors} if damped else {}),
-            "false_alarm": lines.false_alarm,
+            "frequency_error": cells(lines.frequency_errors) / turn,
+            "amplitude_error": cells(lines.amplitude_errors, of_means),
+            "phase_error_deg": np.degrees(cells(lines.phase_errors)),
+            **({"decay_rate_error": cells(lines.decay_rate_errors)} if damped else {}),
+            "false_alarm": false_alarm,
         }
-        for name, values in doubts.items():
-            own = values[found]
+        for name, own in doubts.items():
             columns[name] = [float(f"{value:.2g}") for value in own] if for_people else own
     if names is not None:
-        columns["name"] = names
+        columns["name"] = ["0"] * len(averaged) + [*names]
     if errors or for_people:
-        is_steady = lines.steady[found] | (frequencies == 0)
-        columns["note"] = [*map(_note, lines.false_alarm[found], is_steady)]
+        notes = [*map(_note, false_alarm, cells(lines.steady, True))]
+        columns["note"] = ["mean"] * len(averaged) + notes[len(averaged) :]
+    if is_batch:
+        columns["signal"] = np.append(averaged, found.nonzero()[0])
     return {name: np.asarray(values).tolist() for name, values in columns.items()}
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.smoothing import MOST_DEGREE
 from ..search.basis import Target
-from ..significance.aliases import Rival
 from .discovery import Found
 from .next_candidates import MOST_AMPLITUDE_DEGREE
 from .splitting import MOST_PIECES
@@ -55,15 +54,6 @@ def _refused_line(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
     return []
 
 
-def alias_warning(name: str, rival: Rival, was_widened: bool) -> str:
-    outcome = "better, so the search was widened to hold it" if was_widened else "about as well"
-    return (
-        f"At these times, the strongest line of {name}, at {rival.line:.6g} rad per unit of time, "
-        f"has an alias at {rival.alias:.6g} that fits {outcome}. If you know which is true, say so "
-        "with `band=` or `fundamentals=`."
-    )
-
-
 def _limits_reached(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
     # Where the second stage ran, degrees serve the formula and are no measurement.
     measured = [part.model for part in parts if not part.is_described]
@@ -104,7 +94,8 @@ def _noise(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
     # Outside a band there may be lines too.
     if error > spread / 2 and all(part.at_noise for part in parts) and not target.band:
         return [
-            f"{name} is mostly noise: its lines account for only {1 - error / spread:.0%} of its "
-            "variance, and nothing else stands out from the noise."
+            f"{name} is mostly noise: its lines account for only "
+            f"{max(1 - error / spread, 0):.0%} of its variance, and nothing else stands out from "
+            "the noise."
         ]
     return []

@@ -18,11 +18,11 @@ from ..model.time.intervals import Interval
 from ..refine.joint_model import JointModel
 from ..search.basis import Selection, Target
 from ..search.stopping import Goal
-from ..significance.aliases import rival_alias
+from ..significance.aliases import sure_frequencies
 from ..spectral.sliding import window_starts
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress, Timer
-from .fit_warnings import alias_warning, warnings_about
+from .fit_warnings import warnings_about
 from .next_candidates import Limits, offer_for
 from .simplification import librations
 from .splitting import Part, joint_between, split_until_met
@@ -54,9 +54,12 @@ def choose_recipes(
             f"Too few samples for an automatic fit: {len(targets[0].t)}; "
             f"at least {FEWEST_SAMPLES} are needed."
         )
-    rival = None if steering.given else rival_alias(targets[0])
-    known = [*steering.guesses.values(), *(drift.mean for drift in sampled)]
-    known += [rival.alias] if rival and rival.is_better else []
+    sure, ties = zip(*map(sure_frequencies, targets), strict=True)
+    known = [
+        *steering.guesses.values(),
+        *(drift.mean for drift in sampled),
+        *itertools.chain(*sure),
+    ]
     band = shared.band or _band_for(targets[0], known)
     targets = [replace(target, band=band) for target in targets]
     goals = [Goal.of(wish, target) for wish, target in zip(wishes, targets, strict=True)]
@@ -99,15 +102,15 @@ def choose_recipes(
         name: warnings_about(name, signal, found, targets[signal])
         for signal, name in enumerate(variables)
     }
-    if rival:
-        cautions[variables[0]].append(alias_warning(variables[0], rival, band != shared.band))
+    for name, tie in zip(variables, ties, strict=True):
+        cautions[name] += [tie] if tie and not steering.given else []
     return recipes, cautions
 
 
 def _band_for(target: Target, known: Sequence[float]) -> Interval | None:
     """Return a band that holds these frequencies, if uneven times would not be searched so far."""
     grid, highest = target.grid, _BEYOND_A_GUESS * float(np.abs(known).max(initial=0))
-    return (-highest, highest) if grid.turn == np.inf and highest > grid.nyquist else None
+    return (-highest, highest) if not grid.is_regular and highest > grid.nyquist else None
 
 
 def _limits(samples: Samples, wish: Recipe, target: Target, steering: Steering) -> Limits:

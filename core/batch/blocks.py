@@ -23,9 +23,9 @@ from ..support.workers import local_executor, run_tasks, thread_executor, usable
 Columns = dict[str, Array]
 """Results by name, each with a row for every signal."""
 
-# A block is 2 MB at most, and some hundredths of a second of the kernel's work.
-_BLOCK_SAMPLES = 1 << 17
-_BLOCK_WORK = 1 << 21
+# A block is 4 MB at most, and some hundredths of a second of the search's work.
+_BLOCK_SAMPLES = 1 << 18
+_BLOCK_WORK = 1 << 23
 # Less work than this, in samples × terms, takes less time than starting a thread.
 _LEAST_WORK = 1 << 16
 # At most this many bytes of a memory map are read before its pages are released.
@@ -128,7 +128,8 @@ class Workforce:
         """Apply ``measure`` to matching blocks of equally shaped arrays, and join the results."""
         *shape, samples = arrays[0].shape
         total, workers = math.prod(shape), self.workers or usable_cores()
-        rows = -(-total // (_BLOCKS_PER_WORKER * workers))
+        is_alone = workers == 1 and self.executor is None
+        rows = total if is_alone else -(-total // (_BLOCKS_PER_WORKER * workers))
         rows = (
             max(rows, _LEAST_WORK // (samples * terms)) if is_compiled else min(rows, _SLOW_BLOCK)
         )
@@ -146,7 +147,7 @@ class Workforce:
             in_flight = max(
                 in_flight, _MOST_IN_FLIGHT * _BLOCK_SAMPLES // max(_BLOCK_SAMPLES, samples)
             )
-        is_serial = self.executor is None and (workers == 1 or total <= rows)
+        is_serial = is_alone or (self.executor is None and total <= rows)
         with (
             nullcontext() if is_serial else self._pool(workers, is_compiled) as pool,
             closing(

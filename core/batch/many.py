@@ -24,6 +24,7 @@ from .analysis import ERRORS, Analysis, analysis_for, check_band
 from .blocks import Columns, Workforce, as_signals, read_block
 
 _WARNINGS = {
+    "has_codes": "A code such as −999, far outside the other values, was taken to mean a gap.",
     "has_gaps": "NaN or masked values before the end are gaps.",
     "has_trend": TREND_WARNING,
     "has_alias": "At these times a line has an alias that fits nearly as well. If you know which "
@@ -64,6 +65,8 @@ class ManyLines(ComparedByValue):
         The unit that the times stated, or ``"yr"`` (from J2000) if they were dates.
     unit : str
         The unit of the amplitudes, if the signals stated one.
+    means : numpy.ndarray
+        Of shape (...): each signal's `mean`, as in `Lines`; NaN if it could not be used.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class ManyLines(ComparedByValue):
     real: bool
     time_unit: str = ""
     unit: str = ""
+    means: Array = field(default_factory=lambda: np.empty(0))
     # This is not a field, so `asdict` and `==` ignore it, but `dataclasses.replace` passes it on.
     _from: InitVar[_Origin | None] = field(default=None, kw_only=True)
 
@@ -112,6 +116,11 @@ class ManyLines(ComparedByValue):
         return self._errors["decay_rate_errors"]
 
     @property
+    def mean_errors(self) -> Array:
+        """The standard errors of the means."""
+        return self._errors["mean_errors"]
+
+    @property
     def false_alarm(self) -> Array:
         """For each line, the chance that noise alone gives one as strong anywhere in the band."""
         return self._errors["false_alarm"]
@@ -131,13 +140,14 @@ class ManyLines(ComparedByValue):
         place = tuple(
             range(n)[operator.index(i)] for n, i in zip(self.counts.shape, given, strict=True)
         )
-        if not self.counts[place]:
+        if not self.samples[place]:
             return Lines(
                 np.empty(0), np.empty(0, complex), self.real, self.time_unit, unit=self.unit
             )
         origin = self._origin()
         measured = origin.analysis.one([read_block(array, place)[0] for array in origin.arrays])
-        _check_unchanged(measured[0].amplitudes[0] if measured else 0, self.amplitudes[place][0])
+        now = np.append(measured[0].amplitudes, np.nan)[0] if measured else 0
+        _check_unchanged(now, self.amplitudes[place][0])
         assert measured
         return replace(measured[0], time_unit=self.time_unit, unit=self.unit)
 
@@ -150,7 +160,7 @@ class ManyLines(ComparedByValue):
         measure = partial(origin.analysis, with_errors=True)
         again = origin.workforce.gather(measure, origin.arrays, origin.analysis.terms, False)
         _check_unchanged(again["amplitudes"][..., 0], self.amplitudes[..., 0])
-        return {name: again[name] for name in ERRORS}
+        return {name: again[name] for name in (*ERRORS, "mean_errors")}
 
     def _origin(self) -> _Origin:
         origin: _Origin | None = vars(self).get("_from")
@@ -236,7 +246,7 @@ def naff_many(
     arrays = [as_signals(z, len(analysis.t), "z")]
     real = arrays[0].dtype.kind != "c"
     check_band(analysis, real)
-    if warning := reach_warning(analysis.t, analysis.band):
+    if not analysis.is_compiled and (warning := reach_warning(analysis.t, analysis.band)):
         warnings.warn(warning, NaffdriftWarning, stacklevel=2)
     if sigma is not None:
         arrays.append(_as_sigma(sigma, tuple(arrays[0].shape)))

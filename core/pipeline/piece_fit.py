@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from ..model.drift import Drift, FrequencySamples
+from ..model.drift import Drift, FrequencySamples, mean_frequencies
 from ..model.fundamental import Fundamental
 from ..model.piece import Stop
 from ..model.recipe import Recipe
@@ -50,8 +50,12 @@ def fit_piece(
         for name in listed:
             if name not in names:
                 raise NaffdriftError(f"In {key}: {unknown_name('fundamental', name, names)}")
+    named = [
+        mean_frequencies(Selection.parse(r.first_terms, names).indices, drifts) for r in recipes
+    ]
     targets = tuple(
-        Target.of(samples, str(r.variable), found.interval, r.holdout, r.band) for r in recipes
+        Target.of(samples, str(r.variable), found.interval, r.holdout, r.band, own.tolist())
+        for r, own in zip(recipes, named, strict=True)
     )
     goals = [Goal.of(r, target, margin) for r, target in zip(recipes, targets, strict=True)]
     bases = [draw_basis(r, drifts, target) for r, target in zip(recipes, targets, strict=True)]

@@ -15,7 +15,8 @@ from ..model.drift import MAX_DEGREE, Drift, mean_frequencies
 from ..model.recipe import MAX_INDEX
 from ..model.samples import Samples, within
 from ..model.time.intervals import Interval, describe_interval
-from ..spectral.lines.sampling import Sampling
+from ..spectral.lines.outsiders import without_outsiders
+from ..spectral.sampling import Sampling
 from ..support.arrays import Array, rms
 from ..support.errors import NaffdriftError
 from ..support.sample_checks import MIN_SAMPLES
@@ -43,7 +44,12 @@ class Target:
         interval: Interval,
         holdout: int | None,
         band: Interval | None = None,
+        kept: Sequence[float] = (),
     ) -> Target:
+        """Take a signal on an interval. With a band, it loses its strong lines outside that.
+
+        Lines at the ``kept`` frequencies stay, since they have terms of their own.
+        """
         part = within(samples, interval)
         t, values = samples.t[part], samples.signals[name][part]
         if len(t) < MIN_SAMPLES:
@@ -53,6 +59,8 @@ class Target:
             )
         scale = rms(values) or 1.0
         sigma = samples.sigma[name][part] if name in samples.sigma else None
+        if band and values.any():
+            values = without_outsiders(t, values, sigma, band, np.array(kept))
         return cls(t, values / scale, scale, holdout, sigma, band)
 
     def between(self, start: int, stop: int) -> Target:
@@ -82,8 +90,7 @@ class Target:
 
     def sampling(self, order: int) -> Sampling:
         """Return a ``Sampling`` whose spectra reach the highest frequency of the grid."""
-        reach = (-self.grid.nyquist, self.grid.nyquist) if self.band else None
-        return Sampling(self.t, self.real, order, self.sigma, reach)
+        return Sampling(self.t, self.real, order, self.sigma, highest=self.grid.nyquist)
 
     def in_band(self, frequencies: Array) -> Array:
         low, high = self.band or (-np.inf, np.inf)

@@ -32,7 +32,9 @@ from .ranking import ByCorrelation, ByGain, Ranking
 
 # A new term may change the amplitudes by this fraction of the signal's rms, or by this multiple of
 # the rms that it removes. A larger change would start a pair of huge terms that cancel.
-_FREE_SHIFT = 0.05
+# Only a term that removes _NOTABLE_GAIN of the cost may use the first, or terms at the level of
+# the noise would together corrupt the leading amplitudes.
+_FREE_SHIFT, _NOTABLE_GAIN = 0.05, 0.02
 _SHIFT_PER_GAIN = 5.0
 _MOST_REFUSALS = 200
 
@@ -109,7 +111,8 @@ class Search:
             return False
         shift = np.linalg.norm(expansion.strengths - np.append(strengths, 0))
         gain = np.sqrt(max(cost - expansion.cost, 0))
-        if guarded and shift > max(_FREE_SHIFT, _SHIFT_PER_GAIN * gain):
+        free_shift = _FREE_SHIFT if gain**2 > _NOTABLE_GAIN * cost else 0.0
+        if guarded and shift > max(free_shift, _SHIFT_PER_GAIN * gain):
             expansion.undo()
             return False
         self._chosen.append(number)

@@ -11,7 +11,6 @@ from ..support.errors import NaffdriftError
 # A function is interpolated from the grid to a sample by the polynomial through this many points.
 # The error is a few per cent at the highest frequency, so this is only used to rank and to propose.
 _POINTS = 6
-_MOST_POINTS_PER_SAMPLE = 20
 _MOST_POINTS = 20_000_000
 
 
@@ -20,17 +19,15 @@ class Grid:
         """Make the grid. For times on no grid, it resolves at least the frequency ``highest``."""
         spacing, span = spacing_of(t), float(t[-1] - t[0])
         self.is_even, self._places = spacing.is_even, spacing.places
+        self.is_regular = spacing.places is not None
+        """Whether the times lie on a grid, perhaps with gaps."""
         self._weights: Array | None = None
         if spacing.places is not None:
             self.count = int(spacing.places[-1]) + 1
             self.step = span / (self.count - 1)
             self.nyquist = np.pi / self.step
             return
-        steps = np.diff(t)
-        usual = max(
-            float(np.median(steps[steps > 0])), 2 * span / (_MOST_POINTS_PER_SAMPLE * len(t))
-        )
-        usual = min(usual, np.pi / highest) if highest else usual
+        usual = min(spacing.step, np.pi / highest) if highest else spacing.step
         if highest and 2 * span / usual > _MOST_POINTS:
             raise NaffdriftError(
                 f"Up to {highest:.6g} rad per unit of time, a span of {span:.6g} holds more than "

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.time.intervals import Interval
 from ..search.basis import Target
-from ..spectral.lines.sampling import Sampling
+from ..spectral.sampling import Sampling
 from ..support.arrays import Array, rms
 
 SIDE_LINES = 5 * np.pi

@@ -25,8 +25,8 @@ from ..support.immutable import read_only
 from .lines.analysis import as_band, checked_counts
 from .lines.design import Design
 from .lines.measuring import checked_degree
-from .lines.nufft import UnevenTransform
-from .lines.sampling import Sampling
+from .nufft import UnevenTransform
+from .sampling import Sampling
 from .sliding import window_middles
 from .uneven_windows import lines_in_windows
 
@@ -159,7 +159,7 @@ def evolutive_spectrum(
 
     whole = Sampling(samples.t[next(iter(parts.values()))], True, 0)
     one_bin, real = 2 * np.pi / length, np.isrealobj(samples.signal())
-    low, high = limits or _notable_range(table[0], table[1], one_bin, whole.highest)
+    low, high = limits or _notable_range(table[0], table[1], one_bin, whole.usual)
     low = max(low, 0) if real else low
     points = min(math.ceil(_POINTS_PER_BIN * (high - low) / one_bin), _MOST_POINTS) + 1
     grid, spectrum = np.linspace(low, high, points), np.full((len(middles), points), np.nan)
@@ -186,7 +186,7 @@ def _amplitudes(
     t, z, sigma = samples.t[part], samples.signal()[part], samples.sigma.get("z")
     sampling = Sampling(t, np.isrealobj(z), order, None if sigma is None else sigma[part])
     scale = np.abs(z).max()
-    rest = Design(sampling, z / scale, trend_degree=degree).z
+    rest = Design(sampling, z / scale, 0 if degree is None and sampling.real else degree).z
     step, t = grid[1] - grid[0], t - sampling.middle
     finer = 2 * int(step * np.ptp(t) / np.pi) + 1
     modes = np.arange(len(grid) * finer) - finer // 2

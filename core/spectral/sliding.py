@@ -17,14 +17,14 @@ from ..model.drift import FrequencySamples
 from ..model.samples import Samples, require_signal, single_signal
 from ..model.time.conversion import as_length, as_times
 from ..model.time.forms import stated_time_unit
-from ..model.time.intervals import Interval
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.sample_checks import MIN_SAMPLES
 from .lines.analysis import as_band
-from .peaks import highest_peaks, searched_bins
+from .sampling import Sampling
+from .strongest import leakage_errors, strongest_frequencies
 from .uneven_windows import uneven_windows
-from .window import weights
+from .window import checked_order
 
 MAX_WINDOWS = 100_000
 # Windows overlap, so to save memory only this many of their samples are copied at a time.
@@ -65,8 +65,8 @@ def sliding_frequency(
     window_order : int
         p in the weight (1 + cos πx)^p.
     estimate_errors : bool
-        Repeat each measurement on a sum of the window's strongest lines, whose frequency is known,
-        and report how far it is off. That takes most of the time; without it the errors are 0.
+        Fit each window's strongest lines together, and report how far that moves the frequency.
+        That takes most of the time; without it the errors are 0.
         With gaps, uneven times or `sigma`, they are the standard errors that `naff` gives.
     sigma : array_like, optional
         The standard error of each value, by which it is weighted.
@@ -107,29 +107,20 @@ def sliding_frequency(
         found = uneven_windows(samples, middles, window, limits, window_order, estimate_errors)
         return FrequencySamples(name, *found)
     starts, count = window_starts(samples, window, windows, midpoints)
-    band_per_sample = None if limits is None else _per_sample(limits, samples, count, name)
-    views, taper, measured = sliding_window_view(values, count), weights(count, window_order), []
+    order = checked_order(window_order)
+    band_per_sample = Sampling(samples.t[:count], np.isrealobj(values), order, band=limits).band
+    views, measured = sliding_window_view(values, count), []
     for batch in np.array_split(
         starts, min(len(starts), 1 + len(starts) * count // _BATCH_SAMPLES)
     ):
         rows = views[batch]
-        if np.isrealobj(rows):
-            rows -= (rows @ taper)[:, None]
-        measured.append(highest_peaks(rows, window_order, band_per_sample, estimate_errors))
+        omega = strongest_frequencies(rows, order, band_per_sample)
+        measured.append(
+            (omega, leakage_errors(rows, order, omega) if estimate_errors else 0 * omega)
+        )
     omega, errors = np.hstack(measured)
     times = (samples.t[starts] + samples.t[starts + count - 1]) / 2
     return FrequencySamples(name, times, omega / samples.step, errors / samples.step)
-
-
-def _per_sample(band: Interval, samples: Samples, count: int, name: str) -> Interval:
-    """Return the band in radians per sample. Refuse it if windows of this length cannot show it."""
-    low, high = band[0] * samples.step, band[1] * samples.step
-    if not searched_bins(count, np.isrealobj(samples.signal()), (low, high)).any():
-        raise NaffdriftError(
-            f"The band of {name}, {band[0]:g} to {band[1]:g}, holds no frequency that "
-            f"these samples can show; they reach {np.pi / samples.step:g} rad per unit of time."
-        )
-    return low, high
 
 
 def window_middles(

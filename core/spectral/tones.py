@@ -6,6 +6,8 @@ tone costs about 2√N exponentials, and the rest is a matrix product.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..support.arrays import Array
@@ -31,3 +33,25 @@ def sum_of_tones(count: int, omega: Array, amplitudes: Array) -> Array:
 def wrapped(omega: Array) -> Array:
     """Bring frequencies in radians per sample to the range -π..π."""
     return omega - 2 * np.pi * np.rint(omega / (2 * np.pi))
+
+
+def interpolate_peak(left: Any, middle: Any, right: Any) -> tuple[Any, Any]:
+    """Return the offset in modes and the height of the Gaussian through three values of a spectrum.
+
+    They are doubles, or arrays of them. See Gasior & Gonzalez (2004), AIP Conf. Proc. 732, 276.
+    """
+    least = 1e-3 * middle + 1e-200
+    low, high = np.log(np.maximum(left, least)), np.log(np.maximum(right, least))
+    top = np.log(middle + 1e-200)
+    offset = (high - low) / np.maximum(2 * (2 * top - low - high), 1e-9)
+    offset = np.minimum(np.maximum(offset, -0.5), 0.5)
+    return offset, np.exp(top + offset * (high - low) / 4)
+
+
+def skirt(bins: Any, width: float, is_smooth: bool) -> Any:
+    """Return the most that a peak of height 1 leaks so many bins away, beyond its main lobe.
+
+    ``width`` is its decay rate in bins. A window ``is_smooth`` if it falls to 0 at both ends.
+    """
+    bins = np.maximum(bins, 2.0)
+    return (1 + np.pi * width) / (np.pi * bins * (1 + is_smooth * (bins * bins - 2)))

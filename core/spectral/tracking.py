@@ -19,7 +19,8 @@ from numpy.polynomial import chebyshev
 
 from ..support.arrays import Array
 from ..support.phasors import unit_phasors
-from .peaks import highest_peaks, interpolate_peak
+from .strongest import strongest_frequencies
+from .tones import interpolate_peak
 
 _SHORTEST_WINDOW = 24
 _MOST_WINDOWS_END_TO_END = 128
@@ -121,7 +122,7 @@ def _even_points(count: int) -> tuple[Array, Array]:
 
 def _steady(z: Array, degree: int) -> Track:
     """Return the track of the strongest line of constant frequency."""
-    omega, _ = highest_peaks(z[None], order=1)
+    omega = strongest_frequencies(z[None], order=1)
     phase = np.zeros(degree + 2)
     phase[1] = omega[0] * (len(z) - 1) / 2
     return Track(phase, _power(z, phase), len(z))
@@ -168,7 +169,7 @@ def _ridge(z: Array, length: int) -> Array:
         backwards.append(place)
     path = np.array(backwards[::-1])
     around = (path + np.arange(-1, 2)[:, None]) % size
-    offsets, heights = interpolate_peak(*spectra[np.arange(len(path)), around])
+    offsets, heights = interpolate_peak(*spectra[np.arange(len(path)), around].astype(float))
     rate = (path + offsets) * (np.pi * (len(z) - 1) / size)
     degree = int(min(len(path) / 3, 2 * np.sqrt(len(path))))
     root = np.sqrt(heights / heights.max() + 1e-3)

@@ -14,7 +14,7 @@ from ..support.errors import NaffdriftError, NaffdriftWarning
 from ..support.sample_checks import MIN_SAMPLES
 from .lines.measuring import measure_lines
 from .lines.result import Lines, as_lines, evidence_of
-from .lines.sampling import Sampling
+from .sampling import Sampling
 
 # At uneven times every line leaks into every other, so the next strongest are fitted too.
 _LINES = 4
@@ -32,8 +32,8 @@ def uneven_windows(
     with_errors: bool,
 ) -> Array:
     """Return times, frequencies and standard errors from the windows that hold enough samples."""
-    mean, rows = 0 if np.isrealobj(samples.signal()) else None, []
-    for _, _, lines in lines_in_windows(samples, middles, window, _LINES, order, band, mean):
+    rows = []
+    for _, _, lines in lines_in_windows(samples, middles, window, _LINES, order, band, None):
         evidence = evidence_of(lines)
         assert evidence is not None
         error = lines.frequency_errors[0] if with_errors else 0.0

@@ -21,6 +21,7 @@ GAP_WARNING = "NaN or masked values in signal"
 _DIGITS = re.compile(r"9{2,}|7{4,}|8{4,}")
 # These are the null value of LAS well logs, and the ends of integer types, with netCDF's fills.
 _OTHER_CODES = {-999.25, -32768, -32767, 32767, 65535, -2147483648, -2147483647, 2147483647}
+_LEADING = np.array([7.7775, 8.8885, 3.2767, 6.5535, 2.1475])
 # Fill values such as 1e20 (CMIP) and 9.97e36 (netCDF) are known by their size, whatever their
 # digits. They must also be this many times as far from the other values as those are large.
 _HUGE, _HUGE_GAP = 1e19, 1e6
@@ -30,6 +31,7 @@ _GAP, _LONE_GAP = 0.5, 3.0
 # A wave of two or three levels has this share of its samples, or more, at each level.
 _LEVEL_SHARE, _ROUNDING = 0.2, 1e-9
 _MOST_CODES = 4
+SMALLEST_CODE = 9
 
 
 def as_vector(given: ArrayLike, what: str) -> Array:
@@ -119,6 +121,22 @@ def without_missing_codes(t: Array, signals: Mapping[str, Array]) -> dict[str, A
     return cleaned
 
 
+def rows_with_codes(block: Array) -> list[int]:
+    """Return the rows of real or complex signals that hold a code for missing values."""
+    rows = set()
+    for part in (block.real, block.imag) if block.dtype.kind == "c" else (block,):
+        ends = np.abs([np.fmin.reduce(part, axis=1), np.fmax.reduce(part, axis=1)])
+        ends = np.clip(np.where(np.isfinite(ends).all(axis=0), ends, 0), 1, _HUGE)
+        # Only the rows whose extremes start with a code's digits need the slower test.
+        digits = ends / 10 ** np.floor(np.log10(ends))
+        is_alike = (digits > 9.89) | (np.abs(digits[..., None] - _LEADING).min(axis=2) < 1e-3)
+        suspects = np.flatnonzero(
+            ((is_alike & (ends >= SMALLEST_CODE)) | (ends == _HUGE)).any(axis=0)
+        )
+        rows |= {row for row in suspects.tolist() if missing_codes(part[row])}
+    return sorted(rows)
+
+
 def missing_codes(values: Array) -> list[float]:
     """Return the numbers, such as −999, that stand for missing values among real values.
 
@@ -138,7 +156,7 @@ def missing_codes(values: Array) -> list[float]:
 
 
 def _is_customary(value: float) -> bool:
-    if not 9 <= abs(value) < _HUGE:
+    if not SMALLEST_CODE <= abs(value) < _HUGE:
         return abs(value) >= _HUGE
     # A file of single precision holds −999.9 as −999.9000244.
     single = np.float32(value)
@@ -151,7 +169,7 @@ def _is_apart(code: float, values: Array, low: float, high: float) -> bool:
     """Whether a code cannot belong to a signal whose other values run from low to high."""
     gap, width = max(low - code, code - high), high - low
     if abs(code) >= _HUGE:
-        return gap > _HUGE_GAP * max(abs(low), abs(high))
+        return width > 0 and gap > _HUGE_GAP * max(abs(low), abs(high))
     count = np.count_nonzero(values == code)
     if width <= _ROUNDING * abs(code) and count >= _LEVEL_SHARE * len(values):
         return False

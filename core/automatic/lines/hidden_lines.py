@@ -31,7 +31,9 @@ def hidden_lines(target: Target, residual: Array, noise: Noise) -> list[Line]:
     least = _LEAST_SHARE * target.power(residual)
     for peak in _whitened_peaks(target, residual):
         band = peak - reach, peak + reach
-        evidence = measure_lines(target.t, residual, 1, band=band, sigma=target.sigma)
+        evidence = measure_lines(
+            target.t, residual, 1, band=band, sigma=target.sigma, highest=target.nyquist
+        )
         found = as_lines(evidence, target.real, "", target.t[0])
         if len(found) and found.steady[0]:
             # The power is measured without a taper, as the noise of the fit is.

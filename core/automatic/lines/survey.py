@@ -71,10 +71,15 @@ class Survey:
 def survey(
     target: Target, residual: Array, trend_degree: int, taken: Taken, limits: Limits
 ) -> Survey:
-    band = target.band or (None if target.grid.is_even else (-target.nyquist, target.nyquist))
     count = min(_LINES, 4 + len(residual) // 40)
     evidence = measure_lines(
-        target.t, residual, count, band=band, sigma=target.sigma, noise_shapes=POWER_LAW
+        target.t,
+        residual,
+        count,
+        band=target.band,
+        sigma=target.sigma,
+        noise_shapes=POWER_LAW,
+        highest=target.nyquist,
     )
     found = as_lines(evidence, target.real, "", target.t[0])
     half_span = np.ptp(target.t) / 2

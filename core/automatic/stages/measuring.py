@@ -17,7 +17,7 @@ from ...model.drift import mean_frequencies, phase_matrix, with_degree
 from ...refine.joint_model import JointModel
 from ...search.basis import Basis
 from ...search.greedy import Search
-from ...significance.aliases import alias_offset
+from ...significance.aliases import has_aliases
 from ...significance.broad_peaks import is_mostly_broad_peaks, lies_on_broad_peaks
 from ...significance.coincidences import (
     BELIEVABLE,
@@ -66,7 +66,7 @@ class Measuring(Stage):
         self._surveys: dict[int, Survey] = {}
         # With strong aliases, a weaker line may be the alias of a stronger line's harmonic. So only
         # one line is then taken in each round.
-        self._has_aliases = bool(alias_offset(task.targets[0]))
+        self._has_aliases = has_aliases(task.targets[0])
         # A tolerance asks for the shortest formula, whose curves are plain polynomials.
         self._smooths = not task.has_tolerance and task.limits.frequency_degree is None
 
@@ -101,7 +101,7 @@ class Measuring(Stage):
                 own for own in lines if own.power > jitter.least_powers(own.phase[1] / half_span)
             ]
         lines = lines[:1] if self._has_aliases else lines
-        if np.isfinite(target.grid.turn) or not self.model.used().any():
+        if target.grid.is_regular or not self.model.used().any():
             return lines
         names = candidate_names(self.model, signal, self.task.limits, MOST_COMBINATIONS)
         return with_far_combination(lines, found.noise, self.model, signal, names)

@@ -1,6 +1,9 @@
-"""The compiled search for lines, which serves one signal or very many.
+"""The arithmetic of the search for lines, which Numba compiles. ``finding`` directs it.
 
-``docs/kernel.md`` explains it, and its source is in ``c/``. ``building`` compiles it when the
-package is installed, ``known_answer`` checks the result, ``library`` loads it, and ``interface``
-declares the records that pass between Python and C.
+Each entry point takes a block of signals, and works on the rows that it is given. Start at
+``records`` for the data, and at ``fitting`` for the least squares.
+
+A time τ is counted from the middle of the samples, and θ = 2πτ. Frequencies and decay rates are in
+cycles per unit of τ, so that a tone is exp(i·frequency·θ − decay·θ). A *bin* is one cycle in the
+span. The *cost* is the weighted mean square of the residual.
 """

@@ -25,11 +25,10 @@ from .measuring import checked_degree, measure_if_plain, measure_lines
 from .result import Lines, as_lines
 
 MAX_LINES = 500
-# If a peak of the spectral window is this high, even a tiny drift of a line's phase can make its
-# alias fit better, however low the noise.
-_ALIKE = 0.95
-# Noise could swap a line and its alias if half the difference of their χ² is below this.
-_TIED = 4.5
+# The aliases of a line with a higher false-alarm probability get no warning, unless it is first.
+_MOST_CHANCE = 0.5
+# A search that reaches this share of the Nyquist frequency of the short steps needs no warning.
+_SHORTFALL = 0.5
 TREND_WARNING = (
     "The signal has a trend, or a cycle too slow for its span, and the slowest lines only mimic "
     "that. `detrend=1` removes a straight line."
@@ -56,8 +55,8 @@ def naff(
     t : array_like
         Times at any spacing, in any form that `as_times` takes.
     z : array_like
-        The signal at those times, real or complex. NaN and masked values are gaps. A constant
-        offset is a line of frequency 0.
+        The signal at those times, real or complex. NaN and masked values are gaps. A real signal's
+        mean is always fitted, and is not a line. A complex one's offset is a line of frequency 0.
     terms : int
         The most lines to find, up to 500. Fewer come back where only rounding or white noise is
         left.
@@ -66,8 +65,8 @@ def naff(
         separates close lines better, and 0 gives the least scatter in white noise.
     band : (float, float), optional
         Report only lines in this range, in radians per unit of time, or between two periods with
-        their unit, as in ``("19kyr", "24kyr")``. Default: up to π over the step, or for uneven
-        times over the lower quartile of the steps.
+        their unit, as in ``("19kyr", "24kyr")``. Strong lines outside it are fitted too.
+        Default: up to π over the step, or for uneven times as far as they can tell.
     detrend : int, optional
         The degree of a polynomial that is fitted with the lines, and left out of the result.
     damped : bool
@@ -107,15 +106,15 @@ def naff(
     terms, window_order = checked_counts(terms, window_order)
     is_bare = band is None and sigma is None
     if is_bare and (plain := measure_if_plain(t, z, terms, window_order, detrend, bool(damped))):
-        evidence, job = plain
-        lines = as_lines(evidence, bool(job.is_real), "", job.start)
+        evidence, real, start = plain
+        lines = as_lines(evidence, real, "", start, "", detrend is not None)
     else:
         samples = single_signal(t, z, sigma)
         limits = None if band is None else as_band(band, samples.time_unit)
         lines, evidence = lines_of(samples, terms, window_order, limits, detrend, bool(damped))
         if warning := reach_warning(samples.t, limits) or alias_warning(evidence):
             warnings.warn(warning, NaffdriftWarning, stacklevel=2)
-    if evidence.has_trend:
+    if evidence.found.has_trend:
         warnings.warn(TREND_WARNING, NaffdriftWarning, stacklevel=2)
     return lines
 
@@ -134,7 +133,8 @@ def lines_of(
     detrend = checked_degree(detrend, len(values))
     evidence = measure_lines(samples.t, values, terms, order, band, detrend, damped, sigma)
     real, unit = np.isrealobj(values), samples.units.get("z", "")
-    return as_lines(evidence, real, samples.time_unit, samples.interval[0], unit), evidence
+    start, is_detrended = samples.interval[0], detrend is not None
+    return as_lines(evidence, real, samples.time_unit, start, unit, is_detrended), evidence
 
 
 def checked_counts(terms: Any, window_order: Any) -> tuple[int, int]:
@@ -163,13 +163,15 @@ def _end_of_band(end: Any, time_unit: str) -> float:
 
 
 def reach_warning(t: Array, band: Interval | None) -> str | None:
-    """Return a warning if the search ends below the Nyquist frequency of the usual step."""
-    if band is not None or (spacing := spacing_of(t)).usual_step is None:
+    """Return a warning if the search ends below the Nyquist frequency of the short steps."""
+    if band is not None or (spacing := spacing_of(t)).places is not None:
+        return None
+    if spacing.highest * spacing.short_step > _SHORTFALL * np.pi:
         return None
     gap = int(np.diff(t).argmax())
     return (
-        f"The search stops at {np.pi / spacing.step:.3g} rad per unit of time, though steps of "
-        f"{spacing.usual_step:.3g} could show up to {np.pi / spacing.usual_step:.3g}, because the "
+        f"The search stops at {spacing.highest:.3g} rad per unit of time, though steps of "
+        f"{spacing.short_step:.3g} could show up to {np.pi / spacing.short_step:.3g}, because the "
         f"span is mostly gaps. The longest is from the time {t[gap]:.10g} to {t[gap + 1]:.10g}. If "
         "those are right, give a `band=`, or analyse the runs one by one."
     )
@@ -177,24 +179,14 @@ def reach_warning(t: Array, band: Interval | None) -> str | None:
 
 def alias_warning(evidence: Evidence) -> str | None:
     """Return a warning for the strongest line that has an equally good alias in the band."""
-    sampling = evidence.design.sampling
-    offsets, heights = sampling.aliases
-    for row in evidence.rows if offsets.size else ():
-        omega = sampling.shown(evidence.account.tones.omega[row])[0]
-        aliases, is_inside = sampling.shown(omega + np.outer(offsets, [-1, 1]).ravel())
-        is_inside &= np.abs(aliases - omega) > sampling.bin / 2
-        is_inside &= np.abs(aliases) <= sampling.modes[-1] * sampling.spacing
-        if not is_inside.any() or evidence.account.tones.pinned[row]:
-            continue
-        alias, height = aliases[is_inside.argmax()], heights[is_inside.argmax() // 2]
-        judged = evidence.uncertainty
-        is_tied = judged.power_ratio[row] * (1 - height**2) < _TIED
-        if (height > _ALIKE or is_tied) and (
-            judged.false_alarm[row] < 0.5 or row == evidence.rows[0]
+    for slot, alias in evidence.found.ties:
+        row = evidence.slots.tolist().index(slot) if slot in evidence.slots else len(evidence.slots)
+        if row < evidence.found.reported and (
+            row == 0 or evidence.uncertainty.false_alarm[row] < _MOST_CHANCE
         ):
             return (
-                f"At these times, the line at {omega / sampling.unit:.6g} rad per unit of time has "
-                f"an alias at {alias / sampling.unit:.6g} that fits nearly as well. If you know "
+                f"At these times, the line at {evidence.found.frequencies[0, row]:.6g} rad per "
+                f"unit of time has an alias at {alias:.6g} that fits nearly as well. If you know "
                 "which is true, choose it with `band=`."
             )
     return None

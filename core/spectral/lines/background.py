@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...support.arrays import Array
+from ..sampling import Sampling
 from .design import Tones
 from .noise_shapes import Shape, fit_shapes
-from .sampling import Sampling
 
 # More bins would give a more precise level, but would follow a broad peak less well.
 _NEAREST_BINS = 80

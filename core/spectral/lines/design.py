@@ -12,12 +12,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from ...support.arrays import Array
 from ...support.phasors import unit_phasors
+from ..sampling import Sampling
 from ..tones import sum_of_tones
-from .sampling import Sampling
 
 _BLOCK_ELEMENTS = 1 << 16
 
@@ -52,25 +51,14 @@ class Tones:
 class Design:
     """One signal with any polynomial trend removed, and the design matrix of its lines."""
 
-    def __init__(
-        self, sampling: Sampling, z: Array, damped: bool = False, trend_degree: int | None = None
-    ) -> None:
-        self.sampling, self.z, self.damped, self.trend_degree = sampling, z, damped, trend_degree
-        self.real = sampling.real
+    def __init__(self, sampling: Sampling, z: Array, trend_degree: int | None = None) -> None:
+        self.sampling, self.z, self.trend_degree = sampling, z, trend_degree
+        self.real, self.damped = sampling.real, sampling.damped
         self._half = float(sampling.tau[-1])
         self._polynomials = 0 if trend_degree is None else trend_degree + 1
+        self._trend = sampling.trend(self._polynomials)
         if self._polynomials:
-            self.z = z - self._trend_of(z)
-
-    def _trend_of(self, z: Array) -> Array:
-        x, weights = self.sampling.tau / self._half, self.sampling.weights
-        normal, sums = np.zeros((self._polynomials,) * 2), np.zeros(self._polynomials, z.dtype)
-        for rows in self._blocks(Tones()):
-            columns = chebyshev.chebvander(x[rows], self._polynomials - 1)
-            weighted = columns.T * weights[rows]
-            normal += weighted @ columns
-            sums += weighted @ z[rows]
-        return np.asarray(chebyshev.chebval(x, np.linalg.lstsq(normal, sums, rcond=1e-15)[0]))
+            self.z = z - (self._trend @ (sampling.weights * z)) @ self._trend
 
     def total(self, tones: Tones, amplitudes: Array) -> Array:
         """Return the sum of these lines at the samples."""
@@ -85,7 +73,7 @@ class Design:
     def without(self, tones: Tones, amplitudes: Array) -> Design:
         """Return the design of the residual of these lines."""
         rest = self.z - self.total(tones, amplitudes) if len(tones) else self.z
-        return Design(self.sampling, rest, self.damped, self.trend_degree)
+        return Design(self.sampling, rest, self.trend_degree)
 
     def products(self, tones: Tones, weights: Array) -> Array:
         """Return the weighted Gram matrix of all the real columns."""
@@ -95,12 +83,7 @@ class Design:
             tau, root = self.sampling.tau[rows], np.sqrt(weights[rows])[:, None]
             shapes = tones.at(tau, self._half)
             x = tau[:, None] / self._half
-            trend = (
-                chebyshev.chebvander(x[:, 0], self._polynomials - 1)
-                if self._polynomials
-                else x[:, :0]
-            )
-            columns = np.hstack([shapes, trend, shapes * x])
+            columns = np.hstack([shapes, self._trend[:, rows].T, shapes * x])
             columns = np.multiply(columns.conj(), root, order="C")
             for turned in (columns,) if self.real else (columns, 1j * columns):
                 parts = turned.view(float)

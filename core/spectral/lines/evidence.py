@@ -8,46 +8,59 @@ from functools import cached_property
 import numpy as np
 
 from ...support.arrays import Array
-from ..kernel.interface import Summary
+from ..kernel.records import Found
 from .design import Design, Tones
 from .noise_shapes import BENT_POWER_LAWS, Shape
-from .uncertainty import Account, Uncertainty, uncertainty_of
+from .uncertainty import Account, Uncertainty, mean_error, uncertainty_of
 
 
 class Evidence:
+    """All the lines that were fitted to one signal. Those that are reported come first."""
+
     def __init__(
         self,
-        summary: Summary,
-        table: Array,
-        design: Callable[[], Design],
+        found: Found,
+        design: Callable[[float], Design],
         noise_shapes: Sequence[Shape] = BENT_POWER_LAWS,
     ) -> None:
-        """``table`` holds the kernel's record of each line."""
-        self.scale: float = summary.scale
-        self.has_trend = bool(summary.has_trend)
-        self.table, self.reported = table[: summary.fitted], table[: summary.reported]
-        self._design, self._noise_shapes = design, noise_shapes
+        """``design`` makes the signal's design, given the scale by which it was divided."""
+        self.found, self._design, self._noise_shapes = found, design, noise_shapes
+
+    @cached_property
+    def scale(self) -> float:
+        return float(self.found.fit.state["scale"][0]) or 1.0
 
     @cached_property
     def design(self) -> Design:
-        return self._design()
+        return self._design(self.scale)
 
     @property
     def rows(self) -> Array:
         """The indices of the reported lines among all the fitted ones."""
-        return np.arange(len(self.reported))
+        return np.arange(self.found.reported)
+
+    @cached_property
+    def slots(self) -> Array:
+        """The place of each fitted line in the search's arrays."""
+        lines, is_used, _ = self.found.fit
+        slots = np.flatnonzero(is_used[0])
+        return np.asarray(slots[np.argsort(lines["place"][0, slots] % lines.size, kind="stable")])
 
     @cached_property
     def account(self) -> Account:
-        omega, decay, pinned, amplitudes, steady = (
-            self.table[name].copy()
-            for name in ("omega", "decay", "is_pinned", "own_amplitude", "is_steady")
+        lines = self.found.fit.lines[0, self.slots]
+        tones = Tones(
+            2 * np.pi * lines["frequency"], 2 * np.pi * lines["decay"], lines["is_pinned"]
         )
-        return Account(Tones(omega, decay, pinned), amplitudes, steady)
+        return Account(tones, lines["amplitude"].copy(), ~lines["is_unsteady"])
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
         return uncertainty_of(self.design, self.account, self._noise_shapes)
+
+    @cached_property
+    def mean_error(self) -> float:
+        return self.scale * mean_error(self.design, self.account, self.uncertainty.background)
 
     def total(self, which: Array) -> Array | float:
         """Return the sum of some reported lines at the samples, in the signal's own unit."""

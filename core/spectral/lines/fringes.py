@@ -11,12 +11,10 @@ import numpy as np
 
 from ...support.arrays import Array
 from ...support.phasors import unit_phasors
-from .sampling import Sampling
+from ..sampling import Sampling
 
 # This is half the Δχ² of two standard errors.
 _ALLOWED = 2.0
-# Fringes are tried at about this many distances, in geometric progression.
-_DISTANCES = 32
 _BLOCK_SAMPLES = 2048
 
 
@@ -24,7 +22,7 @@ def farthest_fringes(
     sampling: Sampling, residual: Array, omega: Array, amplitudes: Array, power_ratios: Array
 ) -> Array:
     """Return the largest offsets in frequency and phase of each line's plausible fringes."""
-    offsets = _fringe_offsets(sampling)
+    offsets = sampling.fringes
     if not offsets.size or not omega.size:
         return np.zeros((2, len(omega)))
     offsets = np.concatenate([[0], offsets, -offsets])
@@ -46,15 +44,3 @@ def farthest_fringes(
     at_zero = sums[0] * unit_phasors(-offsets * (sampling.middle / sampling.unit))
     shifts = np.broadcast_arrays(offsets, np.angle(at_zero * at_zero[:, :1].conj()))
     return np.asarray(np.where(losses < _ALLOWED, np.abs(shifts), 0).max(axis=2))
-
-
-def _fringe_offsets(sampling: Sampling) -> Array:
-    """Return some alias offsets within the peak that the samples would give without gaps."""
-    offsets = np.sort(sampling.aliases[0])
-    if offsets.size:
-        offsets = offsets[
-            offsets * np.median(np.diff(sampling.tau)) * len(sampling.tau) < 2 * np.pi
-        ]
-    if len(offsets) <= _DISTANCES:
-        return offsets
-    return offsets[np.unique(np.geomspace(1, len(offsets), _DISTANCES).astype(int)) - 1]

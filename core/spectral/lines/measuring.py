@@ -1,35 +1,36 @@
-"""Calls the kernel on one signal, and computes spectra for it if the times lie on no grid."""
+"""Runs the search on one signal. Numba is loaded only when that happens."""
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.ctypeslib import as_array
 
-from ...model.samples import LARGEST_SIZE
 from ...model.time.intervals import Interval
 from ...model.time.spacing import allowed_offset
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError
-from ...support.sample_checks import MAX_SAMPLES, MIN_SAMPLES
-from ..kernel import library
-from ..kernel.interface import Dialogue, Irregular, Job, Summary
-from ..kernel.library import ROW
+from ...support.sample_checks import MAX_SAMPLES, MIN_SAMPLES, SMALLEST_CODE, rows_with_codes
+from ..kernel.records import USUAL_OUTSIDERS
+from ..sampling import Sampling
 from .design import Design
 from .evidence import Evidence
 from .noise_shapes import BENT_POWER_LAWS, Shape
-from .sampling import Sampling
+from .reach import conceals_fast_lines, has_fast_peak
 
 MAX_TREND_DEGREE = 20
-# A job with fewer samples × terms than this ends before anyone could press Ctrl-C.
-_BRIEF = 1 << 15
-# A line is tried at this many aliases of the spectral window, and then again from the best one.
-_TRIED_ALIASES = 64
+# A smaller residual, relative to the signal, is rounding.
+_EXACT = 1e-11
+
+
+@cache
+def _finding() -> Any:
+    """An import statement would take a tenth of the time of a small search."""
+    return import_module("..finding", __package__)
 
 
 def checked_degree(detrend: Any, count: int) -> int | None:
@@ -43,22 +44,6 @@ def checked_degree(detrend: Any, count: int) -> int | None:
     return None if detrend is None else int(detrend)
 
 
-def new_job(
-    count: int,
-    real: bool,
-    order: int,
-    terms: int,
-    start: float,
-    step: float,
-    trend_degree: int | None = None,
-    damped: bool = False,
-) -> Job:
-    job = Job(count, real, order, terms, start, step, MIN_SAMPLES, LARGEST_SIZE)
-    if damped or trend_degree is not None:
-        job.polynomials, job.is_damped = 0 if trend_degree is None else trend_degree + 1, damped
-    return job
-
-
 def measure_lines(
     t: Array,
     z: Array,
@@ -69,94 +54,88 @@ def measure_lines(
     damped: bool = False,
     sigma: Array | None = None,
     noise_shapes: Sequence[Shape] = BENT_POWER_LAWS,
+    highest: float | None = None,
+    outsiders: int = USUAL_OUTSIDERS,
 ) -> Evidence:
-    """Measure the lines of checked arrays as ``naff`` does, but without its warnings."""
-    sampling = Sampling(t, np.isrealobj(z), order, sigma, band, damped)
-    job = new_job(len(t), sampling.real, order, terms, t[0], sampling.unit, trend_degree, damped)
-    if sampling.band is not None:
-        job.has_band, job.low, job.high = True, *sampling.band
-    if sigma is not None:
-        sigma = np.ascontiguousarray(sigma, float)
-        job.sigma = sigma.ctypes.data
-    if not sampling.is_even:
-        tau = np.ascontiguousarray(sampling.tau, float)
-        aliases = np.ascontiguousarray(sampling.aliases[0][:_TRIED_ALIASES], float)
-        job.irregular = ctypes.pointer(
-            Irregular(
-                tau.ctypes.data,
-                aliases.ctypes.data,
-                sampling.bin,
-                len(aliases),
-                sampling.size,
-                sampling.modes[-2],
-                sampling.places is not None,
-            )
-        )
-    with library.answering(job, partial(_take_spectrum, sampling)):
-        summary, table = _measured(job, z.tobytes())
-    scaled = z / (summary.scale or 1.0)
-    return Evidence(
-        summary, table, partial(Design, sampling, scaled, damped, trend_degree), noise_shapes
-    )
+    """Measure the lines of checked arrays as ``naff`` does, but without its warnings.
+
+    ``highest`` ends the search at times on no grid. Up to so many ``outsiders``, which are lines
+    outside the band, are fitted too.
+    """
+    sampling_to = partial(Sampling, t, np.isrealobj(z), order, sigma, band, damped)
+    search = partial(_search, z, float(t[0]), terms, trend_degree, noise_shapes, outsiders)
+    wide = sampling_to(highest)
+    if wide.highest <= wide.usual or conceals_fast_lines(wide):
+        return search(wide)
+    if has_fast_peak(wide, _design(wide, z, trend_degree, np.abs(z).max() or 1.0).z, 0):
+        return search(wide)
+    evidence = search(sampling_to(wide.usual))
+    tones, amplitudes = evidence.account.tones, evidence.account.amplitudes
+    residual = evidence.design.without(tones, amplitudes).z
+    is_exact = np.abs(residual).max() < _EXACT
+    return search(wide) if not is_exact and has_fast_peak(wide, residual, len(tones)) else evidence
+
+
+def _search(
+    z: Array,
+    start: float,
+    terms: int,
+    trend_degree: int | None,
+    noise_shapes: Sequence[Shape],
+    outsiders: int,
+    sampling: Sampling,
+) -> Evidence:
+    if sampling.is_even and not np.ptp(sampling.variances):
+        options = sampling.order, terms, trend_degree, sampling.damped, sampling.band, outsiders
+        plan = _finding().even_plan(len(z), sampling.real, *options)
+    else:
+        plan = _finding().Plan(sampling, terms, trend_degree, outsiders)
+    values = np.array([plan.laid_out(z)], float if sampling.real else complex)
+    found = _finding().find_lines(plan, values, start, float(sampling.unit))
+    return Evidence(found, partial(_design, sampling, z, trend_degree), noise_shapes)
+
+
+def _design(sampling: Sampling, z: Array, degree: int | None, scale: float) -> Design:
+    return Design(sampling, z / scale, 0 if degree is None and sampling.real else degree)
 
 
 def measure_if_plain(
     t: Any, z: Any, terms: int, order: int, detrend: Any, damped: bool
-) -> tuple[Evidence, Job] | None:
-    """Measure plain arrays of even, finite samples by a fast path. Return None for any others."""
-    if type(t) is not np.ndarray or type(z) is not np.ndarray:
+) -> tuple[Evidence, bool, float] | None:
+    """Measure plain arrays of even, finite samples by a fast path. Return None for any others.
+
+    Returns the evidence, whether the signal is real, and its first time.
+    """
+    if type(t) is not np.ndarray or type(z) is not np.ndarray or t.ndim != 1 or t.shape != z.shape:
         return None
-    if t.dtype.kind not in "iuf" or z.dtype.kind not in "iufc" or t.ndim != 1 or t.shape != z.shape:
+    count, kind, finding = len(t), z.dtype.kind, _finding()
+    if t.dtype.kind not in "iuf" or kind not in "iufc" or not MIN_SAMPLES <= count <= MAX_SAMPLES:
         return None
-    count, real = len(t), z.dtype.kind != "c"
-    if not MIN_SAMPLES <= count <= MAX_SAMPLES:
-        return None
-    first, last = float(t[0]), float(t[-1])
-    step = (last - first) / (count - 1)
-    offset = library.kernel().unevenness(t.astype(float, copy=False).tobytes(), count)
+    first, last, offset = finding.unevenness(t.astype(float, "C"))
+    step, real = (last - first) / (count - 1), kind != "c"
     if not offset < allowed_offset(first, last, step):
         return None
     degree = None if detrend is None else checked_degree(detrend, count)
-    job = new_job(count, real, order, terms, first, step, degree, damped)
-    job.needs_all_samples = True
     # This is a copy, since the error bars must not change if the caller writes to the array.
-    values = z.astype(float if real else complex, copy=False).tobytes()
-    if count * terms < _BRIEF:
-        summary, table = _measured(job, values)
-    else:
-        with library.answering(job):
-            summary, table = _measured(job, values)
-    if summary.samples != count:
+    values = z[None].astype(float if real else complex, "C")
+    plan = finding.even_plan(count, real, order, terms, degree, damped)
+    found = finding.find_lines(plan, values, first, step)
+    if not found.largest or (found.largest >= SMALLEST_CODE and rows_with_codes(values)):
         return None
-    design = partial(_plain_design, values, real, first, last, order, summary.scale, degree, damped)
-    return Evidence(summary, table, design), job
+    design = partial(_plain_design, values, first, last, order, degree, damped)
+    return Evidence(found, design), real, first
 
 
 def _plain_design(
-    values: bytes,
-    real: bool,
+    values: Array,
     first: float,
     last: float,
     order: int,
-    scale: float,
     degree: int | None,
     damped: bool,
+    scale: float,
 ) -> Design:
-    z = np.frombuffer(values, float if real else complex)
-    sampling = Sampling(np.linspace(first, last, len(z)), real, order, damped=damped)
-    return Design(sampling, z / scale, damped, degree)
-
-
-def _measured(job: Job, values: bytes) -> tuple[Summary, Array]:
-    summary, length = Summary(), library.kernel().most_lines(job.terms, job.has_band)
-    rows = bytearray(length * ROW.itemsize)
-    first_row = ctypes.c_char.from_buffer(rows)
-    library.run(job, values, 1, ctypes.byref(summary), ctypes.byref(first_row), length)
-    return summary, np.frombuffer(rows, ROW)
-
-
-def _take_spectrum(sampling: Sampling, asked: Dialogue) -> None:
-    weighted = as_array(asked.weighted, (2 * len(sampling.tau),)).view(complex)
-    spectrum = sampling.transform(weighted, sampling.modes)
-    as_array(asked.spectrum_re, spectrum.shape)[:] = spectrum.real
-    as_array(asked.spectrum_im, spectrum.shape)[:] = spectrum.imag
+    t = np.linspace(first, last, values.shape[1])
+    return _design(
+        Sampling(t, np.isrealobj(values), order, damped=damped), values[0], degree, scale
+    )

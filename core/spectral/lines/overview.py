@@ -16,6 +16,8 @@ from .uncertainty import anywhere, search_trials
 SIGNIFICANT = 0.05
 """A line with a higher false-alarm probability than this is marked as possibly noise."""
 _NOISE_POINTS = 150
+# The search at uneven times goes far beyond the usual frequencies, where there is little to see.
+_BEYOND_THE_LINES = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +39,11 @@ def overview_of(lines: Lines) -> Overview:
         raise NaffdriftError("Only lines that naff measured have a spectrum to be drawn.")
     design, background = evidence.design, evidence.uncertainty.background
     sampling, scale = design.sampling, evidence.scale * (1 + design.real)
-    is_mean = evidence.account.tones.pinned & (evidence.account.tones.omega == 0)
-    mean = evidence.account.tones[is_mean], evidence.account.amplitudes[is_mean]
-    heights = np.abs(
-        sampling.spectrum(design.z - design.total(*mean) if is_mean.any() else design.z)
-    )
+    heights = np.abs(sampling.spectrum(design.z))
     omega, is_shown = sampling.shown(sampling.modes[1:-1] * sampling.spacing)
+    if sampling.band is None:
+        fastest = max(sampling.usual, _BEYOND_THE_LINES * np.abs(lines.frequencies).max(initial=0))
+        is_shown &= np.abs(omega) <= fastest * sampling.unit + sampling.spacing
     is_shown[np.abs(omega - np.mean(sampling.band or 0)).argsort()[:3]] = True
     rows = np.flatnonzero(is_shown)[np.argsort(omega[is_shown])]
     # The noise is evaluated at even points, and at more near 0, where red noise changes fastest.

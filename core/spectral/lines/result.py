@@ -22,13 +22,13 @@ from ...support.immutable import ComparedByValue, read_only, set_fields
 from .evidence import Evidence
 from .naming import combination_names, last_digit
 
-COLUMNS = {"frequencies": "frequency", "amplitudes": "amplitude", "decay_rates": "decay_rate"}
-"""The column of the kernel's rows that each array of `Lines` comes from."""
+COLUMNS = ("frequencies", "amplitudes", "decay_rates")
+"""The arrays of `Lines` that the search writes."""
 
 
 @dataclass(frozen=True, eq=False)
 class Lines(ComparedByValue):
-    """The result of `naff`: z(t) ≈ Σ a·exp(iωt − γ(t − start)), or its real part.
+    """The result of `naff`: z(t) ≈ mean + Σ a·exp(iωt − γ(t − start)), or its real part.
 
     The strongest line comes first. Errors are one standard deviation, from the noise near each
     line's own frequency; they are NaN for lines that `naff` did not measure, or that were changed.
@@ -50,6 +50,11 @@ class Lines(ComparedByValue):
         The time of the first sample.
     unit : str
         The unit of the amplitudes, if the signal stated one.
+    mean : float
+        A real signal's constant term, which is fitted with the lines. With `detrend`, it is the
+        trend's mean under the window. It is 0 for a complex signal, whose offset is a line.
+    detrended : bool
+        Whether `detrend` was given. The sum of the lines then leaves out the trend and its mean.
 
     Examples
     --------
@@ -68,6 +73,8 @@ class Lines(ComparedByValue):
     decay_rates: Array = field(default_factory=lambda: np.empty(0))
     start: float = 0.0
     unit: str = ""
+    mean: float = 0.0
+    detrended: bool = False
     # This is not a field, so `asdict` and `==` ignore it, but `dataclasses.replace` passes it on.
     _evidence: InitVar[Evidence | None] = field(default=None, kw_only=True)
 
@@ -75,8 +82,8 @@ class Lines(ComparedByValue):
         if len(self.decay_rates) != len(self.frequencies):
             set_fields(self, decay_rates=read_only(np.zeros(len(self)), float))
         if _evidence and all(
-            np.array_equal(getattr(self, name), _evidence.reported[column])
-            for name, column in COLUMNS.items()
+            np.array_equal(getattr(self, name), getattr(_evidence.found, name)[0, _evidence.rows])
+            for name in COLUMNS
         ):
             set_fields(self, _evidence=_evidence)
 
@@ -86,7 +93,7 @@ class Lines(ComparedByValue):
 
     @property
     def frequency_errors(self) -> Array:
-        """The frequencies' errors, in radians per unit of time; 0 for a real signal's mean."""
+        """The frequencies' errors, in radians per unit of time."""
         return self._judged(lambda e: e.uncertainty.omega / e.design.sampling.unit)
 
     @property
@@ -105,6 +112,12 @@ class Lines(ComparedByValue):
         return self._judged(lambda e: e.uncertainty.decay / e.design.sampling.unit)
 
     @property
+    def mean_error(self) -> float:
+        """The error of the mean, from the noise at the lowest frequencies; 0 if complex."""
+        evidence = evidence_of(self)
+        return (evidence.mean_error if self.real else 0.0) if evidence else math.nan
+
+    @property
     def false_alarm(self) -> Array:
         """For each line, the chance that noise alone gives one as strong anywhere in the band."""
         return self._judged(lambda e: e.uncertainty.false_alarm)
@@ -120,7 +133,7 @@ class Lines(ComparedByValue):
         return quantity(evidence)[evidence.rows] if evidence else np.full(len(self), np.nan)
 
     def __call__(self, t: ArrayLike) -> Array:
-        """Sum the lines, without any trend that `naff` removed.
+        """Sum the lines and the mean, without any trend that `naff` was asked to remove.
 
         Parameters
         ----------
@@ -141,7 +154,7 @@ class Lines(ComparedByValue):
         -1.0
         """
         times = as_times(t, self.time_unit or stated_time_unit(t))
-        total = np.zeros(times.shape, complex)
+        total = np.full(times.shape, 0 if self.detrended else self.mean, complex)
         for omega, size, decay in zip(
             self.frequencies, self.amplitudes, self.decay_rates, strict=True
         ):
@@ -218,14 +231,32 @@ def _number_in(frequency: Any) -> float:
     return float(getattr(frequency, "value", frequency))
 
 
-def as_lines(evidence: Evidence, real: bool, time_unit: str, start: float, unit: str = "") -> Lines:
-    frequencies, amplitudes, decay_rates = columns = [
-        evidence.reported[name].copy() for name in COLUMNS.values()
-    ]
-    for column in columns:
-        column.setflags(write=False)
-    lines = Lines(frequencies, amplitudes, real, time_unit, decay_rates, start, unit)
-    lines.__dict__["_evidence"] = evidence
+def as_lines(
+    evidence: Evidence,
+    real: bool,
+    time_unit: str,
+    start: float,
+    unit: str = "",
+    detrended: bool = False,
+) -> Lines:
+    """Return the reported lines. The checks of ``__init__`` would outlast a small search."""
+    found, lines = evidence.found, object.__new__(Lines)
+    frequencies, amplitudes, decay_rates = found[:3]
+    frequencies.setflags(write=False)
+    amplitudes.setflags(write=False)
+    decay_rates.setflags(write=False)
+    lines.__dict__.update(
+        frequencies=frequencies[0, : found.reported],
+        amplitudes=amplitudes[0, : found.reported],
+        real=real,
+        time_unit=time_unit,
+        decay_rates=decay_rates[0, : found.reported],
+        start=start,
+        unit=unit,
+        mean=found.mean,
+        detrended=detrended,
+        _evidence=evidence,
+    )
     return lines
 
 

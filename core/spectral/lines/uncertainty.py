@@ -69,16 +69,17 @@ def uncertainty_of(design: Design, account: Account, shapes: Sequence[Shape]) ->
 
     def noise_without(rows: Array) -> tuple[Array, Background]:
         rest = design.without(tones[rows], amplitudes[rows]).z
-        return rest, Background(
-            sampling, rest, tones[rows], design.trend_degree, shapes, record_variance
-        )
+        # A mean alone removes no more noise than a line at frequency 0 would.
+        holes = tones[rows].plus(0.0) if design.trend_degree == 0 else tones[rows]
+        degree = design.trend_degree or None
+        return rest, Background(sampling, rest, holes, degree, shapes, record_variance)
 
     is_sure = np.ones(len(tones), bool)
     residual, background = noise_without(is_sure)
     # Power that is left within a line's main lobe shows an unfitted neighbour, or a drift.
     beside = background.beside(tones.omega, tones.decay)
-    # The mean is never returned to the residual. It would leak into the lowest bins, and into all
-    # bins at uneven times.
+    # A complex signal's offset is never returned to the residual. It would leak into the lowest
+    # bins, and into all bins at uneven times.
     is_mean = np.abs(tones.omega) < _AT_REST * sampling.bin
     is_trend = _mimics_trend(account, sampling.bin) & ~is_mean
     while True:
@@ -142,7 +143,9 @@ def _mimics_trend(account: Account, one_bin: float) -> Array:
 def _is_alike_anywhere(design: Design, tones: Tones) -> Array:
     """Mark the lines whose errors, if each is fitted alone, depend only on its amplitude."""
     sampling = design.sampling
-    if not (sampling.is_plain and sampling.order) or design.trend_degree is not None:
+    if not (sampling.is_plain and sampling.order) or design.trend_degree != (
+        0 if design.real else None
+    ):
         return np.zeros(len(tones), bool)
     from_mirror = np.abs(wrapped(2 * tones.omega))
     return np.asarray((from_mirror > _CLEAR_OF_MIRROR * sampling.bin) | (not design.real))
@@ -169,27 +172,42 @@ def search_trials(design: Design, omega: Array) -> Array:
     return np.asarray(width * spread / np.sqrt(np.pi) * (_DECAY_TRIALS if design.damped else 1))
 
 
+class _Gram:
+    """The Gram matrices of some tones' columns, and the covariances that follow from them."""
+
+    def __init__(self, design: Design, tones: Tones) -> None:
+        sampling = design.sampling
+        # A taper is not the inverse-variance weighting, so the sandwich estimator needs both.
+        self.fitted = design.products(tones, sampling.weights)
+        self._noise = design.products(tones, sampling.weights**2 * sampling.variances)
+        self._noise /= 1 if design.real else 2
+        self.linear = np.eye(len(self.fitted))[:, design.used(tones)]
+
+    def covariance(self, columns: Array) -> Array:
+        normal = columns.T @ self.fitted @ columns
+        scale = 1 / np.sqrt(np.abs(np.diag(normal)) + 1e-300)
+        inverse = np.linalg.inv(normal * np.outer(scale, scale) + 1e-15 * np.eye(len(scale)))
+        response = columns @ (inverse * np.outer(scale, scale))
+        return np.asarray(response.T @ self._noise @ response)
+
+
+def mean_error(design: Design, account: Account, background: Background) -> float:
+    """Return the standard error of a real signal's mean, from the noise near frequency 0."""
+    tones, amplitudes = account.tones[account.steady], account.amplitudes[account.steady]
+    gram, row = _Gram(design, tones), int(np.searchsorted(design.used(tones), 2 * len(tones)))
+    joint = gram.covariance(np.hstack([gram.linear, design.moves(tones, amplitudes)]))
+    variance = abs(joint[row, row]) * background.levels(np.zeros(1), 0.0)[0].variance
+    return float(np.sqrt(min(variance, np.var(design.z))))
+
+
 def _per_unit_noise(design: Design, tones: Tones, amplitudes: Array) -> Array:
     """Return five rows of values for noise of level 1, with a column for each line.
 
     The first four are the variances of frequency, modulus, phase and decay rate. The last is the
     power of the noise at the line's frequency, divided by the line's own.
     """
-    sampling, used = design.sampling, design.used(tones)
-    # A taper is not the inverse-variance weighting, so the sandwich estimator needs both Gram
-    # matrices.
-    fitted = design.products(tones, sampling.weights)
-    noise = design.products(tones, sampling.weights**2 * sampling.variances)
-    noise /= 1 if design.real else 2
-    linear = np.eye(len(fitted))[:, used]
-
-    def covariance(columns: Array) -> Array:
-        normal = columns.T @ fitted @ columns
-        scale = 1 / np.sqrt(np.abs(np.diag(normal)) + 1e-300)
-        inverse = np.linalg.inv(normal * np.outer(scale, scale) + 1e-15 * np.eye(len(scale)))
-        response = columns @ (inverse * np.outer(scale, scale))
-        return response.T @ noise @ response
-
+    sampling, used, gram = design.sampling, design.used(tones), _Gram(design, tones)
+    linear, fitted, covariance = gram.linear, gram.fitted, gram.covariance
     count, free, half = len(tones), np.flatnonzero(~tones.pinned), sampling.tau[-1]
     joint = covariance(np.hstack([linear, design.moves(tones, amplitudes)]))
     unit = np.eye(len(joint))

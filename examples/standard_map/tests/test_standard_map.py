@@ -69,7 +69,7 @@ def test_the_recipe_reaches_its_tolerance():
 def test_the_metronome_beats_at_g2_less_g5():
     eccentricity = check_solution(plugin.metronome).variables["eccentricity"]
     t = np.arange(-30e6, 0, 5e3)
-    frequency = abs(naff(t, eccentricity(t), 2).frequencies).max()
+    frequency = naff(t, eccentricity(t), 1).frequencies[0]
     assert math.degrees(frequency) * 3600 == pytest.approx(7.453 - 4.257, abs=0.005)
 
 

@@ -31,7 +31,7 @@ def lines(cli, arguments):
         (tone(0.100) + 0.5 * tone(0.101), [(0.100, 1), (0.101, 0.5)]),
         (tone(0.100).real + 0.5 * tone(0.101).real, [(0.100, 1), (0.101, 0.5)]),
         (1e-20 * tone(0.3), [(0.3, 1e-20)]),
-        (2e9 + np.round(1e7 * tone(0.27123).real), [(0, 2e9), (0.27123, 1e7)]),
+        (2e9 + np.round(1e7 * tone(0.27123).real), [(0.27123, 1e7)]),
     ],
     ids=["cosine", "sign", "Nyquist", "slow", "close", "close and real", "tiny", "integers"],
 )
@@ -101,7 +101,7 @@ def test_the_lhc_beam(cli, shared_data, span, tune):
 def test_zeebes_solution_unedited(cli, shared_data):
     file = shared_data / "ZB17e.dat"
     assert "2 'ecc', 3 'inc'" in cli(f"naff {file}", fails=True).stderr
-    _, long_cycle = lines(cli, f"{file} --column ecc --terms 2")
+    (long_cycle,) = lines(cli, f"{file} --column ecc --terms 1")
     assert long_cycle["period"] == pytest.approx(405, abs=1.5)
 
 
@@ -117,9 +117,16 @@ def test_new_columns_come_only_when_asked_for(cli):
         assert line["frequency"] == pytest.approx(0.2, abs=3 * line["frequency_error"])
         assert line["decay_rate"] == pytest.approx(0.002, abs=3 * line["decay_rate_error"])
         assert (line["name"], line["note"], line["amplitude_error"] < 0.01) == ("2q", "", True)
-    assert (
-        f"up to a frequency of {0.5 / np.sort(np.diff(t))[249]:.4g}" in cli(f"naff {plain}").stdout
-    )
+    assert f"up to a frequency of {2**15 / np.ptp(t):.4g}" in cli(f"naff {plain}").stdout
+
+
+def test_the_mean_is_in_the_caption_or_a_row_that_is_asked_for(cli):
+    save(tone(0.123).real - 5)
+    assert "; mean -5 ± " in cli("naff signal.txt").stdout
+    assert len(lines(cli, "signal.txt")) == 1
+    mean, _ = lines(cli, "signal.txt --mean --errors --identify a=0.123 --cycles")
+    assert [mean[key] for key in ("frequency", "name", "note")] == [0, "0", "mean"]
+    assert (mean["amplitude"], mean["phase_deg"]) == pytest.approx((5, 180))
 
 
 def test_red_noise_has_no_significant_line(cli, shared_data):
@@ -133,7 +140,7 @@ def test_a_year_of_tides_with_ten_hours_missing(cli, shared_data, with_nan):
     is_bad = record[:, 6] == 2
     rows = slice(None) if with_nan else ~is_bad
     save(np.where(is_bad, np.nan, record[:, 5])[rows], record[rows, 0] / 3600)
-    found = lines(cli, "signal.txt")[1:4]
+    found = lines(cli, "signal.txt")[:3]
     assert [line["period"] for line in found] == pytest.approx([12.4204, 11.9998, 25.818], abs=1e-3)
     assert [line["amplitude"] for line in found] == pytest.approx([0.384, 0.240, 0.0907], rel=0.01)
 
@@ -163,13 +170,13 @@ def test_all_the_columns_of_a_table(cli, tmp_path):
     ]
     (tmp_path / "bpms.csv").write_text("\n".join(["turn,=a,remark,lost,dead,=a", *lines]))
     assert "--all-columns" in cli("naff bpms.csv", fails=True).stderr
-    found, rows, warned = all_columns(cli, "bpms.csv --errors --identify f=0.7")
-    assert found == [("=a", 0.5), ("lost", 0.7), ("=a_6", 0), ("=a_6", 1)]
+    found, rows, warned = all_columns(cli, "bpms.csv --errors --identify f=0.7 --mean")
+    assert found == [("=a", 0), ("=a", 0.5), ("lost", 0), ("lost", 0.7), ("=a_6", 0), ("=a_6", 1)]
     assert "1 of 4 signals have no line; the first is 'dead'" in warned
     (alone,) = json.loads(
         cli("naff bpms.csv --column lost --errors --identify f=0.7 --format json").stdout
     )
-    assert rows[1] == pytest.approx({"column": "lost", **alone})
+    assert rows[3] == pytest.approx({"column": "lost", **alone})
     assert "\n'=a," in cli("naff bpms.csv --all-columns --format csv").stdout
     assert "does not go with" in cli("naff bpms.csv --all-columns --column 2", fails=True).stderr
 

@@ -15,6 +15,7 @@ from naffdrift.core import (
     fit_samples,
 )
 from support import drift_cases
+from support.observing import nightly
 
 T = np.arange(3000.0)
 A, B = 0.83 * T + 2e-6 * T**2, 0.47 * T
@@ -104,8 +105,36 @@ def test_a_band_holds_every_term():
     assert_recipe_gives_it_again(rep, T, Z)
 
 
+OUTSIDERS = {
+    "steady": lambda t: 50 * np.cos(0.6524 * t + 1),
+    "three bins away": lambda t: 50 * np.cos(0.61 * t),
+    "drifting": lambda t: 50 * np.cos(0.65 * t + 2e-5 * t**2),
+    "fading": lambda t: 50 * np.exp(-t / 600) * np.cos(0.65 * t),
+    "forty": lambda t: 20 * np.cos(np.outer(t, np.geomspace(0.62, 3, 40))).sum(axis=1),
+    "a mean": lambda t: 1000 + 50 * np.cos(0.3 * t),
+}
+
+
+@pytest.mark.parametrize("outside", OUTSIDERS)
+def test_no_strong_line_outside_a_band_leaks_into_it(outside):
+    t = np.arange(2000.0)
+    z = np.cos(0.5 * t) + OUTSIDERS[outside](t) + np.random.default_rng(0).normal(0, 0.02, 2000)
+    rep = fit(t, z, band=(0.4, 0.6))
+    (term,) = (term for term in rep.terms if term.frequency)
+    assert (term.frequency, abs(term.amplitude)) == pytest.approx((0.5, 1), rel=3e-3)
+    assert_recipe_gives_it_again(rep, t, z)
+
+
+@pytest.mark.parametrize("band", [None, (2 * np.pi / 50, 2 * np.pi / 0.5)])
+def test_a_star_beyond_the_usual_step_is_found_beside_its_mean(band):
+    t, z, nu = nightly()
+    mean, term = fit(t, z + (band is not None) * 3 * np.cos(t / 14), band=band).terms
+    assert (mean.amplitude, term.frequency) == pytest.approx((15, nu), rel=2e-4)
+    assert abs(term.amplitude) == pytest.approx(0.15, abs=0.005)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("hint", [{"band": (0, 70)}, {"fundamentals": {"nu": 11.0854}}])
+@pytest.mark.parametrize("hint", [{}, {"band": (0, 70)}, {"fundamentals": {"nu": 11.0854}}])
 def test_a_star_that_is_seen_once_a_night_gets_its_true_period(hint):
     t, z, nu = drift_cases.rr_lyrae()
     rep = fit(t, z, **hint)
@@ -113,14 +142,7 @@ def test_a_star_that_is_seen_once_a_night_gets_its_true_period(hint):
     assert names(rep) == ["0", "nu", "2nu", "3nu", "4nu", "5nu"]
 
 
-def test_that_star_gets_a_warning_of_aliases_with_no_hint():
-    t, z, nu = drift_cases.rr_lyrae()
-    with pytest.warns(NaffdriftWarning, match=r"has an alias at 11\.08"):
-        rep = fit(t, z)
-    assert rep.terms[1].frequency == pytest.approx(nu, abs=1e-5)
-
-
-def test_a_slow_star_at_the_same_times_gets_no_such_warning():
+def test_a_slow_star_at_the_same_times_gets_no_warning():
     t = drift_cases.rr_lyrae()[0]
     rep = fit(t, np.cos(0.4 * t) + np.random.default_rng(0).normal(0, 0.05, t.size))
     assert (names(rep), rep.warnings) == (["nu"], ())

@@ -78,7 +78,32 @@ def test_each_signal_may_have_its_own_standard_errors():
     assert_agrees(many, 1, naff(T, ORBITS[1], 2, sigma=sigma[1]), rtol=1e-12)
 
 
-@pytest.mark.parametrize("options", [{}, {"detrend": 0}], ids=["kernel", "python"])
+@pytest.mark.filterwarnings("ignore:.*gaps")
+def test_each_signal_may_have_its_own_gaps():
+    rng = np.random.default_rng(0)
+    z = np.where(
+        rng.random((6, len(T))) < [[0], [0.02], [0.02], [0.05], [0.3], [0.6]], np.nan, ORBITS[:6]
+    )
+    z[2, :30] = np.nan
+    many = naff_many(T, z, 3, workers=1)
+    assert many.samples.tolist() == (~np.isnan(z)).sum(axis=1).tolist()
+    for row, signal in enumerate(z):
+        assert_agrees(many, row, naff(T, signal, 3), rtol=1e-6)
+
+
+@pytest.mark.parametrize("code", [-999, 9999.9, -32768, 1e20])
+def test_a_code_for_missing_values_is_a_gap_in_a_batch_and_in_a_bare_array(code):
+    z = np.cos(np.outer([0.5, 0.6], T))
+    z[1, [7, 90, 91, 200]] = code
+    with pytest.warns(NaffdriftWarning, match="gaps|position 1: A code such as") as caught:
+        many = naff_many(T, z, 1)
+    assert "A code such as" in str(caught[0].message)
+    with pytest.warns(NaffdriftWarning, match="missing value"):
+        alone = naff(T, z[1], 1)
+    assert [*many.frequencies[:, 0], *alone.frequencies] == pytest.approx([0.5, 0.6, 0.6])
+
+
+@pytest.mark.parametrize("options", [{}, {"detrend": 0}])
 def test_lost_particles_do_not_stop_the_rest(options):
     z = ORBITS[:8].copy()
     z[0], z[1], z[2, 5:], z[3, 100], z[4, 120:] = 0, np.nan, np.nan, np.inf, np.nan
@@ -106,9 +131,10 @@ def test_gaps_masks_and_trends_are_each_named_once():
 
 
 def test_an_alias_is_warned_of():
-    t = np.sort(np.append(np.arange(0, 200, 2.0), [11.01, 30.3]))
+    rng = np.random.default_rng(0)
+    t = np.arange(100) + rng.normal(0, 0.01, 100)
     with pytest.warns(NaffdriftWarning, match="has an alias"):
-        naff_many(t, [np.cos(t)], 1, band=(0, 3))
+        naff_many(t, [np.cos(t) + rng.normal(size=100)], 1)
 
 
 @pytest.mark.parametrize("shape", [(24,), (2, 12), (12, 2), (2, 3, 4), (1, 24, 1)])
@@ -148,7 +174,7 @@ def test_arrays_of_other_libraries(small_blocks):
 @pytest.mark.parametrize("view", ["z", "z.reshape(512, -1).T"])
 def test_a_memory_map_is_never_resident_as_a_whole(tmp_path, view):
     z = np.lib.format.open_memmap(tmp_path / "z.npy", "w+", float, (1 << 16, 512))
-    z[:] = np.cos(np.arange(512.0))
+    z[:] = np.cos(np.arange(512.0)) + np.cos(np.arange(1 << 16))[:, None]
     del z
     script = f"""
 import re, numpy as np, naffdrift

@@ -16,7 +16,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from naffdrift.core import NaffdriftError, naff_many
-from naffdrift.core.spectral.kernel import library
+from naffdrift.core.spectral.finding import search
 from naffdrift.core.support.workers import local_executor, run_tasks
 
 WITH_PLUGINS = """
@@ -118,11 +118,11 @@ def test_tasks_are_drawn_as_they_are_needed():
     assert (key, next(tasks)) == (result, (3, -3))
 
 
-def test_an_interrupt_stops_the_kernel_in_the_other_threads(monkeypatch):
+def test_an_interrupt_stops_the_search_in_the_other_threads(monkeypatch):
     """The first block is empty and soon done, and its report of progress is interrupted."""
     t = np.arange(1 << 20)
     z = np.random.default_rng(0).normal(size=len(t)).cumsum() * np.exp(1j * t)
-    check, is_running, stopped = library.stop_if_abandoned, threading.Event(), []
+    check, is_running, stopped = search.stop_if_abandoned, threading.Event(), []
 
     def spied_check():
         is_running.set()
@@ -136,7 +136,7 @@ def test_an_interrupt_stops_the_kernel_in_the_other_threads(monkeypatch):
         assert is_running.wait(60)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(library, "stop_if_abandoned", spied_check)
+    monkeypatch.setattr(search, "stop_if_abandoned", spied_check)
     with pytest.raises(KeyboardInterrupt):
         naff_many(t, np.array([0 * z, z]), 500, workers=2, progress=interrupt)
     assert len(stopped) == 1

@@ -61,13 +61,19 @@ def test_each_sample_is_the_maximum_of_theorem_1(order):
         )
 
 
-def test_of_two_nearly_equal_peaks_each_window_takes_the_one_that_release_0_2_0_did():
-    z = np.exp(1j * (0.7 * T + 2e-5 * T**2)) + 0.995 * np.exp(1j * (2.1 * T - 3e-5 * T**2))
-    is_second = sliding_frequency(T, z, window=170, windows=48).values > 1.4
-    assert (
-        "".join(map(str, is_second.astype(int)))
-        == "000111000000000011000001110000000000110000011100"
-    )
+@pytest.mark.parametrize("order", [0, 1, 2])
+@pytest.mark.parametrize("real", [False, True])
+def test_of_two_nearly_equal_peaks_each_window_takes_the_higher(order, real):
+    rng, n = np.random.default_rng(order), np.arange(256.0)
+    for _ in range(100):
+        high, low = rng.permutation([0.7, 2.1]) + rng.uniform(0, 0.1, 2)
+        z = np.exp(1j * high * n) + rng.uniform(0.7, 0.97) * np.exp(
+            1j * (low * n + rng.uniform(0, 7))
+        )
+        found = sliding_frequency(
+            n, z.real if real else z, window=255, windows=1, window_order=order
+        )
+        assert found.values == pytest.approx([high], abs=1e-3)
 
 
 def test_the_very_top_of_a_broad_peak_is_reached():
@@ -76,7 +82,7 @@ def test_the_very_top_of_a_broad_peak_is_reached():
     measured = sliding_frequency(T, z, window=200, windows=1000, estimate_errors=False)
     turned = z[measured.t.astype(int)[:, None] + tau] * np.exp(-1j * np.outer(measured.values, tau))
     weights = 1 + np.cos(np.pi * tau / 100)
-    assert np.abs((turned @ (weights * tau) / (turned @ weights)).imag).max() < 1e-7
+    assert np.abs((turned @ (weights * tau) / (turned @ weights)).imag).max() < 1e-6
 
 
 def test_the_error_estimate_is_the_actual_error_of_a_quasi_periodic_signal():

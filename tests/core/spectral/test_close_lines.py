@@ -7,7 +7,7 @@ from support.close_groups import BIN, N, share_resolved
 
 
 @pytest.mark.parametrize(("lines", "gap"), [(3, 0.5), (4, 0.8)])
-def test_noise_free_groups_are_exact_on_every_build(each_build, lines, gap):
+def test_noise_free_groups_are_exact(lines, gap):
     assert share_resolved(300, lines, gap) >= 0.99
 
 
@@ -55,5 +55,5 @@ def test_under_any_window_and_anywhere(setting):
     [{"t": N[N % 100 < 80]}, {"t": N + 0.4 * np.sin(N**2)}, {"detrend": 1}, {"damped": True}],
     ids=["gaps", "uneven", "detrended", "damped"],
 )
-def test_where_python_does_the_sums(setting):
+def test_with_gaps_uneven_times_trends_and_decay(setting):
     assert share_resolved(12, 4, 0.8, **setting) == 1

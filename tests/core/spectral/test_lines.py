@@ -22,13 +22,12 @@ EXACT = {
     "alternating": (True, [(0.5, 1.0)]),
     "half a cycle": (True, [(0.0005, 1.0)]),
     "half a cycle of a sine": (True, [(0.0005, -1j)]),
-    "half a cycle on an offset": (True, [(0.0, 2.0), (0.0005, np.exp(0.3j))]),
+    "a complex offset": (False, [(0.0, 2.0), (0.0005, np.exp(0.3j))]),
     "a bin apart": (False, [(0.100, 1.0), (0.101, 0.5j)]),
     "cosines a bin apart": (True, [(0.100, 1.0), (0.101, -0.5)]),
     "a third of a bin apart": (True, [(0.1, 1.0), (0.1003, 0.5j)]),
     "tiny": (True, [(0.1234, 1e-20)]),
     "huge": (False, [(0.1234, 1e200)]),
-    "constant": (True, [(0.0, -3.0)]),
 }
 
 
@@ -65,8 +64,8 @@ def test_descending_times_give_the_same_lines():
 def test_integers_on_a_large_offset():
     counts = (2_000_000_000 + np.rint(1000 * np.cos(TURN * 0.1234 * N))).astype(np.int32)
     found = naff(N, counts, terms=2)
-    assert found.frequencies / TURN == pytest.approx([0, 0.1234], abs=1e-7)
-    assert np.abs(found.amplitudes) == pytest.approx([2e9, 1000], abs=0.1)
+    assert found.frequencies / TURN == pytest.approx([0.1234], abs=1e-7)
+    assert [found.mean, *np.abs(found.amplitudes)] == pytest.approx([2e9, 1000], abs=0.1)
 
 
 def test_white_noise_adds_no_lines():

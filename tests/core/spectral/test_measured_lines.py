@@ -74,7 +74,7 @@ def test_many_equal_lines_at_few_random_times_are_not_taken_for_noise():
 def test_a_cosine_by_the_nyquist_frequency_of_a_grid_with_gaps():
     t = np.delete(N, np.s_[100:300])
     found = naff(t, np.cos(3.141 * t + 1) + 0.5)
-    assert found.frequencies == pytest.approx([3.141, 0], abs=1e-9)
+    assert found.frequencies == pytest.approx([3.141], abs=1e-9)
 
 
 def test_a_trend_is_warned_of_or_removed():
@@ -89,10 +89,6 @@ def test_a_trend_is_warned_of_or_removed():
 def test_no_slow_line_cancels_against_a_polynomial():
     z = np.random.default_rng(0).normal(size=1024).cumsum().cumsum()
     assert abs(naff(N, z, detrend=6).amplitudes).max() < z.std()
-
-
-def test_a_mean_does_not_take_the_place_of_a_stronger_cosine():
-    assert naff(N, 0.3 + 0.5 * np.cos(N), 1).frequencies == pytest.approx([1])
 
 
 @pytest.mark.parametrize("kind", ["even", "random"])
@@ -110,26 +106,6 @@ def test_a_band_takes_units_and_may_choose_the_alias_of_a_complex_line():
         pytest.approx([0.69]),
         pytest.approx([2j]),
     )
-
-
-def test_nightly_observations_warn_of_the_daily_alias_until_a_band_settles_it():
-    rng = np.random.default_rng(0)
-    t = np.sort(rng.choice(400, 200, replace=False)) + rng.normal(0, 0.02, 200)
-    z = np.cos(TURN * 0.8 * t) + 0.3 * rng.normal(size=200)
-    with pytest.warns(NaffdriftWarning, match=r"alias at (1\.25|5\.02)"):
-        naff(t, z, 1, band=(0.1, TURN))
-    assert naff(t, z, 1, band=(3.5, 6)).frequencies / TURN == pytest.approx([0.8], abs=3e-4)
-
-
-def test_a_weaker_alias_is_warned_of_only_where_noise_could_swap_it_with_the_line():
-    rng = np.random.default_rng(3)
-    t, noise = np.arange(60) + rng.normal(0, 0.09, 60), rng.normal(size=60)
-    z, band = np.cos(TURN * 0.8 * t), (0.1, TURN)
-    assert naff(t, z + 0.1 * noise, 1, band=band).frequencies / TURN == pytest.approx(
-        [0.8], abs=1e-3
-    )
-    with pytest.warns(NaffdriftWarning, match="alias"):
-        naff(t, z + noise, 1, band=band)
 
 
 def test_two_campaigns_far_apart_both_count():

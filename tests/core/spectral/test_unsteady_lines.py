@@ -55,8 +55,8 @@ def test_a_decohering_beam():
     n = np.arange(2048)
     z = 0.3 + np.exp(-((n / 300) ** 2) / 2) * np.cos(TURN * 0.31 * n + 0.4)
     found = naff(n, z + 0.01 * np.random.default_rng(0).normal(size=2048))
-    assert found.frequencies[:2] / TURN == pytest.approx([0, 0.31], abs=2e-5)
-    assert abs(found.amplitudes).max() == pytest.approx(0.3, abs=0.001)
+    assert found.frequencies[0] / TURN == pytest.approx(0.31, abs=2e-5)
+    assert found.mean == pytest.approx(0.3, abs=0.001)
 
 
 def test_steady_lines_beside_an_unsteady_one_keep_their_accuracy():

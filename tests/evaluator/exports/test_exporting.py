@@ -136,9 +136,10 @@ def test_a_tolerance_that_was_meant_in_watts_warns(cli, tolerance):
     ],
 )
 def test_a_mistake_is_named_and_leaves_the_old_file(cli, line, message):
-    Path("a.c").write_text("old")
+    cli("export berger1978 a.c --to 1ka --from 0ka")
+    old = Path("a.c").read_bytes()
     assert message in cli(f"export {line}", fails=True).stderr
-    assert {path.name: path.read_text() for path in Path().iterdir()} == {"a.c": "old"}
+    assert {path.name: path.read_bytes() for path in Path().iterdir()} == {"a.c": old}
 
 
 def test_what_only_python_can_get_wrong(tmp_path):

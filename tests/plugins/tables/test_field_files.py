@@ -277,7 +277,7 @@ def test_real_records_go_through_unedited(cli, shared_data, name, flag, rows, fi
 
 def test_the_even_part_of_lr04_has_the_ice_ages(cli, shared_data):
     line = f"naff {shared_data}/records/LR04.csv --column 2 --from 600ka --to 0ka"
-    assert number_columns(cli, line)["period"][1:3] / 1000 == pytest.approx([102.0, 41.1], abs=0.05)
+    assert number_columns(cli, line)["period"][:2] / 1000 == pytest.approx([102.0, 41.1], abs=0.05)
 
 
 def test_a_first_column_without_a_header_is_the_epochs_only_if_no_other_could_be(file):
