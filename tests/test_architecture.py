@@ -64,7 +64,11 @@ FLOORS = {
     "cli": ["output", "options", "command", "commands", "app", "__main__"],
 }
 MOST_FILES_IN_A_FOLDER = 13
-SLOW_TO_IMPORT = {"alembic", "astropy", "jinja2", "matplotlib", "scipy", "sqlalchemy", "xarray"}
+COMPILER = {"llvmlite", "numba"}
+SLOW_TO_IMPORT = {
+    *("alembic", "astropy", "jinja2", "matplotlib", "scipy", "sqlalchemy", "xarray"),
+    *COMPILER,
+}
 
 
 def own_imports(source, package):
@@ -238,3 +242,17 @@ def test_a_lookup_loads_neither_the_plots_nor_the_search_nor_the_exports(command
     assert "naffdrift.evaluator" in loaded
     unwanted = ("plots", "core.spectral", "evaluator.exports")
     assert not loaded & {f"naffdrift.{name}" for name in unwanted}
+    assert not loaded & COMPILER
+
+
+def test_stored_formulas_are_queried_and_evaluated_without_the_compiler():
+    lines = [f"{line} la2004/z3" for line in ("catalog show", "catalog terms", "eval --at 0ka")]
+    script = (
+        "import sys; from naffdrift.cli import main\n"
+        "for line in sys.argv[1:]: main(line.split(), standalone_mode=False)\n"
+        "print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", script, "catalog list", *lines]
+    loaded = set(subprocess.check_output(command, encoding="utf-8").splitlines()[-1].split())
+    assert "sqlalchemy" in loaded
+    assert not loaded & COMPILER

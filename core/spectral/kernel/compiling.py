@@ -4,34 +4,38 @@ from __future__ import annotations
 
 import gc
 import sys
-import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
-import numba as _numba
 import numpy as np
-from numba.core import event
+
+from ...support.errors import NaffdriftError
+from .interrupts import HeldSignals
+
+with HeldSignals():
+    import numba as _numba
+    from numba.core import event
+    from numba.core.compiler_lock import global_compiler_lock
+
+    from .caching import Cache
 
 # Its annotations leave out the options that are used here.
 numba: Any = _numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_HERE = Path(__file__).parent
-# Numba does not notice a change in another file, so the name of the cache has a checksum of all.
-_CHECKSUM = zlib.crc32(
-    b"".join(
-        file.read_bytes() for file in (*sorted(_HERE.rglob("*.py")), _HERE.parent / "tones.py")
-    )
-    + repr(numba.config.BOUNDSCHECK).encode()
-)
+if numba.config.DISABLE_JIT:
+    raise NaffdriftError("The search for lines must be compiled. Unset NUMBA_DISABLE_JIT.")
+
 # Sums may be reordered, so that loops can use vector instructions. NaN and infinity stay exact.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
     "no_cfunc_wrapper": True,
 }
+_NOTICE = "naffdrift is compiling its search for lines, which takes some seconds."
+_IF_KEPT = "The result is kept for later runs."
+_IF_NOT_KEPT = "To keep the result for later runs, set NUMBA_CACHE_DIR to a writable folder."
 
 
 def inner(function: Function) -> Function:
@@ -59,46 +63,44 @@ def _for_any_value(dispatcher: Any) -> Any:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. Other threads run meanwhile."""
-    function.__qualname__ += f"_{_CHECKSUM:08x}"
     dispatcher: Any = numba.njit(function, nogil=True, **_OPTIONS)
+    load_or_compile, cache = dispatcher.compile, None
     # Where no folder is writable, each process compiles for itself.
     with suppress(RuntimeError):
-        dispatcher.enable_caching()
-    load_or_compile = dispatcher.compile
+        dispatcher._cache = cache = Cache(function)
 
-    def compile_in_turn(signature: Any) -> Any:
-        """Let one process compile while the others wait, since Numba's cache has no lock."""
-        from filelock import FileLock
-
-        with ExitStack() as held:
-            if folder := dispatcher.stats.cache_path:
-                with suppress(OSError):
-                    held.enter_context(FileLock(Path(folder, f"{function.__name__}.lock")))
-            held.enter_context(event.install_listener("numba:compile", _NOTICE))
+    def compile_with_care(signature: Any) -> Any:
+        with global_compiler_lock, ExitStack() as held:
+            if cache:
+                held.enter_context(cache.in_turn(signature, dispatcher.targetctx))
+            watcher = _Watcher(held.enter_context(HeldSignals()), is_kept=bool(cache))
+            held.enter_context(event.install_listener("numba:run_pass", watcher))
             # Collecting garbage would take a tenth of the time.
             if gc.isenabled():
                 gc.disable()
                 held.callback(gc.enable)
             return load_or_compile(signature)
 
-    dispatcher.compile = compile_in_turn
+    dispatcher.compile = compile_with_care
     return dispatcher
 
 
-class _Notice(event.Listener):
-    is_given = False
+class _Watcher(event.Listener):
+    """Tells a terminal of the wait, and lets Ctrl-C through between the compiler's passes."""
+
+    has_told = False
+
+    def __init__(self, signals: HeldSignals, is_kept: bool) -> None:
+        self._signals, self._is_kept = signals, is_kept
 
     def on_start(self, event: Any) -> None:
-        if not self.is_given and sys.stderr and sys.stderr.isatty():
-            message = "naffdrift is compiling its search for lines. This takes some seconds, once."
-            print(message, file=sys.stderr)
-        self.is_given = True
+        if not _Watcher.has_told and sys.stderr and sys.stderr.isatty():
+            print(_NOTICE, _IF_KEPT if self._is_kept else _IF_NOT_KEPT, file=sys.stderr)
+        _Watcher.has_told = True
+        self._signals.deliver()
 
     def on_end(self, event: Any) -> None:
         pass
-
-
-_NOTICE = _Notice()
 
 
 def _aligned(rows: int, columns: int) -> Any:
