@@ -1,13 +1,11 @@
 """Checks that a wheel holds all of the package and nothing else: check_wheel.py SOURCE WHEEL"""
 
-import runpy
 import sys
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
 PARTS = ("core", "plugins", "catalog", "evaluator", "plots", "cli")
-KERNEL = "core/spectral/kernel"
 MAX_WHEEL_BYTES = 2_000_000
 
 
@@ -22,9 +20,8 @@ def faults(source: Path, wheel: Path) -> Iterator[str]:
         if file.is_file()
     }
     wanted |= {f"naffdrift/{file.name}" for file in (source / "front").iterdir()}
-    building = runpy.run_path(str(source / KERNEL / "building.py"))
-    libraries = (building["library_name"](n, building["fingerprint"]()) for n in building["BUILDS"])
-    wanted |= {f"naffdrift/{KERNEL}/built/{name}" for name in libraries}
+    if not wheel.name.endswith("-py3-none-any.whl"):
+        yield f"{wheel.name} is not for every platform."
     yield from (f"{name} is missing." for name in sorted(wanted - held))
     yield from (f"{name} does not belong." for name in sorted(held - wanted))
     for needed in ("/storage/migrations/versions/", "/catalog/shipped/", "/licenses/LICENSE"):

@@ -1,4 +1,4 @@
-# Tests naffdrift on Linux, macOS and Windows, and builds a wheel for each processor.
+# Tests naffdrift on Linux, macOS and Windows, and builds its wheel and sdist.
 name: Platforms
 
 on:
@@ -19,7 +19,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
         python: ["3.11", "3.13"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 40
@@ -38,32 +38,12 @@ jobs:
       - run: python -m pip install --editable ".[dev]"
       - run: python -m pytest --numprocesses auto --dist loadfile -m "not slow" $LEFT_OUT
 
-  wheels:
-    strategy:
-      fail-fast: false
-      matrix:
-        # Each is built on its own processor, since a new kernel must run to pass its check.
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest, windows-11-arm]
-    runs-on: ${{ matrix.os }}
-    timeout-minutes: 40
-    steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.13"
-      - run: python -m pip install "cibuildwheel>=4,<5"
-      - run: python -m cibuildwheel --output-dir dist
-      - uses: actions/upload-artifact@v4
-        with:
-          name: wheels-${{ matrix.os }}
-          path: dist/*.whl
-
-  sdist:
+  package:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
-      - run: pipx run build --sdist
+      - run: pipx run build
       - uses: actions/upload-artifact@v4
         with:
-          name: sdist
-          path: dist/*.tar.gz
+          name: dist
+          path: dist/*
