@@ -26,8 +26,6 @@ _MOST_LEANING = 2.0
 # Two aliases are equally good if their log likelihoods differ by less than this: three standard
 # errors. It takes twice that to overrule the band, since the user has said where the line is.
 _TIED = 4.5
-# Only so many of the aliases that fit best are weighed against coloured noise, which is slow.
-_MOST_RIVALS = 4
 
 
 class _Aliases(NamedTuple):
@@ -92,7 +90,7 @@ def _move_to_best(block: Block, fit: Fit, slot: int) -> bool:
     return True
 
 
-def prefer_low_aliases(block: Block, fit: Fit) -> list[Tie]:
+def prefer_low_aliases(block: Block, fit: Fit, only_outsiders: bool = False) -> list[Tie]:
     """Move each line to the lowest of its equally good aliases, and return the ties that are left.
 
     One in the band is preferred to any outside, but the offset of a complex signal stays at 0.
@@ -101,31 +99,33 @@ def prefer_low_aliases(block: Block, fit: Fit) -> list[Tie]:
     sampling, ties = block.plan.sampling, []
     for slot in _free_slots(fit):
         for _ in range(_MOST_MOVES):
-            aliases = _aliases_of(block, fit, slot)
-            lines = aliases.trials.lines[:, 0]
-            omega, is_inside = sampling.shown(TURN * lines["frequency"])
-            if abs(omega[0]) < sampling.bin / 2:
+            omega, is_inside = sampling.shown(TURN * fit.lines["frequency"][0, [slot]])
+            if abs(omega[0]) < sampling.bin / 2 or (only_outsiders and is_inside[0]):
                 break
-            is_other = np.abs(omega - omega[0]) > sampling.widest_fringe
-            is_other |= is_inside > is_inside[0]
-            order = np.lexsort((np.abs(omega), ~is_inside))
-            rivals = np.flatnonzero(is_inside & is_other)
-            rivals = rivals[np.argsort(aliases.trials.state["cost"][rivals])]
-            losses = {
-                n: _loss(aliases, n, rank < _MOST_RIVALS) for rank, n in enumerate(rivals.tolist())
-            }
-            preferred = (
-                n
-                for n in order[: order.argmin()]
-                if losses.get(n, np.inf) < _TIED * (2 - is_inside[0])
-            )
-            trials = (_moved(block, fit, slot, lines[n], FINAL) for n in preferred)
+            aliases = _aliases_of(block, fit, slot)
+            lines, tied = aliases.trials.lines[:, 0], _tied(aliases)
+            omega = sampling.shown(TURN * lines["frequency"])[0]
+            lower = [n for n in tied if abs(omega[n]) < abs(omega[0]) or not is_inside[0]]
+            lower.sort(key=lambda n: abs(omega[n]))  # noqa: B023
+            trials = (_moved(block, fit, slot, lines[n], FINAL) for n in lower)
             if not (moved := next(filter(None, trials), None)):
-                if losses and losses[nearest := min(losses, key=losses.__getitem__)] < _TIED:
-                    ties.append(Tie(slot, omega[nearest] / sampling.unit))
+                ties += [Tie(slot, omega[n] / sampling.unit) for n in tied[:1]]
                 break
             fit.adopt(moved, FIRST_ROW)
     return ties
+
+
+def _tied(aliases: _Aliases) -> list[int]:
+    """Return the rows of the aliases in the band that fit as well as the line, the best first."""
+    sampling, (lines, _, state) = aliases.rest.plan.sampling, aliases.trials
+    omega, is_inside = sampling.shown(TURN * lines["frequency"][:, 0])
+    is_other = (np.abs(omega - omega[0]) > sampling.widest_fringe) | ~is_inside[0]
+    rivals = np.flatnonzero(is_inside & is_other)
+    rivals = rivals[np.argsort(state["cost"][rivals])]
+    # Coloured noise is slow to weigh, so only the best alias and the best lower one get that.
+    best = {*rivals[:1], *rivals[np.abs(omega[rivals]) < abs(omega[0])][:1]}
+    limit = _TIED if is_inside[0] else 2 * _TIED
+    return [n for n in rivals.tolist() if _loss(aliases, n, n in best) < limit]
 
 
 def _loss(aliases: _Aliases, row: int, in_colour: bool) -> float:

@@ -93,7 +93,7 @@ def _add_lines(block: Block, fit: Fit, rows: Array, spectra: Array) -> float:
             move_to_best_aliases(block, fit)
             if plan.sampling.band:
                 # Otherwise the search would go on for a line that it has, as an alias outside.
-                prefer_low_aliases(block, fit)
+                prefer_low_aliases(block, fit, only_outsiders=True)
         if plan.slots == 1:
             return narrowest
         if before_noise:

@@ -16,7 +16,7 @@ from .tone_sums import TURN
 # lower one is added too if it has _CLEARANCE times the height that the higher ones leak there.
 _COMPANION, _CLEARANCE = 0.35, 3.0
 # A peak replaces the weakest line if it is higher by this factor.
-_DISPLACING = 1.1
+_DISPLACING = 1.02
 # A peak outside the band that may be noise must be higher than any inside by this factor.
 _NOISY_OUTSIDER = 1.5
 # With fewer samples, the median of a spectrum says too little about the noise.

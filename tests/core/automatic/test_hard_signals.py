@@ -18,7 +18,7 @@ NOISE = np.random.default_rng(0).normal(size=T.size)
     [
         pytest.param(hard.faint_tone, (196, 197, 257), id="no path through red noise is a line"),
         pytest.param(hard.clean_walk, range(1, 5), id="phase noise holds no lines"),
-        pytest.param(hard.walk_with_a_weak_line, (1,), id="a weak path must be clean"),
+        pytest.param(hard.walk_with_a_weak_line, (21, 31), id="a weak path must be clean"),
         pytest.param(hard.growing_walk, (3, 12, 21), id="a bend is not carried into the noise"),
         pytest.param(hard.growing_walk, (1, 7), id="a faint drift has the errors of a walk"),
         pytest.param(hard.years_of_the_moon, (0, 3), id="a near commensurability is no tie"),

@@ -91,6 +91,7 @@ def test_the_precession_in_an_etp_curve_is_of_low_order(shared_data):
 
 @pytest.mark.slow
 def test_the_faintest_lines_of_an_etp_curve_get_no_fundamentals(shared_data):
+    """Other spans of it get 6 to 9, since side lines of chaos can become fundamentals too."""
     assert len(fit(*CASES["ETP"]()).fundamentals) <= 5
 
 
