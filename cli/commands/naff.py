@@ -57,7 +57,12 @@ _Columns = dict[str, Sequence[Any]]
 @click.option("--to", "end", metavar="EPOCH", help="Leave out the samples after this time.")
 @window_order_option
 @band_option
-@click.option("--detrend", type=int, metavar="DEGREE", help="Fit and remove a polynomial trend.")
+@click.option(
+    "--detrend",
+    type=int,
+    metavar="DEGREE",
+    help="Fit a polynomial of this degree. Default: 0 to 3, as a real signal needs.",
+)
 @click.option("--damped", is_flag=True, help="Give each line a rate of decay.")
 @click.option("--sigma", metavar="COLUMN", help="Weight the values by these standard errors.")
 @click.option(
@@ -142,6 +147,7 @@ def command(
         columns = as_columns(lines, names=lines.identify(known) if known else None)
         is_stated = lines.real and for_people and not mean
         level = [f"mean {lines.mean:.8g} ± {lines.mean_error:.2g}"] if is_stated else []
+        level += [f"a trend of degree {len(lines.trend) - 1} was fitted"] * (len(lines.trend) > 1)
     caption = [
         title,
         *filter(None, [samples.source.description]),

@@ -96,6 +96,7 @@ class Analysis:
                     columns[name][row, : len(lines)] = getattr(lines, name)
                 if with_errors:
                     columns["mean_errors"][row] = lines.mean_error
+        columns["has_trend"] &= self.detrend is None
         return columns
 
     def one(self, rows: Sequence[Array]) -> tuple[Lines, Evidence] | None:
@@ -159,7 +160,7 @@ class Analysis:
         self, values: Array, rows: Array, first: int, precisions: Array | None, columns: Columns
     ) -> tuple[Array, float]:
         """Record the lines of some rows. Return those that hold NaN, and the largest magnitude."""
-        from ..spectral.finding import Plan, even_plan, find_lines
+        from ..spectral.finding import Plan, even_plan, find_lines_and_trends
 
         step, count = float(self.t[-1] - self.t[0]) / (len(self.t) - 1), values.shape[1]
         band = self.band and (self.band[0] * step, self.band[1] * step)
@@ -172,7 +173,7 @@ class Analysis:
             if precisions is not None and start < len(precisions):
                 weights = sample_weights(precisions[part], order, self.damped)
                 plan = Plan(sampling, self.terms, self.detrend, weights=weights)
-            found = find_lines(plan, values[part], float(self.t[0] + first * step), step)
+            found = find_lines_and_trends(plan, values[part], float(self.t[0] + first * step), step)
             _record(found, rows[part], columns)
             has_nan[part], largest = found.fit.state["has_nan"], max(largest, found.largest)
         return rows[has_nan], largest

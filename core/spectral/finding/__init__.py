@@ -7,6 +7,6 @@ Frequencies are in the kernel's units. Importing this package loads Numba.
 
 from ..kernel.residuals import unevenness
 from .plan import Plan, even_plan
-from .search import find_lines
+from .search import find_lines, find_lines_and_trends
 
-__all__ = ["Plan", "even_plan", "find_lines", "unevenness"]
+__all__ = ["Plan", "even_plan", "find_lines", "find_lines_and_trends", "unevenness"]

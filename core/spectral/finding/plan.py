@@ -53,6 +53,7 @@ class Plan:
     ) -> None:
         """``weights`` replace those of an even sampling: a row for all signals, or for each."""
         self.sampling, self.terms, places = sampling, terms, sampling.places
+        self._options, self._with_trend = (outsiders, weights), dict[int, Plan]()
         self.parts = 1 if sampling.real else 2
         is_distinct = places is not None and bool(np.diff(places).all())
         self.is_gridded = is_distinct and sampling.filled_share > NEARLY_FULL
@@ -100,6 +101,11 @@ class Plan:
         self.has_aliases = bool(sampling.aliases[0].size)
         self.setups = np.array([setup], SETUP)
         self.setup = self.setups[0]
+
+    def with_trend(self, degree: int) -> Plan:
+        if degree not in self._with_trend:
+            self._with_trend[degree] = Plan(self.sampling, self.terms, degree, *self._options)
+        return self._with_trend[degree]
 
     def _plan_spectra(self, is_unweighted: bool) -> None:
         setup, sampling = self.setup, self.sampling

@@ -29,6 +29,8 @@ from .unsteady import remake_unsteady
 _UNMASKED = 0.02
 # An untangled group may free slots for new lines, which may be tangled in turn.
 _MOST_UNTANGLINGS = 4
+# A trend that the caller did not ask for has at most this degree.
+_HIGHEST_TREND = 3
 # A step of fewer multiplications than this ends before anyone could miss an answer to Ctrl-C.
 _BRIEF = 1e8
 _NEVER = np.zeros(1, bool)
@@ -52,6 +54,35 @@ def find_lines(plan: Plan, values: Array, start: float, unit: float) -> Found:
             return work.result()
         finally:
             stop[0] = True
+
+
+def find_lines_and_trends(plan: Plan, values: Array, start: float, unit: float) -> Found:
+    """Find the lines, and again with a polynomial for each real signal that proves to have a trend.
+
+    The slowest lines would otherwise only mimic the trend, in the place of true ones.
+    """
+    found = find_lines(plan, values, start, unit)
+    if not (found.has_trend and plan.is_real) or plan.setup["slowest"]:
+        return found
+    state = found.fit.state
+    for degree in range(1, min(_HIGHEST_TREND, values.shape[1] // 4) + 1):
+        rows = state["has_trend"].nonzero()[0]
+        if not rows.size:
+            break
+        # A plan may have a row of weights for each signal, so the others stay in place as zeros.
+        again = find_lines(
+            plan.with_trend(degree), values * state["has_trend"][:, None], start, unit
+        )
+        found.fit.adopt(again.fit, rows)
+        for mine, theirs in zip(found[:3], again[:3], strict=True):
+            mine[rows] = theirs[rows]
+        state["trend_degree"][rows], found = degree, found._replace(ties=again.ties)
+    return found._replace(
+        reported=int(state["reported"][-1]),
+        mean=float(state["mean"][-1]),
+        has_trend=bool(state["has_trend"].any()),
+        is_detrended=True,
+    )
 
 
 def _find_lines(plan: Plan, values: Array, start: float, unit: float, stop: Array) -> Found:

@@ -67,7 +67,7 @@ frequency, where it is its own mirror image. ``slot`` is its index among its sig
 FIT = _record(
     rivals="rivals",
     floats="scale mean reach energy cost rounding floor tolerance closer_gain narrowest loosest",
-    integers="samples newest rival_count reported",
+    integers="samples newest rival_count reported trend_degree",
     flags="is_at_noise has_trend has_nan",
 )
 """The state of one signal's search.
@@ -136,8 +136,11 @@ class Found(NamedTuple):
     fit: Fit
     ties: list[Tie]
     reported: int
-    """This and the next two are the last signal's: how many lines are reported."""
+    """This and the mean are the last signal's."""
     mean: float
     has_trend: bool
+    """Whether the slowest lines of any signal only mimic a trend."""
     largest: float
     """The largest magnitude among the signals that could be used, or 0 if none could."""
+    is_detrended: bool = False
+    """Whether any signal was given a ``trend_degree`` that the caller did not ask for."""

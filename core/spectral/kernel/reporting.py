@@ -15,8 +15,8 @@ from .tone_sums import TURN, envelope, phasor
 # Any measured signal wanders a little, so a trend is reported only if it reaches this share of the
 # strongest line.
 _NOTABLE_SHARE = 0.25
-# An unsteady line within this many bins of frequency 0 only mimics a trend.
-_TREND_LINE = 1.05 * USUAL_GAP
+# An unsteady line within this factor of the lowest frequency allowed only mimics a trend.
+_TREND_LINE = 1.05
 
 
 @entry
@@ -31,7 +31,7 @@ def report(
     amplitudes: Array,
     decay_rates: Array,
 ) -> tuple[int, float, bool]:
-    """Write the lines that were asked for, and then NaN. Return the last row's summary.
+    """Write the lines that were asked for, and then NaN. Return their summary for ``Found``.
 
     ``start`` is the first time, and ``unit`` the length of a unit of τ. Phases are at t = 0, and
     moduli at the first sample. Each line's ``place`` in the report is -1 if it has none.
@@ -71,10 +71,13 @@ def report(
             amplitudes[row, place] = amplitude * complex(math.cos(phase), -math.sin(phase)) * size
             frequencies[row, place], decay_rates[row, place] = frequency, TURN * line.decay / unit
             strongest = max(strongest, strength(line))
-            if line.is_unsteady and abs(wrapped(shown)) < _TREND_LINE * setup.bin:
+            if line.is_unsteady and abs(wrapped(shown)) < _TREND_LINE * max(
+                USUAL_GAP * setup.bin, setup.slowest
+            ):
                 slow = max(slow, strength(line))
             line.place, line.height, reported = place, -1.0, place + 1
-        has_trend = not setup.slowest and slow > _NOTABLE_SHARE * strongest
+        fit.has_trend = slow > _NOTABLE_SHARE * strongest
+        has_trend |= fit.has_trend
         mean = fit.mean = fit.mean * fit.scale if setup.is_real else 0.0
-        fit.reported, fit.has_trend = reported, has_trend
+        fit.reported = reported
     return reported, mean, has_trend

@@ -30,8 +30,8 @@ _MOST_CHANCE = 0.5
 # A search that reaches this share of the Nyquist frequency of the short steps needs no warning.
 _SHORTFALL = 0.5
 TREND_WARNING = (
-    "The signal has a trend, or a cycle too slow for its span, and the slowest lines only mimic "
-    "that. `detrend=1` removes a straight line."
+    "The slowest lines only mimic a trend, or a cycle too slow for the span. To leave it out, give "
+    "the degree of a polynomial that can follow it as `detrend=`."
 )
 
 
@@ -68,7 +68,8 @@ def naff(
         their unit, as in ``("19kyr", "24kyr")``. Strong lines outside it are fitted too.
         Default: up to π over the step, or for uneven times as far as they can tell.
     detrend : int, optional
-        The degree of a polynomial that is fitted with the lines, and left out of the result.
+        The degree of a polynomial that is fitted with the lines, and left out of the result. By
+        default a real signal with a trend gets one of degree 1 to 3, which the result keeps.
     damped : bool
         Give each line a rate of decay too. Only the end of the signal is then tapered.
     sigma : array_like, optional
@@ -114,7 +115,7 @@ def naff(
         lines, evidence = lines_of(samples, terms, window_order, limits, detrend, bool(damped))
         if warning := reach_warning(samples.t, limits) or alias_warning(evidence):
             warnings.warn(warning, NaffdriftWarning, stacklevel=2)
-    if evidence.found.has_trend:
+    if evidence.found.has_trend and detrend is None:
         warnings.warn(TREND_WARNING, NaffdriftWarning, stacklevel=2)
     return lines
 
@@ -131,7 +132,9 @@ def lines_of(
     values, sigma = samples.signal(), samples.sigma.get("z")
     require_signal(values, "z")
     detrend = checked_degree(detrend, len(values))
-    evidence = measure_lines(samples.t, values, terms, order, band, detrend, damped, sigma)
+    evidence = measure_lines(
+        samples.t, values, terms, order, band, detrend, damped, sigma, adds_trend=True
+    )
     real, unit = np.isrealobj(values), samples.units.get("z", "")
     start, is_detrended = samples.interval[0], detrend is not None
     return as_lines(evidence, real, samples.time_unit, start, unit, is_detrended), evidence

@@ -56,9 +56,11 @@ class Design:
         self.real, self.damped = sampling.real, sampling.damped
         self._half = float(sampling.tau[-1])
         self._polynomials = 0 if trend_degree is None else trend_degree + 1
-        self._trend = sampling.trend(self._polynomials)
+        self._basis = sampling.trend(self._polynomials)
+        self.trend: Any = 0.0
         if self._polynomials:
-            self.z = z - (self._trend @ (sampling.weights * z)) @ self._trend
+            self.trend = (self._basis @ (sampling.weights * z)) @ self._basis
+            self.z = z - self.trend
 
     def total(self, tones: Tones, amplitudes: Array) -> Array:
         """Return the sum of these lines at the samples."""
@@ -83,7 +85,7 @@ class Design:
             tau, root = self.sampling.tau[rows], np.sqrt(weights[rows])[:, None]
             shapes = tones.at(tau, self._half)
             x = tau[:, None] / self._half
-            columns = np.hstack([shapes, self._trend[:, rows].T, shapes * x])
+            columns = np.hstack([shapes, self._basis[:, rows].T, shapes * x])
             columns = np.multiply(columns.conj(), root, order="C")
             for turned in (columns,) if self.real else (columns, 1j * columns):
                 parts = turned.view(float)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import polynomial
 
 from ...support.arrays import Array
 from ..kernel.records import Found
@@ -20,10 +21,10 @@ class Evidence:
     def __init__(
         self,
         found: Found,
-        design: Callable[[float], Design],
+        design: Callable[[float, int], Design],
         noise_shapes: Sequence[Shape] = BENT_POWER_LAWS,
     ) -> None:
-        """``design`` makes the signal's design, given the scale by which it was divided."""
+        """``design`` makes the signal's design, given its scale and any trend that was added."""
         self.found, self._design, self._noise_shapes = found, design, noise_shapes
 
     @cached_property
@@ -32,7 +33,7 @@ class Evidence:
 
     @cached_property
     def design(self) -> Design:
-        return self._design(self.scale)
+        return self._design(self.scale, int(self.found.fit.state["trend_degree"][0]))
 
     @property
     def rows(self) -> Array:
@@ -61,6 +62,14 @@ class Evidence:
     @cached_property
     def mean_error(self) -> float:
         return self.scale * mean_error(self.design, self.account, self.uncertainty.background)
+
+    def trend(self) -> Array:
+        """Return the polynomial that was fitted with the lines, in powers of t − the first time."""
+        design, account, sampling = self.design, self.account, self.design.sampling
+        rest = design.trend + design.z - design.total(account.tones, account.amplitudes)
+        elapsed, root = (sampling.tau - sampling.tau[0]) * sampling.unit, np.sqrt(sampling.weights)
+        fitted = polynomial.polyfit(elapsed, rest, design.trend_degree or 0, w=root)
+        return np.asarray(self.scale * fitted)
 
     def total(self, which: Array) -> Array | float:
         """Return the sum of some reported lines at the samples, in the signal's own unit."""

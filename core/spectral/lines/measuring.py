@@ -56,14 +56,17 @@ def measure_lines(
     noise_shapes: Sequence[Shape] = BENT_POWER_LAWS,
     highest: float | None = None,
     outsiders: int = USUAL_OUTSIDERS,
+    adds_trend: bool = False,
 ) -> Evidence:
     """Measure the lines of checked arrays as ``naff`` does, but without its warnings.
 
     ``highest`` ends the search at times on no grid. Up to so many ``outsiders``, which are lines
-    outside the band, are fitted too.
+    outside the band, are fitted too. If it ``adds_trend``, a real signal gets one if it needs it.
     """
     sampling_to = partial(Sampling, t, np.isrealobj(z), order, sigma, band, damped)
-    search = partial(_search, z, float(t[0]), terms, trend_degree, noise_shapes, outsiders)
+    search = partial(
+        _search, z, float(t[0]), terms, trend_degree, noise_shapes, outsiders, adds_trend
+    )
     wide = sampling_to(highest)
     if wide.highest <= wide.usual or conceals_fast_lines(wide):
         return search(wide)
@@ -83,6 +86,7 @@ def _search(
     trend_degree: int | None,
     noise_shapes: Sequence[Shape],
     outsiders: int,
+    adds_trend: bool,
     sampling: Sampling,
 ) -> Evidence:
     if sampling.is_even and not np.ptp(sampling.variances):
@@ -91,12 +95,15 @@ def _search(
     else:
         plan = _finding().Plan(sampling, terms, trend_degree, outsiders)
     values = np.array([plan.laid_out(z)], float if sampling.real else complex)
-    found = _finding().find_lines(plan, values, start, float(sampling.unit))
+    find = _finding().find_lines_and_trends if adds_trend else _finding().find_lines
+    found = find(plan, values, start, float(sampling.unit))
     return Evidence(found, partial(_design, sampling, z, trend_degree), noise_shapes)
 
 
-def _design(sampling: Sampling, z: Array, degree: int | None, scale: float) -> Design:
-    return Design(sampling, z / scale, 0 if degree is None and sampling.real else degree)
+def _design(
+    sampling: Sampling, z: Array, degree: int | None, scale: float, added: int = 0
+) -> Design:
+    return Design(sampling, z / scale, added if degree is None and sampling.real else degree)
 
 
 def measure_if_plain(
@@ -119,7 +126,7 @@ def measure_if_plain(
     # This is a copy, since the error bars must not change if the caller writes to the array.
     values = z[None].astype(float if real else complex, "C")
     plan = finding.even_plan(count, real, order, terms, degree, damped)
-    found = finding.find_lines(plan, values, first, step)
+    found = finding.find_lines_and_trends(plan, values, first, step)
     if not found.largest or (found.largest >= SMALLEST_CODE and rows_with_codes(values)):
         return None
     design = partial(_plain_design, values, first, last, order, degree, damped)
@@ -134,8 +141,9 @@ def _plain_design(
     degree: int | None,
     damped: bool,
     scale: float,
+    added: int,
 ) -> Design:
     t = np.linspace(first, last, values.shape[1])
     return _design(
-        Sampling(t, np.isrealobj(values), order, damped=damped), values[0], degree, scale
+        Sampling(t, np.isrealobj(values), order, damped=damped), values[0], degree, scale, added
     )

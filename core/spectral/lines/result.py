@@ -28,7 +28,7 @@ COLUMNS = ("frequencies", "amplitudes", "decay_rates")
 
 @dataclass(frozen=True, eq=False)
 class Lines(ComparedByValue):
-    """The result of `naff`: z(t) ≈ mean + Σ a·exp(iωt − γ(t − start)), or its real part.
+    """The result of `naff`: z(t) ≈ trend + Σ a·exp(iωt − γ(t − start)), or its real part.
 
     The strongest line comes first. Errors are one standard deviation, from the noise near each
     line's own frequency; they are NaN for lines that `naff` did not measure, or that were changed.
@@ -51,10 +51,11 @@ class Lines(ComparedByValue):
     unit : str
         The unit of the amplitudes, if the signal stated one.
     mean : float
-        A real signal's constant term, which is fitted with the lines. With `detrend`, it is the
-        trend's mean under the window. It is 0 for a complex signal, whose offset is a line.
-    detrended : bool
-        Whether `detrend` was given. The sum of the lines then leaves out the trend and its mean.
+        A real signal's constant term, which is fitted with the lines, or with a trend that trend's
+        mean under the window. It is 0 for a complex signal, whose offset is a line.
+    trend : tuple of float
+        The polynomial in the sum, by ascending powers of t − `start`. For a real signal it is the
+        mean, with up to three more powers if the signal has a trend. It is empty with `detrend`.
 
     Examples
     --------
@@ -74,7 +75,7 @@ class Lines(ComparedByValue):
     start: float = 0.0
     unit: str = ""
     mean: float = 0.0
-    detrended: bool = False
+    trend: tuple[float, ...] = ()
     # This is not a field, so `asdict` and `==` ignore it, but `dataclasses.replace` passes it on.
     _evidence: InitVar[Evidence | None] = field(default=None, kw_only=True)
 
@@ -133,7 +134,7 @@ class Lines(ComparedByValue):
         return quantity(evidence)[evidence.rows] if evidence else np.full(len(self), np.nan)
 
     def __call__(self, t: ArrayLike) -> Array:
-        """Sum the lines and the mean, without any trend that `naff` was asked to remove.
+        """Sum the lines and the `trend`.
 
         Parameters
         ----------
@@ -154,7 +155,7 @@ class Lines(ComparedByValue):
         -1.0
         """
         times = as_times(t, self.time_unit or stated_time_unit(t))
-        total = np.full(times.shape, 0 if self.detrended else self.mean, complex)
+        total = np.asarray(np.polyval(self.trend[::-1], times - self.start), complex)
         for omega, size, decay in zip(
             self.frequencies, self.amplitudes, self.decay_rates, strict=True
         ):
@@ -242,6 +243,7 @@ def as_lines(
     """Return the reported lines. The checks of ``__init__`` would outlast a small search."""
     found, lines = evidence.found, object.__new__(Lines)
     frequencies, amplitudes, decay_rates = found[:3]
+    trend = tuple(evidence.trend().tolist()) if found.is_detrended else (found.mean,)
     frequencies.setflags(write=False)
     amplitudes.setflags(write=False)
     decay_rates.setflags(write=False)
@@ -254,7 +256,7 @@ def as_lines(
         start=start,
         unit=unit,
         mean=found.mean,
-        detrended=detrended,
+        trend=trend if real and not detrended else (),
         _evidence=evidence,
     )
     return lines

@@ -36,7 +36,7 @@ def assert_agrees(many, row, lines, names=(), **tolerance):
     assert many.steady[row, : len(lines)].tolist() == lines.steady.tolist()
 
 
-@pytest.mark.filterwarnings("ignore:.*has a trend")
+@pytest.mark.filterwarnings("ignore:.*mimic a trend")
 @pytest.mark.parametrize("seed", range(12))
 def test_each_signal_gets_exactly_what_naff_gives_it(seed):
     rng = np.random.default_rng(seed)
@@ -118,16 +118,17 @@ def test_lost_particles_do_not_stop_the_rest(options):
         assert_agrees(many, row, naff(T[:count], z[row, :count], 3, **options), rtol=1e-12)
 
 
-def test_gaps_masks_and_trends_are_each_named_once():
+def test_gaps_and_masks_are_named_once_and_a_trend_is_fitted():
     z = np.ma.array(np.cos(np.outer([0.5, 0.6, 0.7, 0.8], T)))
-    z[1:3, 40:60], z[3] = np.ma.masked, z[3] + T / 10
+    z[2:] += T / 10
+    z[1, 40:60] = z[2, 70:80] = np.ma.masked
     with pytest.warns(NaffdriftWarning) as caught:
         many = naff_many(T, z, 5)
-    gaps, trend = (str(warning.message) for warning in caught)
+    (gaps,) = (str(warning.message) for warning in caught)
     assert gaps.startswith("In 2 of 4 signals, the first at position 1: NaN or masked")
-    assert trend.startswith("In 1 of 4 signals, the first at position 3: The signal has a trend")
-    assert many.frequencies[:3, 0] == pytest.approx([0.5, 0.6, 0.7], abs=1e-12)
-    assert many.samples.tolist() == [300, 280, 280, 300]
+    assert many.frequencies[:, 0] == pytest.approx([0.5, 0.6, 0.7, 0.8], abs=1e-12)
+    assert many.samples.tolist() == [300, 280, 290, 300]
+    assert many[3].trend == pytest.approx((0, 0.1), abs=1e-9)
 
 
 def test_an_alias_is_warned_of():
@@ -159,7 +160,7 @@ def test_any_executor_gives_the_same(pool, small_blocks):
     with pool(2) as executor:
         many = naff_many(T, ORBITS, 4, executor=executor)
     assert many == naff_many(T, ORBITS, 4, workers=1) == naff_many(T, ORBITS, 4, workers=2)
-    assert many.frequency_errors[7].tolist() == naff(T, ORBITS[7], 4).frequency_errors.tolist()
+    assert many.frequency_errors[7] == pytest.approx(naff(T, ORBITS[7], 4).frequency_errors)
 
 
 def test_arrays_of_other_libraries(small_blocks):

@@ -77,10 +77,25 @@ def test_a_cosine_by_the_nyquist_frequency_of_a_grid_with_gaps():
     assert found.frequencies == pytest.approx([3.141], abs=1e-9)
 
 
-def test_a_trend_is_warned_of_or_removed():
+@pytest.mark.parametrize("terms", [1, 10])
+@pytest.mark.parametrize("kind", ["even", "random"])
+@pytest.mark.parametrize("trend", [(3, 0.05), (300, 0.1, 1e-4), (0, 0, 1e-4, -1e-7)])
+def test_a_trend_is_fitted_unasked_and_takes_no_lines_place(trend, kind, terms):
+    t = 5000 + times(np.random.default_rng(0), kind, 1000)
+    z = np.polyval(trend[::-1], t - t[0]) + 0.1 * np.sin(0.3 * t)
+    found = naff(t, z, terms)
+    assert found.frequencies == pytest.approx([0.3], abs=1e-10)
+    assert found.trend == pytest.approx(trend, rel=1e-7, abs=1e-9)
+    assert found(t) == pytest.approx(z, abs=1e-8)
+
+
+def test_the_trend_of_a_complex_signal_is_warned_of():
+    with pytest.warns(NaffdriftWarning, match="mimic a trend.*detrend="):
+        naff(N, (N / 1000) ** 6 + 1j * N)
+
+
+def test_a_trend_that_is_asked_for_is_removed():
     z = 0.05 * N + 0.1 * np.sin(0.3 * N)
-    with pytest.warns(NaffdriftWarning, match="trend.*detrend=1"):
-        assert abs(naff(N, z).amplitudes).max() < z.max()
     found = naff(N, z, detrend=1)
     assert (found.frequencies, found.amplitudes) == (pytest.approx([0.3]), pytest.approx([-0.1j]))
     assert len(naff(N, 3 + N**2, detrend=2)) == 0
