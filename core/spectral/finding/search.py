@@ -131,6 +131,9 @@ def _add_lines(block: Block, fit: Fit, rows: Array, spectra: Array) -> float:
             before_noise.state["is_at_noise"] &= (
                 fit.state["cost"] >= _UNMASKED * before_noise.state["cost"]
             )
+        rows = rows[~fit.state["is_complete"][rows]]
+        if not rows.size:
+            break
         stop_if_abandoned()
         spectra = block.spectra(fit, rows)
     if before_noise:

@@ -68,7 +68,7 @@ FIT = _record(
     rivals="rivals",
     floats="scale mean reach energy cost rounding floor tolerance closer_gain narrowest loosest",
     integers="samples newest rival_count reported trend_degree",
-    flags="is_at_noise has_trend has_nan",
+    flags="is_at_noise is_complete has_trend has_nan",
 )
 """The state of one signal's search.
 
@@ -77,7 +77,8 @@ The signal was divided by ``scale``, and ``mean`` was taken from it. Its times `
 below the ``floor`` may be only rounding. If the lines could come closer, one more step would
 lower the cost by ``closer_gain``. ``narrowest`` is
 the smallest gap in bins, and ``loosest`` is the same less the widths of damped lines. The
-``rivals`` are other frequencies at which the line in the slot ``newest`` could start.
+``rivals`` are other frequencies at which the line in the slot ``newest`` could start. A search
+``is_complete`` if it has all its lines, and the residual can hold none that is higher.
 """
 
 

@@ -153,8 +153,13 @@ def descend(
             gain = find_step(setup, best, system, gap, damping, matrix, bounds, step)
             move = _take_step(setup, best, step, longest, moved)
             is_safe = move * last_move < _SECANT_ERROR if by_secant else move * move < _NEWTON_ERROR
-            if is_safe and _is_slight(setup, best, step, fit, harmonics is not None):
+            change = _change(setup, best, step, fit) if is_safe else np.inf
+            # Only under symmetric weights are the amplitudes nearly independent of the frequencies.
+            is_final = harmonics is not None and change < _LAST_SHARE
+            if is_final or TIGHT < fit.tolerance > change:
                 best, fit.cost = moved, fit.cost - gain
+                if is_final and count > 1:
+                    fit.tolerance = FINAL
                 break
             if (steps and _is_needless(best, fit, gain)) or (by_secant and move < _SHORTEST_SECANT):
                 break
@@ -192,18 +197,13 @@ def _is_needless(lines: Array, fit: Record, gain: float) -> bool:
 
 
 @inner
-def _is_slight(setup: Record, lines: Array, step: Array, fit: Record, is_symmetric: bool) -> bool:
-    """Whether a step changes the lines so little that their amplitudes may stay as they are.
-
-    Only under symmetric weights are the best amplitudes nearly independent of the frequencies.
-    """
-    change = 0.0
+def _change(setup: Record, lines: Array, step: Array, fit: Record) -> float:
+    """Return the mean square by which a step changes the lines, as a share of the cost."""
+    change, cost = 0.0, fit.cost - _NEAR_ROUNDING * fit.rounding
     for n in range(len(lines)):
         rate = abs(step[n]) + (abs(step[len(lines) + n]) if setup.is_damped else 0.0)
         change += lines[n].height * lines[n].height * rate * rate
-    share = fit.tolerance if fit.tolerance > TIGHT else _LAST_SHARE * is_symmetric
-    change *= _spread(setup) * (1 + setup.is_real)
-    return change < share * (fit.cost - _NEAR_ROUNDING * fit.rounding)
+    return change * _spread(setup) * (1 + setup.is_real) / cost if cost > 0 else np.inf
 
 
 @inlined
@@ -259,7 +259,7 @@ def _summarise(
     step: Array,
     fit: Record,
 ) -> None:
-    """Record a fit's gaps, what it could gain from closer lines, and its level of rounding.
+    """Record a fit's gaps, its gain from closer lines, its rounding, and whether it is complete.
 
     A line's rounding error is magnified if the others can nearly compensate for a change of its
     frequency. The factor is the square root of its variance inflation factor.
@@ -273,7 +273,11 @@ def _summarise(
         gain = find_step(setup, lines, system, SMALLEST_GAP, 1e-14, matrix, bounds, step)
         fit.closer_gain = gain * (fit.narrowest < 1.01 * USUAL_GAP)
     spread, fit.floor = _spread(setup), 0.0
+    # No peak of the residual can exceed its rms, by the Cauchy-Schwarz inequality.
+    highest = math.sqrt((abs(fit.cost) + fit.rounding) / (1 + setup.is_real))
+    fit.is_complete = len(lines) == setup.terms and not setup.has_band
     for n in range(len(lines)):
+        fit.is_complete &= lines[n].height > highest
         inverse = 1 / curvature(system, n)
         if is_exact:
             inverse = (
