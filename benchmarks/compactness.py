@@ -10,8 +10,7 @@ from numpy.polynomial import chebyshev
 from racing import rms
 from scipy.interpolate import CubicSpline
 
-from naffdrift.core import fit_samples, run_system
-from naffdrift.core.spectral.lines.measuring import measure_lines
+from naffdrift.core import fit_samples, naff, run_system
 from naffdrift.plots.style import PALETTE, new_figure, save_figure
 
 FLOAT = 8
@@ -35,13 +34,13 @@ def drifting(problem):
 
 
 def constant(t, z):
-    """The best that constant frequencies can do: fitted all together, even where they cancel.
+    """The lines of `naff`, with their amplitudes fitted all together, even where they cancel.
 
     There is no window, since the error is judged up to the ends.
     """
     for terms in (5, 10, 25, 50, 100, 200, 400):
-        evidence = measure_lines(t, z, terms, order=0, may_cancel=True)
-        yield 3 * FLOAT * len(evidence.rows), rms(z - evidence.total(evidence.rows))
+        tones = np.exp(1j * np.outer(t - t.mean(), naff(t, z, terms, window_order=0).frequencies))
+        yield 3 * FLOAT * tones.shape[1], rms(z - tones @ np.linalg.lstsq(tones, z)[0])
 
 
 def piecewise_chebyshev(z, degree=63):

@@ -85,7 +85,11 @@ def cell(signals, terms, tunes):
     )
     each = {n: 1e6 * s / len(batch if n == "many" else signals) for n, s in seconds.items()}
     peer, many = min(finalists, key=each.get), found["many"]
-    ours = [*zip(many.frequencies, many.amplitudes, strict=True)][: len(signals)]
+    # A real signal's mean is fitted beside its lines, and is judged as one more of them.
+    ours = [
+        (np.append(many.frequencies[k], 0), np.append(many.amplitudes[k], many.means[k]))
+        for k in range(len(signals))
+    ]
     theirs = [lines() for lines in found[peer]]
     judged = np.transpose([accuracy(signals, lines, tunes) for lines in (ours, theirs)])
     return [

@@ -169,7 +169,7 @@ class Workforce:
         return {name: each.reshape((*shape, *each.shape[1:])) for name, each in results.items()}
 
     def _pool(self, workers: int, is_compiled: bool) -> AbstractContextManager[Executor]:
-        """Return an executor: threads for the kernel, which releases the GIL, or else processes."""
+        """Return an executor: threads for compiled work, which releases the GIL, or processes."""
         from multiprocessing import current_process
 
         if self.executor:
