@@ -150,7 +150,7 @@ def command(
         level += [f"a trend of degree {len(lines.trend) - 1} was fitted"] * (len(lines.trend) > 1)
     caption = [
         title,
-        *filter(None, [samples.source.description]),
+        *filter(None, [samples.source.description.removesuffix(".")]),
         *level,
         f"frequency in {'cycles' if cycles else 'rad'} per {per_unit(unit)}",
         *[f"period in {period_unit}"] * bool(period_unit),
