@@ -105,10 +105,9 @@ def uncertainty_of(design: Design, account: Account, shapes: Sequence[Shape]) ->
     hop = farthest_fringes(sampling, residual, tones.omega, amplitudes, ratios) / 2 * ~tones.pinned
     omega, phase = np.array([omega, phase]) + hop
     # If two lines are nearly degenerate, only the size and the band of the record bound their
-    # errors.
-    largest = (
-        np.abs(design.z).max() if design.damped else np.sqrt(record_variance * (1 + design.real))
-    )
+    # errors. A trend that was fitted under a taper can add variance at the ends.
+    variance = min(record_variance, float(np.var(design.z + design.trend)))
+    largest = np.abs(design.z).max() if design.damped else np.sqrt(variance * (1 + design.real))
     omega = np.minimum(omega, sampling.modes[-2] * sampling.spacing)
     false_alarm = anywhere(here, search_trials(design, tones.omega))
     return Uncertainty(
