@@ -14,6 +14,8 @@ DECISIVE = 0.25
 PRESSED = 1.01 * USUAL_GAP
 # Lines within so many bins of each other may be a single line.
 _TWINS = 0.1
+# A line that only fits noise seldom lowers the cost by more than the share of so many values.
+_CHANCE_GAIN = 10
 # A line beyond the usual frequencies is less likely by this power of their ratio.
 _PRIOR_SLOPE = 2
 
@@ -44,15 +46,17 @@ def refine_best_rival(block: Block, fit: Fit, rows: Array) -> float:
 
 def _surprise(block: Block, fit: Fit, rows: Array) -> Array:
     """Return minus the log posterior of a fit in white noise, up to a constant."""
-    weights, state = block.window[0, 0], fit.state
+    state = fit.state
     cost = np.maximum(state["cost"][rows], state["rounding"][rows])
     speed = np.abs(fit.lines["frequency"][rows, state["newest"][rows]]) / block.plan.setup["usual"]
-    # A line that fades early is fitted to few of the samples.
-    values = (
-        block.plan.parts / (weights @ weights) / (FADING_SHARE if block.plan.sampling.damped else 1)
-    )
-    spare = np.maximum(values - 3 * fit.is_used[rows].sum(axis=1), 1)
+    spare = np.maximum(_independent_values(block) - 3 * fit.is_used[rows].sum(axis=1), 1)
     return spare / 2 * np.log(cost) + _PRIOR_SLOPE * np.where(speed > 1, 1 + np.log(speed), 0)
+
+
+def _independent_values(block: Block) -> float:
+    weights, plan = block.window[0, 0], block.plan
+    # A line that fades early is fitted to few of the samples.
+    return float(plan.parts / (weights @ weights) / (FADING_SHARE if plan.sampling.damped else 1))
 
 
 def _close_in(block: Block, fit: Fit, rows: Array) -> None:
@@ -85,7 +89,7 @@ def pin_at_nyquist(block: Block, fit: Fit, rows: Array) -> None:
 
 
 def _merge_twins(block: Block, fit: Fit) -> None:
-    """Drop the weaker of the two closest lines, if the fit is as good without it."""
+    """Drop the weaker of the two closest lines, if the fit is as good without it, up to noise."""
     slots = np.flatnonzero(fit.is_used[0])
     slots = slots[np.argsort(fit.lines["frequency"][0, slots])]
     gaps = np.diff(fit.lines["frequency"][0, slots])
@@ -95,4 +99,5 @@ def _merge_twins(block: Block, fit: Fit) -> None:
     merged.is_used[0, twins[fit.lines["height"][0, twins].argmin()]] = False
     merged.state["tolerance"] = np.minimum(fit.state["tolerance"], TIGHT)
     block.descend(merged, gap=SMALLEST_GAP)
-    fit.adopt(merged, merged.state["cost"] < fit.state["cost"] + merged.state["rounding"])
+    as_good = fit.state["cost"] * (1 + _CHANCE_GAIN / _independent_values(block))
+    fit.adopt(merged, merged.state["cost"] < as_good + merged.state["rounding"])

@@ -41,8 +41,8 @@ _NEAR_ROUNDING = 1e3
 # This is about the weighted mean square of the times under Hann's window, in half spans squared.
 _USUAL_SPREAD = 0.125
 # This is the magnification of rounding errors for lines at the smallest gap, and the factor by
-# which the residual of exact close lines may exceed its estimate.
-_MOST_MAGNIFICATION, _CLOSE_LINE_ROUNDING = 1e4, 16.0
+# which the power of the residual of exact close lines may exceed its estimate.
+_MOST_MAGNIFICATION, _CLOSE_LINE_ROUNDING = 1e4, 256.0
 
 
 @entry
