@@ -90,8 +90,10 @@ def test_a_trend_is_fitted_unasked_and_takes_no_lines_place(trend, kind, terms):
 
 
 def test_the_trend_of_a_complex_signal_is_warned_of():
-    with pytest.warns(NaffdriftWarning, match="mimic a trend.*detrend="):
-        naff(N, (N / 1000) ** 6 + 1j * N)
+    """Lines that cancel can mimic it to rounding, so it is tried with many rounding errors."""
+    for rounding in 1e-14 * np.random.default_rng(0).normal(size=(30, len(N))):
+        with pytest.warns(NaffdriftWarning, match="mimic a trend.*detrend="):
+            naff(N, ((N / 1000) ** 6 + 1j * N) * (1 + rounding))
 
 
 def test_a_trend_that_is_asked_for_is_removed():

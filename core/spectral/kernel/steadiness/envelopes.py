@@ -114,8 +114,10 @@ def envelope_wins(
     """
     parameters, each, highest = band.parameters, 2 - band.meets_mirror, band.degree
     spread, weights, re, im = _orthonormalise(nodes, count, highest), nodes[0], nodes[4], nodes[5]
+    # A polynomial is about the strongest line, since weak ones may pull the band's centre away.
     for n in range(count):
-        re[n], im[n] = nodes[2, n], nodes[3, n]
+        shifted = complex(nodes[2, n], nodes[3, n]) * phasor(-start * nodes[1, n])
+        re[n], im[n] = shifted.real, shifted.imag
     for degree in range(highest + 1 if tries_polynomial else 0):
         polynomial, a, b, left = nodes[POLYNOMIALS + degree], 0.0, 0.0, 0.0
         for n in range(count):
