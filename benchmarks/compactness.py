@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from racing import rms
 from scipy.interpolate import CubicSpline
+from scipy.optimize import least_squares
 
 from naffdrift.core import fit_samples, naff, run_system
 from naffdrift.plots.style import PALETTE, new_figure, save_figure
@@ -34,13 +35,40 @@ def drifting(problem):
 
 
 def constant(t, z):
-    """The lines of `naff`, with their amplitudes fitted all together, even where they cancel.
+    """The best that constant frequencies can do: fitted all together, even where they cancel.
 
-    There is no window, since the error is judged up to the ends.
+    There is no window, since the error is judged up to the ends. Lines of the residual are added
+    a few at a time, and every tenth sample is enough to fit them.
     """
+    t, omega = (t - t.mean()) / np.ptp(t), np.empty(0)
+    few, residual = slice(None, None, 10), z
     for terms in (5, 10, 25, 50, 100, 200, 400):
-        tones = np.exp(1j * np.outer(t - t.mean(), naff(t, z, terms, window_order=0).frequencies))
-        yield 3 * FLOAT * tones.shape[1], rms(z - tones @ np.linalg.lstsq(tones, z)[0])
+        while len(omega) < terms:
+            more = min(terms - len(omega), 1 + len(omega) // 8)
+            added = naff(t[few], residual[few], more, window_order=0).frequencies
+            omega = freely_fitted(t[few], z[few], np.append(omega, added))
+            tones = np.exp(1j * np.outer(t, omega))
+            residual = z - tones @ np.linalg.lstsq(tones, z)[0]
+        yield 3 * FLOAT * len(omega), rms(residual)
+
+
+def freely_fitted(t, z, omega):
+    """Refine frequencies by variable projection, with Kaufman's Jacobian (1975, BIT 15, 49)."""
+
+    def project(omega):
+        tones = np.exp(1j * np.outer(t, omega))
+        return tones, *np.linalg.qr(tones)
+
+    def misses(omega):
+        q = project(omega)[1]
+        return (z - q @ (q.conj().T @ z)).view(float)
+
+    def slopes(omega):
+        tones, q, r = project(omega)
+        moved = -1j * t[:, None] * tones * np.linalg.solve(r, q.conj().T @ z)
+        return np.ascontiguousarray((moved - q @ (q.conj().T @ moved)).T).view(float).T
+
+    return least_squares(misses, omega, slopes, x_scale="jac", gtol=None, max_nfev=12).x
 
 
 def piecewise_chebyshev(z, degree=63):
@@ -63,7 +91,7 @@ def main(path):
     t, z = problem.samples.t[inside], problem.samples.signal("z3")[inside]
     curves = {
         "naffdrift, refined": drifting(problem),
-        "constant-frequency NAFF": constant(t, z),
+        "constant frequencies, freely fitted": constant(t, z),
         "piecewise Chebyshev series": piecewise_chebyshev(z),
         "cubic spline of a thinned table": splined_table(t, z),
     }
