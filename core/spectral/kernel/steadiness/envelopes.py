@@ -114,21 +114,22 @@ def envelope_wins(
     """
     parameters, each, highest = band.parameters, 2 - band.meets_mirror, band.degree
     spread, weights, re, im = _orthonormalise(nodes, count, highest), nodes[0], nodes[4], nodes[5]
-    # A polynomial is about the strongest line, since weak ones may pull the band's centre away.
-    for n in range(count):
-        shifted = complex(nodes[2, n], nodes[3, n]) * phasor(-start * nodes[1, n])
-        re[n], im[n] = shifted.real, shifted.imag
-    for degree in range(highest + 1 if tries_polynomial else 0):
-        polynomial, a, b, left = nodes[POLYNOMIALS + degree], 0.0, 0.0, 0.0
+    # Weak lines may pull the band's centre away, so a polynomial is also tried at the start.
+    for shift in (0.0, start):
         for n in range(count):
-            a += weights[n] * polynomial[n] * re[n]
-            b += weights[n] * polynomial[n] * im[n]
-        for n in range(count):
-            re[n] -= a * polynomial[n]
-            im[n] -= b * polynomial[n]
-            left += weights[n] * (re[n] * re[n] + im[n] * im[n])
-        if left < _to_beat(cost, parameters - each * (degree + 1)):
-            return True
+            shifted = complex(nodes[2, n], nodes[3, n]) * phasor(-shift * nodes[1, n])
+            re[n], im[n] = shifted.real, shifted.imag
+        for degree in range(highest + 1 if tries_polynomial else 0):
+            polynomial, a, b, left = nodes[POLYNOMIALS + degree], 0.0, 0.0, 0.0
+            for n in range(count):
+                a += weights[n] * polynomial[n] * re[n]
+                b += weights[n] * polynomial[n] * im[n]
+            for n in range(count):
+                re[n] -= a * polynomial[n]
+                im[n] -= b * polynomial[n]
+                left += weights[n] * (re[n] * re[n] + im[n] * im[n])
+            if left < _to_beat(cost, parameters - each * (degree + 1)):
+                return True
 
     real, imaginary, step_re, step_im = matrix[-2], matrix[-3], matrix[-4], matrix[-5]
     for i in range(HIGHEST_DEGREE + 1):
