@@ -1,4 +1,6 @@
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -40,3 +42,15 @@ def cli(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+def pytest_sessionstart(session):
+    """Compile the usual search elsewhere, since tests compare the digits of several processes.
+
+    A process that compiles may round differently from those that load its result.
+    """
+    if not hasattr(session.config, "workerinput"):
+        chirp = "t = np.arange(300.0); naffdrift.naff(t, np.cos(t + 1e-4 * t**2))"
+        subprocess.run(
+            [sys.executable, "-c", f"import numpy as np, naffdrift; {chirp}"], check=True
+        )
