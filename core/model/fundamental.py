@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Literal, TypeAlias, get_args
 
@@ -16,7 +16,7 @@ from ..support.immutable import FrozenMap, set_fields
 from .combinations import check_fundamental_name
 from .drift import Drift
 
-Status: TypeAlias = Literal["descriptive", "drifting", "unknown", "steady", "fixed"]
+Status: TypeAlias = Literal["descriptive", "broad", "drifting", "unknown", "steady", "fixed"]
 """If pieces differ in status, the one that comes first in this list applies to the whole."""
 
 _SWING_POINTS = 401
@@ -30,10 +30,10 @@ class Fundamental:
     ----------
     name : str
         The name of its `Drift`.
-    status : {"steady", "drifting", "descriptive", "fixed", "unknown"}
-        Steady means that it shows no drift beyond its error. A descriptive one shortens the
-        formula, and its curve is no measurement. A fixed one is as the recipe gave it, and counts
-        as exact.
+    status : {"steady", "drifting", "broad", "descriptive", "fixed", "unknown"}
+        Steady means that it shows no drift beyond its error. A broad line does not keep its phase,
+        and its frequency is its centre. A descriptive one shortens the formula, and its curve is no
+        measurement. A fixed one is as the recipe gave it, and counts as exact.
     diffusion : float, optional
         The variance that the frequency gains per unit of time, if it moves as a random walk.
     errors : sequence of (float, float)
@@ -42,6 +42,8 @@ class Fundamental:
         is empty in a summary of several pieces.
     correlations : mapping of str to float
         The correlation of its error with that of each later fundamental of its piece, unless 0.
+    width, width_error : float, optional
+        A broad line's half-width at half maximum, in radians per unit of time, and its error.
 
     Examples
     --------
@@ -57,15 +59,20 @@ class Fundamental:
     diffusion: float | None = None
     errors: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     correlations: Mapping[str, float] = field(default=FrozenMap(), repr=False)
+    width: float | None = None
+    width_error: float | None = None
 
     def __post_init__(self) -> None:
         check_fundamental_name(self.name)
         if self.status not in get_args(Status):
             raise NaffdriftError(unknown_name("status", str(self.status), get_args(Status)))
-        if self.diffusion is not None:
-            if not (isinstance(self.diffusion, Real) and 0 <= float(self.diffusion) < math.inf):
-                raise NaffdriftError(f"The diffusion of {self.name} must be finite, from 0 up.")
-            set_fields(self, diffusion=float(self.diffusion))
+        for key in ("diffusion", "width", "width_error"):
+            if (value := getattr(self, key)) is not None:
+                if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+                    raise NaffdriftError(f"The {key} of {self.name} must be finite, from 0 up.")
+                set_fields(self, **{key: float(value)})
+        if (self.status == "broad") != (self.width is not None):
+            raise NaffdriftError(f"{self.name} must have a width if it is broad, and only then.")
         rows = np.array(self.errors, float) if len(self.errors) else np.empty((0, 2))
         is_table = rows.shape[1:] == (2,) and np.isfinite(rows).all()
         if not is_table or (rows[:, 1] < 0).any() or (rows[1:, 0] < rows[:-1, 0]).any():
@@ -132,4 +139,7 @@ def across_pieces(parts: Sequence[tuple[Drift, Fundamental]]) -> Fundamental:
     if status == "drifting" and len(walks) == len(parts):
         values, lengths = np.transpose(walks)
         diffusion = float(np.average(values, weights=lengths))
+    if status == "broad":
+        widest = max((f for _, f in parts), key=lambda f: f.width or 0)
+        return replace(widest, errors=(), correlations={})
     return Fundamental(parts[0][1].name, status, diffusion)

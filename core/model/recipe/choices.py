@@ -88,6 +88,9 @@ class Recipe:
         The times of samples to leave out. An automatic fit adds those of outliers.
     rename : mapping of str to str, optional
         New names for fundamentals, which are given to the finished fit.
+    broad : mapping of str to float, optional
+        The fundamentals that are broad lines, each with a first guess at its half-width. Their best
+        estimates take what the `first_terms` leave of J.
 
     Examples
     --------
@@ -131,6 +134,7 @@ class Recipe:
     keep_wild: bool | None = None
     left_out: tuple[float, ...] = ()
     rename: Mapping[str, str] | None = None
+    broad: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         from .fields import checked_field, list_of  # It loads msgspec, which start-up must not.

@@ -51,6 +51,7 @@ _KINDS: dict[str, tuple[Any, str]] = {
     **NUMBERS,
     **dict.fromkeys(["refine", "discover", "keep_wild"], (bool, "true or false")),
     **dict.fromkeys(["fixed", "descriptive", "first_terms"], (list[str], "a list of names")),
+    "broad": (dict[str, _POSITIVE[0]], "a table of positive half-widths by name"),  # type: ignore[valid-type]
     "variable": (str, "text"),
     "angle": (Literal["rad", "deg"], "'rad' or 'deg'"),
     "stop": (Literal["exhausted", "time"], "'exhausted' or 'time'"),
