@@ -22,6 +22,7 @@ from ...plots import plot_lines
 from ...plots.style import check_figure_path
 from ..command import CommandWithBand
 from ..options.common import output_options
+from ..options.epochs import parse_time
 from ..options.files import NameOrInput, Output
 from ..options.frequencies import (
     band_option,
@@ -31,7 +32,7 @@ from ..options.frequencies import (
     window_order_option,
 )
 from ..options.sources import SourceFlags, source_options
-from ..output.line_rows import line_columns
+from ..output.line_rows import describe_epoch, line_columns, phase_epoch
 from ..output.tables import chosen_format, write_rows
 
 _Columns = dict[str, Sequence[Any]]
@@ -70,6 +71,12 @@ _Columns = dict[str, Sequence[Any]]
     is_flag=True,
     help="Add standard errors and false-alarm probabilities to CSV and JSON.",
 )
+@click.option(
+    "--phase-at",
+    metavar="EPOCH",
+    help="Give the phases at this time. Default: t = 0, but a table takes a time among the samples "
+    "if they do not span 0.",
+)
 @click.option("--mean", is_flag=True, help="Add a real signal's mean, as a row of frequency 0.")
 @click.option(
     "--identify",
@@ -94,6 +101,7 @@ def command(
     damped: bool,
     sigma: str | None,
     errors: bool,
+    phase_at: str | None,
     mean: bool,
     identify: tuple[str, ...],
     plot: Path | None,
@@ -104,8 +112,8 @@ def command(
     """The strongest lines of constant frequency in a file, or in a system's orbit.
 
     A complex signal is Σ amplitude·exp(i(frequency·t + phase)), and a real one
-    mean + Σ amplitude·cos(frequency·t + phase). The period is in the unit of the times, which may
-    be uneven or have gaps.
+    mean + Σ amplitude·cos(frequency·t + phase). There t counts from the epoch of the phases. The
+    period is in the unit of the times, which may be uneven or have gaps.
     """
     if plot:
         check_figure_path(plot)
@@ -124,9 +132,13 @@ def command(
         search["band"] = band_value(band, unit, cycles)
     for_people = chosen_format(output_format, output) == "table"
     period_unit, length = reading_unit(unit, np.ptp(samples.t)) if for_people else (unit, 1.0)
+    epoch = phase_epoch(samples.t, damped) if for_people else 0.0
+    if phase_at is not None:
+        epoch = parse_time(phase_at, step.options.get("time_unit") if unit == "yr" else None, unit)
     as_columns = partial(
         line_columns,
         period_unit=length,
+        epoch=epoch,
         turn=turn,
         damped=damped,
         errors=errors,
@@ -154,7 +166,7 @@ def command(
         *level,
         f"frequency in {'cycles' if cycles else 'rad'} per {per_unit(unit)}",
         *[f"period in {period_unit}"] * bool(period_unit),
-        f"phase at {'J2000' if unit == 'yr' else 't = 0'}",
+        f"phase at {describe_epoch(epoch, unit)}",
         *["amplitude at each first sample" if all_columns else f"amplitude at t = {samples.t[0]:g}"]
         * damped,
     ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,11 +14,30 @@ from ...core.spectral.lines import SIGNIFICANT
 from ...core.support import Array
 
 
+def phase_epoch(t: Array, damped: bool) -> float:
+    """Return 0 if the times span it, or else a round time at which phases are known well."""
+    first, last = float(t[0]), float(t[-1])
+    if first <= 0 <= last:
+        return 0.0
+    if damped:
+        return first
+    # Rounding to this digit moves the centre by at most a tenth of the span.
+    digits = -math.floor(math.log10((last - first) / 5))
+    return float(np.clip(round(float(np.mean(t)), digits), first, last))
+
+
+def describe_epoch(epoch: float, unit: str) -> str:
+    if not epoch:
+        return "J2000" if unit == "yr" else "t = 0"
+    return f"t = {epoch:.15g} {'yr from J2000' if unit == 'yr' else unit}".rstrip()
+
+
 def line_columns(
     lines: Lines | ManyLines,
     turn: float,
     *,
     period_unit: float,
+    epoch: float,
     damped: bool,
     errors: bool,
     with_mean: bool,
@@ -39,11 +59,12 @@ def line_columns(
         return np.concatenate([np.broadcast_to(of_means, means.shape)[averaged], of_lines[found]])
 
     frequencies, amplitudes = cells(lines.frequencies), cells(lines.amplitudes, means)
+    at_epoch = amplitudes * np.exp(1j * frequencies * epoch) if epoch else amplitudes
     columns: dict[str, Any] = {
         "frequency": frequencies / turn,
         "period": [period_of(frequency) / period_unit for frequency in frequencies.tolist()],
         "amplitude": np.abs(amplitudes),
-        "phase_deg": np.angle(amplitudes, deg=True),
+        "phase_deg": np.angle(at_epoch, deg=True),
     }
     if damped:
         columns["decay_rate"] = cells(lines.decay_rates)
@@ -53,7 +74,7 @@ def line_columns(
         doubts = {
             "frequency_error": cells(lines.frequency_errors) / turn,
             "amplitude_error": cells(lines.amplitude_errors, of_means),
-            "phase_error_deg": np.degrees(cells(lines.phase_errors)),
+            "phase_error_deg": np.degrees(cells(_phase_errors(lines, epoch))),
             **({"decay_rate_error": cells(lines.decay_rate_errors)} if damped else {}),
             "false_alarm": false_alarm,
         }
@@ -67,6 +88,18 @@ def line_columns(
     if is_batch:
         columns["signal"] = np.append(averaged, found.nonzero()[0])
     return {name: np.asarray(values).tolist() for name, values in columns.items()}
+
+
+def _phase_errors(lines: Lines | ManyLines, epoch: float) -> Array:
+    if not epoch:
+        return lines.phase_errors
+    if isinstance(lines, Lines):
+        return lines.phases_at(epoch)[1]
+    errors = np.full(lines.frequencies.shape, np.nan)
+    for row in np.flatnonzero(lines.counts).tolist():
+        own = lines[row].phases_at(epoch)[1]
+        errors[row, : len(own)] = own
+    return errors
 
 
 def _note(false_alarm: float, is_steady: bool) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import InitVar, dataclass, field
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...model.combinations import check_fundamental_name
 from ...model.recipe import MAX_FUNDAMENTALS
-from ...model.time.conversion import as_frequency, as_times
+from ...model.time.conversion import as_frequency, as_times, one_time
 from ...model.time.forms import stated_time_unit
 from ...model.time.units import split_number
 from ...support.arrays import Array
@@ -39,7 +40,7 @@ class Lines(ComparedByValue):
         ω, in radians per unit of time; never negative for a real signal.
     amplitudes : numpy.ndarray
         a, complex, with its phase at t = 0. For a real signal its modulus is the amplitude of the
-        cosine. A damped line's modulus is that at `start`.
+        cosine. A damped line's modulus is that at `start`. See `phases_at` for another epoch.
     real : bool
         Whether the signal was real.
     time_unit : str
@@ -128,6 +129,38 @@ class Lines(ComparedByValue):
         """Whether each line is steady. If not, it may be part of one that fades or drifts."""
         evidence = evidence_of(self)
         return evidence.account.steady[evidence.rows] if evidence else np.ones(len(self), bool)
+
+    def phases_at(self, epoch: Any) -> tuple[Array, Array]:
+        """Give the lines' phases at one time, with their errors.
+
+        A phase is known best near the middle of the samples, or near their start if it is damped.
+        Far from them, as t = 0 may be, the error of the frequency makes it meaningless.
+
+        Parameters
+        ----------
+        epoch : float, str or Quantity
+            One time, in any form that `as_times` takes.
+
+        Returns
+        -------
+        phases, errors : numpy.ndarray
+            In radians. A line's angle at t is ω·(t − epoch) + phase, with the phase from −π to π.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import naff
+        >>> depth = np.linspace(118, 139, 400)
+        >>> z = np.cos(5 * (depth - 128) + 1) + np.random.default_rng(0).normal(0, 0.3, 400)
+        >>> phases, errors = naff(depth, z, 1).phases_at(128)
+        >>> phases.round(1).tolist(), errors.round(2).tolist()
+        ([1.0], [0.03])
+        """
+        t = one_time(epoch, self.time_unit or stated_time_unit(epoch), "epoch")
+        if not math.isfinite(t):
+            raise NaffdriftError("The epoch of the phases must be a finite time.")
+        phases = np.angle(self.amplitudes * np.exp(1j * self.frequencies * t))
+        return phases, self._judged(lambda e: _counted_from(e, t).uncertainty.phase)
 
     def _judged(self, quantity: Callable[[Evidence], Array]) -> Array:
         evidence = evidence_of(self)
@@ -224,6 +257,16 @@ class Lines(ComparedByValue):
             resolution=sampling.bin / sampling.unit,
             turn=None if sampling.places is None else 2 * np.pi / sampling.unit,
         )
+
+
+def _counted_from(evidence: Evidence, epoch: float) -> Evidence:
+    """Return the evidence with its zero of time at the epoch, so that phases are judged there."""
+    moved, design = copy.copy(evidence), copy.copy(evidence.design)
+    design.sampling = copy.copy(design.sampling)
+    design.sampling.middle -= epoch
+    moved.design = design
+    vars(moved).pop("uncertainty", None)
+    return moved
 
 
 def _number_in(frequency: Any) -> float:

@@ -190,3 +190,36 @@ def test_all_the_columns_of_arrays_and_the_variables_of_a_system(cli):
     assert all_columns(cli, "timed.npy")[0] == [("2", 0.25), ("3", 0.35)]
     assert all_columns(cli, "mixed.npz")[0] == [("a", 1), ("b", -2), ("c", 3)]
     assert len(all_columns(cli, "forced-pendulum --option samples=256 --terms 1")[0]) == 1
+
+
+DEPTH = np.linspace(118, 139, 400)
+CORE = np.cos(5 * (DEPTH - 128) + 1) + np.random.default_rng(0).normal(0, 0.3, 400)
+
+
+def first_row(table):
+    _, columns, cells, *_ = table.splitlines()
+    return dict(zip(columns.split(), cells.split(), strict=False))
+
+
+@pytest.mark.parametrize("flags", ["", "--all-columns"])
+def test_a_table_gives_the_phase_among_samples_that_are_far_from_zero(cli, flags):
+    save(CORE, DEPTH)
+    table = cli(f"naff signal.txt --terms 1 {flags}").stdout
+    assert "phase at t = 128." in table
+    row = first_row(table)
+    assert float(row["phase_deg"]) == pytest.approx(math.degrees(1), abs=5)
+    assert float(row["phase_error_deg"]) < 3
+    (there,) = lines(cli, f"signal.txt --terms 1 --errors --phase-at 128 {flags}")
+    assert there["phase_deg"] == pytest.approx(float(row["phase_deg"]))
+    (at_zero,) = lines(cli, f"signal.txt --terms 1 --errors {flags}")
+    assert at_zero["phase_error_deg"] > 10 * there["phase_error_deg"]
+
+
+@pytest.mark.parametrize(
+    ("shift", "flags", "epoch"),
+    [(-120, "", "0"), (0, "--phase-at 0", "0"), (0, "--damped", "118"), (-1000, "", "-872")],
+)
+def test_the_caption_names_the_epoch_of_the_phases(cli, shift, flags, epoch):
+    save(CORE, DEPTH + shift)
+    caption = cli(f"naff signal.txt --terms 1 {flags}").stdout.splitlines()[0]
+    assert f"phase at t = {epoch}" in caption.rstrip(".").split("; ")
