@@ -22,7 +22,7 @@ from ...core import (
 from ..record import Provenance, Record
 
 FORMAT = "naffdrift-representation"
-VERSION = 2
+VERSION = 3
 METHOD_CITATION = "Fu & Laskar 2019, A&A 628, A84"
 
 
@@ -84,6 +84,8 @@ def _what_is_known(known: Fundamental) -> dict[str, Any]:
     facts = {
         "status": known.status,
         "diffusion": known.diffusion,
+        "width": known.width,
+        "width_error": known.width_error,
         "errors": known.errors,
         "correlations": tuple(known.correlations.items()),
     }
@@ -141,6 +143,8 @@ def _piece(piece: dict[str, Any], number: int, time_unit: str) -> Piece:
                 f.get("diffusion"),
                 f.get("errors") or (),
                 dict(f.get("correlations") or ()),
+                f.get("width"),
+                f.get("width_error"),
             )
             for f in fundamentals
         ),

@@ -62,6 +62,8 @@ class _Fundamental(_Object):
     coefficients: list[_Number]
     status: str | None = None
     diffusion: _Number | None = None
+    width: _Number | None = None
+    width_error: _Number | None = None
     errors: list[tuple[_Number, _Number]] | None = None
     correlations: list[tuple[str, _Number]] | None = None
     samples: _Triples | None = None

@@ -109,8 +109,10 @@ def _pieces(connection: Connection, entry_id: int) -> list[dict[str, Any]]:
             (index, row.degree, row.amplitude_re, row.amplitude_im, row.residual)
         )
 
-    for piece, name, status, diffusion in _rows(connection, schema.statuses, entry_id):
-        fundamentals[piece, name].update(status=status, diffusion=diffusion)
+    for row in _rows(connection, schema.statuses, entry_id):
+        fundamentals[row.piece, row.fundamental].update(
+            status=row.status, diffusion=row.diffusion, width=row.width, width_error=row.width_error
+        )
     for piece, name, _, *error in _rows(connection, schema.frequency_errors, entry_id):
         fundamentals[piece, name].setdefault("errors", []).append(error)
     for piece, name, *correlation in _rows(connection, schema.correlations, entry_id):

@@ -76,7 +76,8 @@ def _frequency_rows(piece: Piece) -> _Rows:
         for degree, coefficient in enumerate(drift.coefficients):
             yield schema.coefficients, (drift.name, degree, coefficient)
     for known in piece.fundamentals:
-        yield schema.statuses, (known.name, known.status, known.diffusion)
+        widths = known.width, known.width_error
+        yield schema.statuses, (known.name, known.status, known.diffusion, *widths)
         for number, error in enumerate(known.errors):
             yield schema.frequency_errors, (known.name, number, *error)
         for correlation in known.correlations.items():

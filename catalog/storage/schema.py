@@ -20,7 +20,7 @@ from sqlalchemy import (
 
 from .column_types import ExactDouble, ExactText
 
-REVISION = 2
+REVISION = 3
 VERSION_TABLE = "naffdrift_version"
 
 metadata = MetaData()
@@ -114,7 +114,7 @@ statuses = _part(
     *_columns(Integer, "piece", primary_key=True),
     *_columns(Text, "fundamental", primary_key=True),
     *_columns(Text, "status"),
-    *_columns(ExactDouble, "diffusion", nullable=True),
+    *_columns(ExactDouble, "diffusion width width_error", nullable=True),
 )
 frequency_errors = _part(
     "frequency_errors",

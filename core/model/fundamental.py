@@ -20,6 +20,7 @@ Status: TypeAlias = Literal["descriptive", "broad", "drifting", "unknown", "stea
 """If pieces differ in status, the one that comes first in this list applies to the whole."""
 
 _SWING_POINTS = 401
+_ERROR_POINTS = 101
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ class Fundamental:
                 set_fields(self, **{key: float(value)})
         if (self.status == "broad") != (self.width is not None):
             raise NaffdriftError(f"{self.name} must have a width if it is broad, and only then.")
+        if self.width is None and self.width_error is not None:
+            raise NaffdriftError(f"{self.name} has a width_error, but no width.")
         rows = np.array(self.errors, float) if len(self.errors) else np.empty((0, 2))
         is_table = rows.shape[1:] == (2,) and np.isfinite(rows).all()
         if not is_table or (rows[:, 1] < 0).any() or (rows[1:, 0] < rows[:-1, 0]).any():
@@ -93,6 +96,11 @@ def errors_at(fundamental: Fundamental, t: Array) -> Array:
     if not fundamental.errors:
         return np.full(np.shape(t), np.nan)
     return np.asarray(np.interp(t, *np.transpose(fundamental.errors)))
+
+
+def median_error(drift: Drift, fundamental: Fundamental) -> float:
+    """Return the median over time of the standard error, or NaN if it is unknown."""
+    return float(np.median(errors_at(fundamental, np.linspace(*drift.interval, _ERROR_POINTS))))
 
 
 def combined_error(fundamentals: Sequence[Fundamental], index: Sequence[int], t: Array) -> Array:

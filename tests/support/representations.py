@@ -51,7 +51,12 @@ def random_representation(seed, terms=12, pieces=2, **fields):
             "unit": "m",
             "time_unit": "s",
             "source": Source("orbit.csv", "ab" * 32, "A made-up orbit", "Nobody 2000"),
-            "recipe": Recipe(terms=terms, window={"g1": 0.1}, basis=Step("box", {"a": [1, 2.5]})),
+            "recipe": Recipe(
+                terms=terms,
+                window={"g1": 0.1},
+                basis=Step("box", {"a": [1, 2.5]}),
+                broad={"g2": 0.1},
+            ),
             "warnings": ["second", "first", "second"],
             **fields,
         }
@@ -79,7 +84,25 @@ def _random_piece(rng, interval, terms):
         first,
         *(Fundamental(name, "steady", errors=[(interval[0], 0.01)]) for name in names[1:]),
     ]
+    if len(names) > 2:
+        known[1] = dataclasses.replace(
+            known[1], status="broad", width=abs(drifts[1].mean) / 7, width_error=1 / 300
+        )
     return dataclasses.replace(piece, fundamentals=known, coincidences=piece.indices[::5])
+
+
+def broad_representation(scale=1.0, **fields):
+    """A steady line f, and a broad line b of 151 terms. `scale` multiplies all frequencies."""
+    rng = np.random.default_rng(0)
+    envelope = 0.1 * (rng.normal(size=151) + 1j * rng.normal(size=151))
+    terms = [("f", 0.01), *(("b", a, degree) for degree, a in enumerate(envelope))]
+    piece = make_piece((0, 1000 / scale), {"f": [0.3 * scale], "b": [0.8 * scale]}, terms)
+    widths = {"width": 0.008 * scale, "width_error": 0.003 * scale}
+    known = [
+        Fundamental("f", "steady", errors=[(0, 1e-5 * scale)]),
+        Fundamental("b", "broad", errors=[(0, 0.002 * scale)], **widths),
+    ]
+    return make_representation(dataclasses.replace(piece, fundamentals=known), **fields)
 
 
 def awkward_representation():
@@ -96,7 +119,7 @@ def awkward_representation():
         frequency_samples=[FrequencySamples("null", *[ODD_NUMBERS] * 3)],
         fundamentals=[
             Fundamental("f", "descriptive", 0.0, [(-0.0, 5e-324), (1, 1e300)], {"null": -1.0}),
-            Fundamental("null"),
+            Fundamental("null", "broad", width=5e-324, width_error=-0.0),
         ],
         coincidences=[],
     )

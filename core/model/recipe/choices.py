@@ -213,7 +213,7 @@ class Recipe:
         --------
         >>> from naffdrift.core import Recipe
         >>> Recipe(terms=20).to_toml().splitlines()
-        ['format = 2', 'terms = 20']
+        ['format = 3', 'terms = 20']
         """
         fields = _set_fields(self)
         if self.pieces:

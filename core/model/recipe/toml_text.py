@@ -12,7 +12,7 @@ from ...support.errors import NaffdriftError, unknown_name
 from .step import Step, as_step, step_table
 from .values import plain
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _STEPS, _LISTS_OF_STEPS = ("system", "reader", "basis"), ("samplers", "filters")
 
 
@@ -30,7 +30,7 @@ def _with_tables(value: Any) -> Any:
 
 
 def parsed(text: str) -> dict[str, Any]:
-    """Return the table of a recipe file. Format 1 needs no conversion, as it only lacks keys."""
+    """Return the table of a recipe file. Older formats only lack keys, so need no conversion."""
     try:
         table = tomllib.loads(text.removeprefix("\ufeff"))
     except ValueError as error:

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import inspect, make_url
+from sqlalchemy import inspect, make_url, select
 
 from naffdrift.catalog import Catalog, read_exchange
 from naffdrift.catalog.storage import schema, upgrade
@@ -22,7 +22,13 @@ from naffdrift.catalog.storage.database import Database
 from naffdrift.catalog.storage.location import locate
 from naffdrift.core import NaffdriftError, NaffdriftWarning, Recipe
 from support.databases import exit_code, is_server, refusal_in_child, sql
-from support.representations import ODD_TEXT, awkward_representation, bits, random_representation
+from support.representations import (
+    ODD_TEXT,
+    awkward_representation,
+    bits,
+    broad_representation,
+    random_representation,
+)
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 REP = random_representation(1)
@@ -250,8 +256,11 @@ def test_the_files_of_format_1_open(file_url, migrated):
     assert migrated or Path(file_url).read_bytes() == (FIXTURES / "catalog-1.db").read_bytes()
 
 
-def test_the_files_of_format_2_open(file_url):
+@pytest.mark.parametrize("migrated", [False, True])
+def test_the_files_of_format_2_open(file_url, migrated):
     shutil.copy(FIXTURES / "catalog-2.db", file_url)
+    if migrated:
+        Catalog(file_url).migrate()
     rep = Catalog(file_url).get("kept/é")
     assert rep == read_exchange(FIXTURES / "exchange-2.json")
     assert rep.recipe == Recipe.from_toml((FIXTURES / "recipe-2.toml").read_text())
@@ -261,3 +270,42 @@ def test_the_files_of_format_2_open(file_url):
     assert [term.coincidental for term in rep.terms] == [False, True, None]
     # At t = 1 the errors are 0.02 and 0.04, with a correlation of 0.5.
     assert rep.frequency_error("g-s", 1.0) == pytest.approx(np.sqrt(0.0012))
+    assert migrated or Path(file_url).read_bytes() == (FIXTURES / "catalog-2.db").read_bytes()
+
+
+def test_the_files_of_format_3_open(file_url):
+    shutil.copy(FIXTURES / "catalog-3.db", file_url)
+    rep = Catalog(file_url).get("kept/é")
+    assert rep == read_exchange(FIXTURES / "exchange-3.json")
+    assert rep.recipe == Recipe.from_toml((FIXTURES / "recipe-3.toml").read_text())
+    assert rep.recipe.pieces[1].broad == {"b": 0.25}
+    b = rep.fundamentals["b"]
+    assert (b.status, b.width, b.width_error) == ("broad", 0.375, 0.125)
+    assert (rep.frequency("b", 3.0), rep.frequency_error("b", 3.0)) == (5, 0.0625)
+    # At t = 3, x = 0: every phase is 0, and T0, T1 and T2 are 1, 0 and -1.
+    assert rep(3.0) == pytest.approx(2 - 0.5j + 0.5 - 0.125j, abs=1e-15)
+
+
+@pytest.mark.parametrize("revision", [1, 2])
+def test_rows_of_an_older_schema_are_read_and_migrated(url, file_url, revision, monkeypatch):
+    """A server gets the rows of a fixture, as the release of that schema would have put them."""
+    fixture = shutil.copy(FIXTURES / f"catalog-{revision}.db", f"{file_url}.old")
+    with monkeypatch.context() as patch:
+        patch.setattr(schema, "REVISION", revision)
+        with (
+            Database(locate(fixture)).reading() as source,
+            Database(locate(url)).writing() as target,
+        ):
+            old = inspect(source)
+            for table in (t for t in schema.metadata.sorted_tables if old.has_table(t.name)):
+                columns = [table.c[column["name"]] for column in old.get_columns(table.name)]
+                for row in source.execute(select(*columns)).mappings():
+                    target.execute(table.insert().values(dict(row)))
+    rep, catalog = read_exchange(FIXTURES / f"exchange-{revision}.json"), Catalog(url)
+    assert catalog.get("kept/é") == rep
+    assert "Migrated" in catalog.migrate()
+    assert catalog.get("kept/é") == rep
+    catalog.remove("kept/é")
+    catalog.add("broad", broad_representation())
+    query = "SELECT fundamental, width, width_error FROM statuses WHERE status = 'broad'"
+    assert sql(url, query) == [("b", 0.008, 0.003)]

@@ -38,7 +38,7 @@ def stored_recipe():
 
 def test_every_plugin_is_recorded_with_its_defaults_but_no_path():
     recipe = stored_recipe()
-    assert recipe.to_toml().startswith("format = 2")
+    assert recipe.to_toml().startswith("format = 3")
     mine, box = map(dict, recipe.plugins)
     assert (mine["package"], dict(mine["defaults"])) == ("mine", {"frequency": 0.3})
     assert (box["name"], box["version"], box["defaults"]["max_index"]) == ("box", __version__, 3)

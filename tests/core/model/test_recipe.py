@@ -62,7 +62,7 @@ def test_an_override_reaches_the_pieces():
         ("fixed = 'g5'", "fixed must be a list"),
         ("[basis]\nmax_index = 3", "basis needs the name of a plugin"),
         ("[[pieces]]\nterms = 3", "needs an interval"),
-        ("format = 3", "format 3.*Upgrade"),
+        ("format = 4", "format 4.*Upgrade"),
         ('format = "1"', "without quotes"),
         ("plugins = [{name = 1}]", "plugins must be a list of tables"),
         ("terms = ", "not valid TOML"),
