@@ -141,6 +141,7 @@ def follow_cycle(
                 stacklevel=3,
             )
         _warn_if_descriptive(rep.pieces[number], multipliers, rep.time_unit)
+        _warn_if_broad(rep.pieces[number], multipliers, rep.time_unit)
         inside = np.clip(points[owners == number], *drift.interval)
         at_start, at_end = drift.phase(drift.interval)
         frequency[owners == number] = drift.frequency(inside)
@@ -159,6 +160,18 @@ def _warn_if_descriptive(piece: Piece, multipliers: dict[str, int], time_unit: s
         warnings.warn(
             f"From {describe_interval(piece.interval, time_unit)}, {' and '.join(names)} only "
             "served to shorten the formula. This curve need not be physical.",
+            NaffdriftWarning,
+            stacklevel=4,
+        )
+
+
+def _warn_if_broad(piece: Piece, multipliers: dict[str, int], time_unit: str) -> None:
+    names = [f.name for f in piece.fundamentals if f.status == "broad" and multipliers[f.name]]
+    if names:
+        warnings.warn(
+            f"From {describe_interval(piece.interval, time_unit)}, this follows only the centre of "
+            f"{' and '.join(names)}. A broad line does not keep its phase, so the signal's own "
+            "cycles do not follow this count.",
             NaffdriftWarning,
             stacklevel=4,
         )

@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core import NaffdriftError
-from ...core.model import Listing, frequency_table, term_table, time_column, unit_of_column
+from ...core.model import (
+    Listing,
+    broad_line_notes,
+    frequency_table,
+    term_table,
+    time_column,
+    unit_of_column,
+)
 from ...core.model.time import describe_interval
 from ...core.support import write_csv
 from ..record import Record
@@ -68,11 +75,16 @@ def _caption(record: Record, table: str) -> str:
     if len(spans) > 1:
         spans = [f"piece {number}, {span}" for number, span in enumerate(spans)]
     subject = "terms" if table == "terms" else "Chebyshev coefficients of the frequencies"
+    broad = "".join(f"Broad line {note}. " for note in _broad_lines(record))
     return (
         f"The {subject} of {record.name}{', a real part' if rep.real else ''} "
         f"({'; '.join(spans)}). The rms error is {f'{rep.accuracy.rms:.3g} {rep.unit}'.strip()}. "
-        f"See {'; '.join(citations(rep.source.citation))}."
+        f"{broad}See {'; '.join(citations(rep.source.citation))}."
     )
+
+
+def _broad_lines(record: Record) -> list[str]:
+    return [note.replace("±", "+/-") for note in broad_line_notes(record.representation)]
 
 
 def _printable(text: str) -> str:
@@ -96,6 +108,7 @@ def _facts(record: Record) -> dict[str, Any]:
         **{key: getattr(rep, key) for key in ("variable", "unit", "time_unit", "real")},
         "intervals": [list(piece.interval) for piece in rep.pieces],
         "rms_error": float(rep.accuracy.rms),
+        **({"broad_lines": broad} if (broad := _broad_lines(record)) else {}),
         **asdict(record.provenance),
         "tags": list(record.provenance.tags),
         "cite": citations(rep.source.citation),
@@ -145,7 +158,9 @@ def _mrt(records: Records, name: str) -> str:
         return _printable(text).encode("ascii", "backslashreplace").decode()
 
     def field(heading: str, text: str) -> list[str]:
-        return textwrap.wrap(f"{heading} {plain(text)}", _MRT_WIDTH, subsequent_indent="    ")
+        return textwrap.wrap(
+            f"{heading} {plain(text)}", _MRT_WIDTH, subsequent_indent="    ", break_on_hyphens=False
+        )
 
     table, stream = _for_an_archive(records, name), io.StringIO()
     table["entry"] = table["entry"].copy(data=np.array([*map(plain, table["entry"])]))

@@ -22,7 +22,7 @@ from ...core.model import (
     term_columns,
 )
 from ...core.model.time import describe_interval
-from .fundamentals import fundamental_table, without_empty_columns
+from .fundamentals import broad_line_footnote, fundamental_table, without_empty_columns
 from .streams import open_output
 from .tables import Row, chosen_format, write_rows, write_table
 
@@ -78,16 +78,15 @@ def _write_page(stream: TextIO, cells: dict[str, Any], rep: Representation) -> N
     tables = [fundamental_table(piece, rep.time_unit) for piece in rep.pieces]
     means = [[number, *row] for number, (_, rows) in enumerate(tables) for row in rows]
     write_table(stream, *without_empty_columns(*by_piece(rep, tables[0][0], means)))
+    stream.write(broad_line_footnote(rep.pieces))
     stream.write("\nLeading terms\n")
     write_leading_terms(stream, rep)
 
 
 def write_leading_terms(stream: TextIO, rep: Representation) -> None:
     """Write the strongest terms, with a mark on each name that may be a coincidence."""
-    columns, rows = leading_terms(rep, _LEADING_TERMS)
-    strongest = sorted(rep.terms, key=lambda term: -abs(term.amplitude))
-    write_table(stream, *with_marks(columns, rows, strongest))
-    if count := sum(bool(term.coincidental) for term in strongest):
+    write_table(stream, *with_marks(*leading_terms(rep, _LEADING_TERMS)))
+    if count := sum(bool(term.coincidental) for term in rep.terms):
         stream.write(f"The names of {count} of the {len(rep)} terms may be chance coincidences.\n")
 
 

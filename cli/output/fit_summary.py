@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TextIO
 
 from ...core import NaffdriftError, Piece, Recipe, Representation
-from ...core.model import time_column
+from ...core.model import in_broad_line, time_column
 from ...core.model.time import describe_interval
 from ...core.support import check_writable, file_stem, write_new, write_whole
 from .entries import write_leading_terms
-from .fundamentals import fundamental_table, without_empty_columns
+from .fundamentals import broad_line_footnote, fundamental_table, without_empty_columns
 from .streams import open_output
 from .tables import chosen_format, write_rows, write_table
 
@@ -111,9 +111,17 @@ def _describe(stream: TextIO, name: str, rep: Representation) -> None:
             stream.write(f"\nPiece {number}: {len(piece.terms)} terms, {span}. ")
         stream.write(f"It stopped because {_STOPS[piece.stop]}.\n\n")
         _write_fundamentals(stream, piece, _window(rep, number), rep.time_unit)
-    stream.write(f"\nLeading terms (the highest degree L is {max(t.degree for t in rep.terms)}):\n")
+    stream.write(f"\nLeading terms{_highest_degree(rep)}:\n")
     write_leading_terms(stream, rep)
     stream.write("\n")
+
+
+def _highest_degree(rep: Representation) -> str:
+    """Describe L, which does not limit the terms of a broad line."""
+    is_broad = [mark for piece in rep.pieces for mark in in_broad_line(piece)]
+    degrees = [term.degree for term, mark in zip(rep.terms, is_broad, strict=True) if not mark]
+    apart = ", apart from broad lines" * any(is_broad)
+    return f" (the highest degree L is {max(degrees)}{apart})" if degrees else ""
 
 
 def _window(rep: Representation, piece: int) -> float | Mapping[str, float] | None:
@@ -135,3 +143,4 @@ def _write_fundamentals(
     write_table(stream, *without_empty_columns(columns, longer))
     if any(known.status == "descriptive" for known in piece.fundamentals):
         stream.write("A descriptive fundamental shortens the formula, and need not be physical.\n")
+    stream.write(broad_line_footnote([piece]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,12 @@ from ...core import Drift, Fundamental, Piece
 from ...core.model import (
     ARCSEC_PER_RADIAN,
     Listing,
-    errors_at,
     mean_rates,
+    median_error,
     rate_columns,
     swing_of,
+    with_error,
 )
-
-_ERROR_POINTS = 101
 
 
 def fundamental_table(piece: Piece, time_unit: str) -> Listing:
@@ -26,7 +26,7 @@ def fundamental_table(piece: Piece, time_unit: str) -> Listing:
         [
             drift.name,
             *mean_rates(drift, time_unit),
-            _two_digits(scale * _median_error(drift, known)),
+            _two_digits(scale * median_error(drift, known)),
             _status(drift, known, scale, is_used=bool(column.any())),
             known.diffusion and _two_digits(known.diffusion * scale**2),
             len(drift.coefficients) - 1,
@@ -39,8 +39,12 @@ def fundamental_table(piece: Piece, time_unit: str) -> Listing:
     return ["fundamental", *rate_columns(time_unit), "error", "status", diffusion, "M"], list(rows)
 
 
-def _median_error(drift: Drift, known: Fundamental) -> float:
-    return float(np.median(errors_at(known, np.linspace(*drift.interval, _ERROR_POINTS))))
+def broad_line_footnote(pieces: Iterable[Piece]) -> str:
+    """Return the lines that explain a broad line below the table, if it has one."""
+    return (
+        "A broad line does not keep its phase. Its frequency is its centre, and its half-width at "
+        "half\nmaximum is in the same unit.\n"
+    ) * any(known.status == "broad" for piece in pieces for known in piece.fundamentals)
 
 
 def without_empty_columns(columns: list[str], rows: list[Any]) -> Listing:
@@ -56,4 +60,7 @@ def _status(drift: Drift, known: Fundamental, scale: float, is_used: bool) -> st
     if known.status == "drifting":
         swing, error = swing_of(drift, known)
         return f"drifts by {scale * swing:.3g} ± {scale * error:.2g}"
+    if known.width is not None:
+        width_error = known.width_error and scale * known.width_error
+        return f"broad, half-width {with_error(scale * known.width, width_error, 3)}"
     return "in no term" if known.status == "unknown" and not is_used else known.status

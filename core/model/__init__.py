@@ -10,8 +10,10 @@ from .display.astropy_tables import as_qtable, unit_of_column
 from .display.listings import (
     ARCSEC_PER_RADIAN,
     Listing,
+    broad_line_notes,
     by_piece,
     frequency_table,
+    in_broad_line,
     leading_terms,
     mean_rates,
     rate_cells,
@@ -20,11 +22,12 @@ from .display.listings import (
     term_columns,
     term_table,
     time_column,
+    with_error,
 )
 from .drift import phase_matrix
 from .evaluation.maxima import frequency_range
 from .evaluation.summation import basis_functions, piece_values
-from .fundamental import errors_at, swing_of
+from .fundamental import errors_at, median_error, swing_of
 from .parts import synonyms_of, without_synonyms
 from .piece import envelopes_of, period_of
 from .recipe import first_guesses
@@ -35,6 +38,7 @@ __all__ = [
     "Listing",
     "as_qtable",
     "basis_functions",
+    "broad_line_notes",
     "by_piece",
     "check_fundamental_name",
     "envelopes_of",
@@ -43,9 +47,11 @@ __all__ = [
     "format_combination",
     "frequency_range",
     "frequency_table",
+    "in_broad_line",
     "leading_terms",
     "mean_rates",
     "measure_accuracy",
+    "median_error",
     "only_signal",
     "parse_combination",
     "period_of",
@@ -61,5 +67,6 @@ __all__ = [
     "term_table",
     "time_column",
     "unit_of_column",
+    "with_error",
     "without_synonyms",
 ]

@@ -19,7 +19,7 @@ from ..support.immutable import FrozenMap, set_fields
 from .accuracy import Accuracy
 from .combinations import index_of, new_names, parse_combination
 from .display.astropy_tables import as_qtable
-from .display.listings import time_column
+from .display.listings import broad_line_notes, time_column
 from .display.notebook import html_tables
 from .evaluation import long_cycle
 from .evaluation.maxima import maxima_of
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
 _BLOCK_TIMES = 1 << 18
 _MOST_WARNINGS = 5
+_MOST_BROAD_LINES = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,7 +105,7 @@ class Representation:
 
     @property
     def fundamentals(self) -> Mapping[str, Fundamental]:
-        """The status and diffusion of each fundamental, by name, over all pieces that have it."""
+        """What is known of each fundamental, by name, over all the pieces that have it."""
         parts = defaultdict(list)
         for piece in self.pieces:
             for drift, fundamental in zip(piece.drifts, piece.fundamentals, strict=True):
@@ -310,11 +311,12 @@ class Representation:
         Parameters
         ----------
         combinations : str or iterable of str, optional
-            Such as ``["g2-g5"]``, each with its terms of every degree. The trend is ``"0"``.
+            Such as ``["g2-g5"]``, each with its terms of every degree, so a broad line's name gives
+            its whole estimate. The trend is ``"0"``.
         period : (least, most), optional
             The range of mean periods, as in ``("380kyr", "430kyr")``, with None for an open end.
-            With
-            `combinations`, a term must pass both.
+            A broad line is kept whole if its centre passes. With `combinations`, a term must pass
+            both.
 
         Returns
         -------
@@ -487,12 +489,16 @@ def html_summary(rep: Representation) -> str:
         for name, known in rep.fundamentals.items()
     ]
     pieces = f" in {len(rep.pieces)} pieces" if len(rep.pieces) > 1 else ""
+    broad = broad_line_notes(rep)
+    if len(broad) > _MOST_BROAD_LINES:
+        broad[_MOST_BROAD_LINES:] = [f"and {len(broad) - _MOST_BROAD_LINES} more, in .pieces"]
     facts = [
         ("source", rep.source.name),
         ("unit", rep.unit),
         ("interval", describe_interval(rep.interval, rep.time_unit)),
         ("terms", f"{len(rep)}{pieces}"),
         ("fundamentals", ", ".join(names)),
+        *(("broad line", note) for note in broad),
         ("rms error", f"{accuracy.rms:.3g} (relative {accuracy.relative_rms:.3g})"),
         ("largest error", f"{accuracy.largest:.3g}"),
         *(("warning", warning) for warning in rep.warnings[:_MOST_WARNINGS]),

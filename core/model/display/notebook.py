@@ -30,14 +30,19 @@ def _terms(formula: Formula) -> str:
         "period": (f"period ({unit})", ".6g"),
         "period_kyr": ("period (kyr)", ".6g"),
         "piece": ("piece", ""),
+        "note": ("note", ""),
     }
-    columns, terms = leading_terms(formula, _MOST_TERMS)
+    columns, terms, _ = leading_terms(formula, _MOST_TERMS)
     shown = [(columns.index(name), *style) for name, style in styles.items() if name in columns]
     rows = [_cells("th", [heading for _, heading, _ in shown])]
-    rows += [_cells("td", [format(term[i], form) for i, _, form in shown]) for term in terms]
+    for term in terms:
+        texts = ["" if term[i] is None else format(term[i], form) for i, _, form in shown]
+        rows.append(_cells("td", texts))
     count = sum(len(piece.amplitudes) for piece in formula.pieces)
     cut = f"The {_MOST_TERMS} strongest of {count} terms; all are in .terms"
-    caption = cut if count > _MOST_TERMS else "Terms, strongest first"
+    if "note" in columns:
+        cut = f"The strongest of {count} terms, with one row for a broad line; all are in .terms"
+    caption = cut if count > len(terms) else "Terms, strongest first"
     return _table(caption, (f"<tr>{row}</tr>" for row in rows))
 
 

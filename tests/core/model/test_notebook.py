@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 
 from naffdrift.core.model.representation import html_summary
-from support.representations import make_piece, make_representation, random_representation
+from support.representations import (
+    broad_representation,
+    make_piece,
+    make_representation,
+    random_representation,
+)
 
 
 def tables(rep):
@@ -33,5 +38,14 @@ def test_text_is_escaped_and_the_length_is_bounded():
     facts, terms = tables(rep)
     assert facts[-2][1].startswith("<b>&  <b>")
     assert "94 more" in facts[-1][1]
-    assert (len(terms), terms[0][-1]) == (13, "piece")
+    assert (len(terms), terms[0][6]) == (13, "piece")
     assert len(html_summary(rep).encode()) < 20_000
+
+
+def test_a_broad_line_has_its_width_and_one_row():
+    facts, terms = tables(broad_representation(time_unit="s"))
+    assert dict(facts)["broad line"] == "b: centre 0.8 ± 0.002, half-width 0.008 ± 0.003 rad per s"
+    assert [(row[0], row[1], row[-1]) for row in terms[1:]] == [
+        ("b", "0 to 150", "broad line: rms of 151 terms"),
+        ("f", "0", None),
+    ]
