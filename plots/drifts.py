@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..core.model import errors_at
 from ..core.model.time import normalised
 from ..core.support import Array
 from .labels import Units, short_text, with_minus_signs
-from .style import PALETTE
+from .style import BROAD_BAND, PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -41,9 +42,13 @@ class History:
         return self.drifts[0].name
 
     @property
+    def is_broad(self) -> bool:
+        return any(own.status == "broad" for own in self.known)
+
+    @property
     def is_given_constant(self) -> bool:
         return (
-            not self.measured
+            not (self.measured or self.is_broad)
             and not any(error for own in self.known for _, error in own.errors)
             and len({drift.coefficients[0] for drift in self.drifts}) == 1
             and not any(any(drift.coefficients[1:]) for drift in self.drifts)
@@ -78,6 +83,8 @@ def draw_history(axes: Axes, history: History, units: Units) -> None:
     errors = [errors_at(f, t) * units.frequency for f, t in zip(history.known, times, strict=False)]
     values = np.concatenate([*curves, *(s.values * units.frequency for _, s in history.measured)])
     widest = max((own[np.isfinite(own)].max(initial=0) for own in errors), default=0)
+    widths = [own.width and own.width * units.frequency for own in history.known]
+    widest = max([widest, *filter(None, widths)])
     middle, spread = float(np.median(values)), float(np.ptp(values) + 2 * widest)
     title, offset = short_text(history.name, 16), 0.0
     if 0 < spread < _NARROW * abs(middle):
@@ -86,10 +93,13 @@ def draw_history(axes: Axes, history: History, units: Units) -> None:
         title += f" {'−' if offset > 0 else '+'} {abs(offset):.12g}"
     for _, samples in history.measured:
         _draw_samples(axes, samples, samples.values * units.frequency - offset, units)
-    for t, curve in zip(times, curves, strict=True):
-        _draw_series(axes, t * units.time, curve - offset)
+    for t, curve, width in zip_longest(times, curves, widths):
+        _draw_series(axes, t * units.time, curve - offset, is_centre=width is not None)
     for t, curve, error in zip(times, curves, errors, strict=False):
         _draw_band(axes, t * units.time, curve - offset, error)
+    for t, curve, width in zip(times, curves, widths, strict=False):
+        if width is not None:
+            _draw_width(axes, t * units.time, curve - offset, width)
     statuses = dict.fromkeys(own.status for own in history.known if own.status != "unknown")
     _finish(axes, ", ".join([title, *statuses]))
 
@@ -104,10 +114,10 @@ def draw_departures(axes: Axes, history: History, units: Units) -> None:
     _finish(axes, f"{short_text(history.name, 16)} − series")
 
 
-def legend_entries(axes: Axes) -> tuple[list[Artist], list[str]]:
-    """Return the legend's handles and labels, with each label once."""
-    handles, labels = axes.get_legend_handles_labels()
-    distinct = dict(zip(labels, handles, strict=True))
+def legend_entries(panels: Sequence[Axes]) -> tuple[list[Artist], list[str]]:
+    """Return the legend's handles and labels, with each label of any panel once."""
+    entries = sorted((a.get_legend_handles_labels() for a in panels), key=lambda e: -len({*e[1]}))
+    distinct = {label: handle for own in entries for handle, label in zip(*own, strict=True)}
     return list(distinct.values()), list(distinct)
 
 
@@ -125,8 +135,16 @@ def _draw_samples(axes: Axes, samples: FrequencySamples, heights: Array, units: 
     )
 
 
-def _draw_series(axes: Axes, t: Array, heights: Array) -> None:
-    axes.plot(t, heights, color=PALETTE[1], linewidth=1.3, zorder=3, label="Chebyshev series")
+def _draw_series(axes: Axes, t: Array, heights: Array, is_centre: bool = False) -> None:
+    style, label = ("--", "broad line") if is_centre else ("-", "Chebyshev series")
+    axes.plot(t, heights, style, color=PALETTE[1], linewidth=1.3, zorder=3, label=label)
+
+
+def _draw_width(axes: Axes, t: Array, centre: Array, width: float) -> None:
+    axes.fill_between(
+        t, centre - width, centre + width, zorder=0.9, label="± half-width", **BROAD_BAND
+    )
+    axes.margins(y=0.25)
 
 
 def _draw_band(axes: Axes, t: Array, heights: Array, errors: Array) -> None:

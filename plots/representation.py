@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..core import NaffdriftError, Representation
+from ..core.model import broad_line_notes
 from .drifts import History, draw_departures, draw_history, histories_of, legend_entries, weightiest
 from .labels import short_text, units_of, with_minus_signs
 from .residuals import draw_convergence, draw_error_profile
@@ -23,6 +24,8 @@ _COLUMNS = 4
 _MOST_PANELS = 20
 _MOST_LISTED = 20
 _NAMED_LINES = 18
+_LEGEND_ROWS = 3
+_MOST_BROAD_LINES = 6
 
 
 def plot_representation(rep: Representation, title: str | None = None) -> Figure:
@@ -82,7 +85,7 @@ def plot_representation(rep: Representation, title: str | None = None) -> Figure
     by_terms.set_title("Residual against J", loc="left")
     overlaid = f" of all {len(rep.pieces)} pieces" if len(rep.pieces) > 1 else ""
     draw_spectrum(spectrum, rep, _NAMED_LINES, f"Spectrum{overlaid}, with the leading peaks named")
-    figure.suptitle(_heading(rep, title))
+    _add_heading_and_legend(figure, _heading(rep, title), panels)
     figure.supxlabel("\n".join(notes), x=0.01, ha="left", fontsize="small", color="0.25")
     return figure
 
@@ -97,8 +100,22 @@ def _label_frequencies(panels: Sequence[Axes], columns: int, rep: Representation
             axes.set_ylabel(f"Frequency\n({units.frequency_unit})")
         if number + columns >= len(panels):
             axes.set_xlabel(units.time_label)
-    entries = max(map(legend_entries, panels), key=lambda entries: len(entries[1]))
-    panels[0].figure.legend(*entries, loc="upper right", fontsize="small", frameon=False)
+
+
+def _add_heading_and_legend(figure: Figure, heading: str, panels: Sequence[Axes]) -> None:
+    """A long legend gets several columns, and the heading moves left to make room for them."""
+    handles, labels = legend_entries(panels)
+    is_long = len(labels) > _LEGEND_ROWS
+    figure.legend(
+        handles,
+        labels,
+        loc="upper right",
+        ncols=math.ceil(len(labels) / 2) if is_long else 1,
+        columnspacing=1,
+        fontsize="small",
+        frameon=False,
+    )
+    figure.suptitle(heading, x=0.01 if is_long else 0.5, ha="left" if is_long else "center")
 
 
 def _heading(rep: Representation, title: str | None) -> str:
@@ -129,10 +146,14 @@ def _notes(
             short_text(h.name, 16) for h in rest if not h.is_given_constant
         ],
         "No frequency samples are stored for": [
-            short_text(h.name, 16) for h in shown if not h.measured
+            short_text(h.name, 16) for h in shown if not (h.measured or h.is_broad)
         ],
     }
     notes = [f"{lead}: {_listing(items)}." for lead, items in lists.items() if items]
+    broad = broad_line_notes(rep)
+    notes += [f"Broad line {short_text(note, 140)}." for note in broad[:_MOST_BROAD_LINES]]
+    if len(broad) > _MOST_BROAD_LINES:
+        notes.append(f"And {len(broad) - _MOST_BROAD_LINES} more broad lines.")
     if any(piece.degrees.any() for piece in rep.pieces):
         notes.append("An amplitude that varies in time is drawn as one line, at its rms.")
     notes += [f"Warning: {short_text(warning, 280)}" for warning in rep.warnings[:3]]

@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev, legendre
 from ..core import Piece, Representation, Term
 from ..core.support import Array
 from .labels import short_text, units_of, with_minus_signs, with_unit
-from .style import PALETTE
+from .style import BROAD_BAND, PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,6 +33,8 @@ class Line:
     frequency: float
     amplitude: float
     """The rms over the piece of |Σ a·T_l|, which is |a| for a lone term of degree 0."""
+    width: float = 0.0
+    """The half-width of a broad line, or else 0."""
 
 
 def spectral_lines(rep: Representation) -> list[Line]:
@@ -45,6 +47,7 @@ def _lines_of(piece: Piece, real: bool) -> Iterator[Line]:
     highest = int(piece.degrees.max())
     x, weights = legendre.leggauss(highest + 1)
     polynomials = chebyshev.chebvander(x, highest).T
+    widths = {known.name: known.width or 0.0 for known in piece.fundamentals}
     groups: dict[str, list[Term]] = defaultdict(list)
     for term in piece.terms:
         groups[term.name].append(term)
@@ -54,7 +57,8 @@ def _lines_of(piece: Piece, real: bool) -> Iterator[Line]:
             name = "trend" if any(term.degree for term in terms) else "constant"
             envelope = envelope.real if real else envelope
         frequency = abs(terms[0].frequency) if real else terms[0].frequency
-        yield Line(name, frequency, float(np.hypot.reduce(abs(envelope) * np.sqrt(weights / 2))))
+        amplitude = float(np.hypot.reduce(abs(envelope) * np.sqrt(weights / 2)))
+        yield Line(name, frequency, amplitude, widths.get(name.removeprefix("-"), 0.0))
 
 
 def lines_to_name(lines: Sequence[Line], most: int) -> list[Line]:
@@ -93,6 +97,9 @@ def draw_spectrum(axes: Axes, rep: Representation, names: int, title: str) -> No
             y = [line.amplitude for line in group]
             axes.vlines(x, floor, y, color=colour, linewidth=size / 4)
             axes.semilogy(x, y, "o", color=colour, markersize=size)
+        for line in (line for line in lines if line.width):
+            ends = (line.frequency + np.array([-1, 1]) * line.width) * units.frequency
+            axes.fill_between(ends, floor, line.amplitude, **BROAD_BAND)
         axes.set_ylim(bottom=floor)
         height = name_lines(axes, named, units.frequency, 0.45 / names)
     axes.grid(False, axis="x")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..core import NaffdriftError, import_extra
 from ..core.support import replacing
@@ -16,6 +16,13 @@ if TYPE_CHECKING:
 __all__ = ["check_figure_path", "save_figure"]
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BROAD_BAND: dict[str, Any] = {
+    "facecolor": f"{PALETTE[2]}22",
+    "edgecolor": f"{PALETTE[2]}99",
+    "hatch": "//",
+    "linewidth": 0.8,
+}
+"""The width of a broad line is hatched, so that it is unlike a band of error even in grey."""
 """Okabe and Ito's colours, which colour-blind readers can tell apart; yellow is too faint."""
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
