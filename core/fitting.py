@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from .automatic.recipe_writing import choose_recipes
 from .automatic.rejection import fit_without_wild, left_out_warning
+from .hooks.sources import with_span
 from .hooks.steps import with_plugins_recorded
 from .model.recipe import Recipe, Step, as_step, first_guesses
 from .model.representation import Representation
 from .model.samples import Samples, variable_name
+from .model.time.conversion import as_length, one_time
 from .pipeline.assembly import assemble, misses_tolerance
 from .pipeline.fundamentals import starting_curves
 from .pipeline.piece_fit import fit_piece
@@ -35,11 +37,19 @@ def fit(
     terms: int | None = None,
     tolerance: float | None = None,
     relative_tolerance: float | None = None,
+    frequency_degree: int | Mapping[str, int] | None = None,
+    max_index: int | Mapping[str, int] | None = None,
+    amplitude_degree: int | Mapping[str, int] | None = None,
+    window: Any = None,
     refine: bool | None = None,
     fundamentals: Mapping[str, Any] | None = None,
     fixed: Sequence[str] | None = None,
     band: Sequence[Any] | None = None,
+    start: Any = None,
+    end: Any = None,
     sigma: ArrayLike | None = None,
+    samplers: Sequence[Step | str] | None = None,
+    discover: bool | None = None,
     basis: Step | str | None = None,
     filters: Sequence[Step | str] | None = None,
     angle: Literal["rad", "deg"] | None = None,
@@ -66,6 +76,15 @@ def fit(
         δ: the rms error to get below. A bare number is in the unit of `z`.
     relative_tolerance : float, optional
         δr: the same, relative to the rms of `z`.
+    frequency_degree : int or mapping, optional
+        M: the degree of each frequency's Chebyshev series, for all or by fundamental.
+    max_index : int or mapping, optional
+        K: the largest multiple of a fundamental, for all or by fundamental.
+    amplitude_degree : int or mapping, optional
+        L: the highest degree of an amplitude, for all or by combination.
+    window : float, str, Quantity or mapping, optional
+        d: the length of the sliding windows, for all or by fundamental. A bare number is in the
+        unit of time.
     refine : bool, optional
         Optimise the frequencies against the residual, and exchange weak terms for better ones.
     fundamentals : mapping of str to float, str or Quantity, optional
@@ -76,8 +95,14 @@ def fit(
     band : (float, float), optional
         Seek terms only in this range of frequencies. Strong lines outside it are taken out of the
         signal first, so that they do not leak in.
+    start, end : optional
+        Fit only between these times, in either order and in any form that `as_times` takes.
     sigma : array_like, optional
         The standard error of each value. They weight the samples by 1/σ².
+    samplers : sequence of Step or str, optional
+        Plugins' samplers, whose fundamentals start an automatic fit.
+    discover : bool, optional
+        Keep the recipe's plugins, but let an automatic fit start from them. `samplers` implies it.
     basis : Step or str, optional
         A plugin's generator, which lists the terms that may be used.
     filters : sequence of Step or str, optional
@@ -130,10 +155,15 @@ def fit(
         terms=terms,
         tolerance=tolerance,
         relative_tolerance=relative_tolerance,
+        frequency_degree=frequency_degree,
+        max_index=max_index,
+        amplitude_degree=amplitude_degree,
         refine=refine,
         fixed=[fixed] if isinstance(fixed, str) else fixed,
+        samplers=_steps(samplers, "a sampler"),
+        discover=True if samplers and discover is None else discover,
         basis=basis and as_step(basis, "basis"),
-        filters=_filter_steps(filters),
+        filters=_steps(filters, "a filter"),
         angle=angle,
         keep_wild=keep_wild,
         max_time=max_time,
@@ -144,8 +174,19 @@ def fit(
     chosen = chosen.override(
         fundamentals=first_guesses(fundamentals, samples.time_unit),
         band=None if band is None else as_band(band, samples.time_unit),
+        window=None if window is None else _window_lengths(window, samples.time_unit),
     )
-    return fit_samples(samples, [chosen], progress=progress)[name]
+    ends = [
+        None if time is None else one_time(time, samples.time_unit, "end of a span")
+        for time in (start, end)
+    ]
+    return fit_samples(samples, [with_span(chosen, ends, samples)], progress=progress)[name]
+
+
+def _window_lengths(given: Any, time_unit: str) -> float | dict[str, float]:
+    if isinstance(given, Mapping):
+        return {name: as_length(length, time_unit, "window") for name, length in given.items()}
+    return as_length(given, time_unit, "window")
 
 
 def _in_unit_of(z: ArrayLike, tolerance: Any) -> float:
@@ -158,9 +199,9 @@ def _in_unit_of(z: ArrayLike, tolerance: Any) -> float:
     return one_number(tolerance.value * factor, "`tolerance=`")
 
 
-def _filter_steps(given: Any) -> list[Step] | None:
+def _steps(given: Any, what: str) -> list[Step] | None:
     listed = given if isinstance(given, list | tuple) else [given]
-    return None if given is None else [as_step(each, "a filter") for each in listed]
+    return None if given is None else [as_step(each, what) for each in listed]
 
 
 def fit_samples(

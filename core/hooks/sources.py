@@ -97,7 +97,7 @@ def load_problem(
     own = {variable_name(problem.samples, each.variable): each for each in problem.recipes}
     recipes = [replace(recipe or own.get(n) or Recipe(), variable=n, **origin) for n in names]
     ends = span_ends((start, end), step, problem.samples)
-    return Problem(problem.samples, [_within(r, ends, problem.samples) for r in recipes], names)
+    return Problem(problem.samples, [with_span(r, ends, problem.samples) for r in recipes], names)
 
 
 def span_ends(span: Span, step: Step, samples: Samples) -> list[float | None]:
@@ -111,7 +111,8 @@ def span_ends(span: Span, step: Step, samples: Samples) -> list[float | None]:
     ]
 
 
-def _within(recipe: Recipe, ends: Sequence[float | None], samples: Samples) -> Recipe:
+def with_span(recipe: Recipe, ends: Sequence[float | None], samples: Samples) -> Recipe:
+    """Return the recipe with these ends of its interval, in either order. None keeps an end."""
     if all(end is None for end in ends):
         return recipe
     if recipe.pieces:
