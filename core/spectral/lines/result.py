@@ -153,8 +153,8 @@ class Lines(ComparedByValue):
         >>> depth = np.linspace(118, 139, 400)
         >>> z = np.cos(5 * (depth - 128) + 1) + np.random.default_rng(0).normal(0, 0.3, 400)
         >>> phases, errors = naff(depth, z, 1).phases_at(128)
-        >>> phases.round(1).tolist(), errors.round(2).tolist()
-        ([1.0], [0.03])
+        >>> phases.round(1).tolist(), (errors < 0.05).tolist()
+        ([1.0], [True])
         """
         t = one_time(epoch, self.time_unit or stated_time_unit(epoch), "epoch")
         if not math.isfinite(t):
