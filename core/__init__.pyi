@@ -39,10 +39,10 @@ from .model.samples import Samples, Source
 from .model.time.conversion import as_times
 from .model.time.units import ARCSECOND, TimeUnit
 from .significance.assessment import Assessment, assess_fit
-from .spectral.evolutive import EvolutiveSpectrum, evolutive_spectrum
 from .spectral.lines.analysis import naff
 from .spectral.lines.result import Lines
-from .spectral.sliding import sliding_frequency
+from .spectral.moving.evolutive import EvolutiveSpectrum, evolutive_spectrum
+from .spectral.moving.sliding import sliding_frequency
 from .spectral.varying_frequency import varying_frequency
 from .support.errors import (
     NaffdriftError,

@@ -8,6 +8,8 @@ import numpy as np
 
 from ..core import Drift, FrequencySamples, NaffdriftError, Samples, sliding_frequency
 
+_POINTS_IN_A_WINDOW = 1000
+
 
 def sliding_naff(
     samples: Samples,
@@ -109,6 +111,15 @@ def guided(
         length = _window_of(drift.name, window)
         lobe = min(4 * np.pi / length, np.pi / _mean_step(samples))
         steadied = (z - z.mean()) * np.exp(-1j * drift.phase(t))
+        if (
+            samples.is_even
+            and (run := int(length / _mean_step(samples)) // _POINTS_IN_A_WINDOW) > 1
+        ):
+            # The line is now nearly at rest, so the means of short runs lose nothing of it.
+            t, steadied = (
+                own[: len(own) // run * run].reshape(-1, run).mean(axis=1) for own in (t, steadied)
+            )
+            length = min(length, float(np.ptp(t)))
         offsets = sliding_frequency(t, steadied, window=length, windows=windows, band=(-lobe, lobe))
         values = drift.frequency(offsets.t) + offsets.values
         yield FrequencySamples(drift.name, offsets.t, values, offsets.errors)

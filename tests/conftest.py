@@ -50,7 +50,8 @@ def pytest_sessionstart(session):
     A process that compiles may round differently from those that load its result.
     """
     if not hasattr(session.config, "workerinput"):
-        chirp = "t = np.arange(300.0); naffdrift.naff(t, np.cos(t + 1e-4 * t**2))"
+        chirp = "t = np.arange(300.0); z = np.cos(t + 1e-4 * t**2)"
+        chirp += "; naffdrift.naff(t, z); naffdrift.fit(t, z + np.cos(1.02 * t))"
         subprocess.run(
             [sys.executable, "-c", f"import numpy as np, naffdrift; {chirp}"], check=True
         )

@@ -9,9 +9,9 @@ import numpy as np
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.smoothing import MOST_DEGREE
 from ..search.basis import Target
-from .discovery import Found
 from .next_candidates import MOST_AMPLITUDE_DEGREE
 from .splitting import MOST_PIECES
+from .task import Findings
 
 # Noise cannot be fitted to this share of its variance, so a smooth signal needs no lines.
 _WELL_FITTED = 1e-5
@@ -21,7 +21,7 @@ _FULL_TURN, _SMOOTHER = 0.9, 0.5
 _FASTER = "It may vary faster than the fit shows, which a shorter span would resolve."
 
 
-def warnings_about(name: str, signal: int, parts: Sequence[Found], whole: Target) -> list[str]:
+def warnings_about(name: str, signal: int, parts: Sequence[Findings], whole: Target) -> list[str]:
     return [
         *_wrapped_angle(name, whole),
         *(_refused_line(name, signal, parts) or _noise(name, signal, parts)),
@@ -42,7 +42,7 @@ def _wrapped_angle(name: str, target: Target) -> list[str]:
     return []
 
 
-def _refused_line(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
+def _refused_line(name: str, signal: int, parts: Sequence[Findings]) -> list[str]:
     for part in (part for part in parts if signal in part.refused):
         line, target = part.refused[signal], part.model.targets[signal]
         amplitude = np.sqrt(line.power * (1 + target.real)) * target.scale
@@ -54,7 +54,7 @@ def _refused_line(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
     return []
 
 
-def _limits_reached(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
+def _limits_reached(name: str, signal: int, parts: Sequence[Findings]) -> list[str]:
     # Where the second stage ran, degrees serve the formula and are no measurement.
     measured = [part.model for part in parts if not part.is_described]
     curves = (len(drift.coefficients) - 1 for model in measured for drift in model.drifts)
@@ -73,7 +73,7 @@ def _limits_reached(name: str, signal: int, parts: Sequence[Found]) -> list[str]
     ]
 
 
-def _noise(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
+def _noise(name: str, signal: int, parts: Sequence[Findings]) -> list[str]:
     error = spread = 0.0
     # Relative to the largest, as the square of a scale such as 1e300 would overflow.
     largest = max(part.model.targets[signal].scale for part in parts)
@@ -84,7 +84,7 @@ def _noise(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
         spread += np.var(target.z) * weight
     if error <= _WELL_FITTED * spread or not spread:
         return []
-    if not any(part.has_lines[signal] for part in parts):
+    if not any(part.has_lines(signal) for part in parts):
         return [
             f"No line of {name} stands out in the `band=`. The formula holds at most its trend."
             if target.band
@@ -92,7 +92,12 @@ def _noise(name: str, signal: int, parts: Sequence[Found]) -> list[str]:
             "from its spectrum. The formula holds at most its mean and trend."
         ]
     # Outside a band there may be lines too.
-    if error > spread / 2 and all(part.at_noise for part in parts) and not target.band:
+    if (
+        error > spread / 2
+        and all(part.at_noise for part in parts)
+        and not target.band
+        and not any(part.broad[signal] for part in parts)
+    ):
         return [
             f"{name} is mostly noise: its lines account for only "
             f"{max(1 - error / spread, 0):.0%} of its variance, and nothing else stands out from "

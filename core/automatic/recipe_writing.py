@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from ..model.combinations import format_combination
-from ..model.drift import Drift, on_interval
+from ..model.drift import MAX_DEGREE, Drift, on_interval
 from ..model.recipe import Recipe, Step
 from ..model.samples import Samples, single_signal
 from ..model.time.intervals import Interval
 from ..refine.joint_model import JointModel
 from ..search.basis import Selection, Target
-from ..search.stopping import Goal
+from ..search.stopping import Goal, most_terms
 from ..significance.aliases import sure_frequencies
-from ..spectral.sliding import window_starts
+from ..spectral.moving.sliding import window_starts
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress, Timer
 from .fit_warnings import warnings_about
@@ -67,6 +67,7 @@ def choose_recipes(
     parts = split_until_met(targets, goals, shared.terms is not None, limits, progress)
 
     edges = [interval[0], *(joint_between(*pair) for pair in pairwise(parts)), interval[1]]
+    names = _names_across([part.found.model for part in parts], steering)
     variables = [str(wish.variable) for wish in wishes]
     is_strict = all(part.found.model.targets[0].holdout is None for part in parts)
     holdout = _SPARSE_HOLDOUT if is_strict else _HOLDOUT
@@ -74,9 +75,9 @@ def choose_recipes(
     for signal, wish in enumerate(wishes):
         pieces = [
             _piece_recipe(
-                part, signal, span, variables, limits, wish, len(parts) == 1, was_cut_short
+                part, own, signal, span, variables, limits, wish, len(parts) == 1, was_cut_short
             )
-            for part, span in zip(parts, pairwise(edges), strict=True)
+            for part, own, span in zip(parts, names, pairwise(edges), strict=True)
         ]
         # Options that were passed to the user's own steps must be passed to them again.
         shared_options: dict[str, Any] = {} if wish.samplers else {"window": None}
@@ -138,6 +139,7 @@ def _limits(samples: Samples, wish: Recipe, target: Target, steering: Steering) 
 
 def _piece_recipe(
     part: Part,
+    names: Sequence[str],
     signal: int,
     interval: Interval,
     variables: Sequence[str],
@@ -146,9 +148,9 @@ def _piece_recipe(
     whole: bool,
     was_cut_short: bool,
 ) -> Recipe:
-    model, origins = part.found.model, part.found.origins
+    found, model = part.found, part.found.model
     target = model.targets[signal]
-    names, chosen = _names(model, limits.steering), _strongest_first(model, signal)
+    chosen = _strongest_first(model, signal)
     series = [on_interval(drift, interval).coefficients for drift in model.drifts]
     samplers = [
         Step(
@@ -159,7 +161,7 @@ def _piece_recipe(
                 "frequencies": {names[n]: series[n] for n in numbers},
             },
         )
-        for source, numbers in groupby(range(len(names)), key=lambda n: origins[n].signal)
+        for source, numbers in groupby(range(len(names)), key=lambda n: _source(model, n))
     ]
     # At uneven times the check would take longer than the fit.
     is_checked = target.grid.is_even and model.used().all() and not wish.samplers
@@ -168,9 +170,7 @@ def _piece_recipe(
         samplers = [*wish.samplers, Step("fitted" if wish.samplers else "known", options)]
     count = len(target.t)
     # The check removes the drift first, so its windows can be long enough to resolve close lines.
-    windows = [
-        limits.window or np.clip(o.window, count // 16, max(count // 4, 16)) for o in origins
-    ]
+    window = limits.window or max(count // 4, 16)
     offer = offer_for(model, signal, limits)
     graded = chosen.indices[chosen.degrees > 0].tolist() if limits.amplitude_degree is None else []
     varying = {
@@ -184,22 +184,22 @@ def _piece_recipe(
     reached = part.found.costs[signal] < goal.allowed
     # A piece may need a few more terms to meet its neighbours at the joints.
     spare = 10 + len(chosen) if reached and wish.terms is None else 0
+    if not found.is_described:
+        room = goal.terms if wish.terms else most_terms(count)
+        spare = min(spare + (MAX_DEGREE + 1) * len(found.broad[signal]), room - len(chosen))
+    renamed = {drift.name: name for drift, name in zip(model.drifts, names, strict=True)}
     return Recipe(
         interval=interval,
         terms=None if whole and reached else len(chosen) + spare,
         tolerance=None if whole or not goal.allowed else np.sqrt(goal.allowed) * target.scale,
-        window={
-            name: (min(length, count) - 1) * target.step
-            for name, length in zip(names, windows, strict=True)
-        }
-        if is_checked
-        else None,
+        window=(min(window, count) - 1) * target.step if is_checked else None,
         frequency_degree={name: len(c) - 1 for name, c in zip(names, series, strict=True)},
         max_index=limits.max_index,
         amplitude_degree=None if wish.basis else degrees,
         samplers=tuple(samplers),
         basis=wish.basis or Step("order", {"max_order": offer.order}),
-        descriptive=tuple(n for n, o in zip(names, origins, strict=True) if o.is_descriptive),
+        descriptive=tuple(renamed[d.name] for d in model.drifts if d.name in found.descriptive),
+        broad={renamed[name]: width for name, width in found.broad[signal].items()} or None,
         first_terms=chosen.format(names),
         stop=None
         if reached or len(chosen) >= goal.terms
@@ -207,6 +207,47 @@ def _piece_recipe(
         if was_cut_short
         else "exhausted",
     )
+
+
+def _source(model: JointModel, number: int) -> int:
+    """Return the first signal that has a term of this fundamental."""
+    return int(np.argmax([chosen.indices[:, number].any() for chosen in model.selections]))
+
+
+def _names_across(models: Sequence[JointModel], steering: Steering) -> list[list[str]]:
+    """Name each piece's fundamentals. One that goes on from the piece before keeps its name."""
+    from scipy.optimize import linear_sum_assignment
+
+    every = [_names(model, steering) for model in models]
+    if len(models) == 1 or steering.has_bounds:
+        return every
+    if any(len(model.drifts) > 1 for model in models) and every[0] == ["nu"]:
+        every[0] = ["nu1"]
+    for n, (before, after) in enumerate(pairwise(models)):
+        ends, starts = (
+            [d.frequency(d.interval[end]) for d in own.drifts]
+            for own, end in ((before, 1), (after, 0))
+        )
+        gaps = np.abs(np.subtract.outer(starts, ends))
+        is_given = np.array(
+            [
+                [d.name in steering.given or name in steering.given for name in every[n]]
+                for d in after.drifts
+            ]
+        )
+        rows, columns = linear_sum_assignment(np.sqrt(gaps / (gaps.max() or 1)) + 1e3 * is_given)
+        kept = {
+            row: every[n][column]
+            for row, column in zip(rows, columns, strict=True)
+            if not is_given[row, column]
+        }
+        taken = {*steering.given, *itertools.chain(*every[: n + 1])}
+        fresh = (name for k in itertools.count(1) if (name := f"nu{k}") not in taken)
+        every[n + 1] = [
+            d.name if d.name in steering.given else kept.get(row) or next(fresh)
+            for row, d in enumerate(after.drifts)
+        ]
+    return every
 
 
 def _names(model: JointModel, steering: Steering) -> list[str]:

@@ -17,7 +17,7 @@ from ..hooks.steps import leaves_degrees_open
 from ..model.drift import Drift
 from ..model.lattice import order_of
 from ..model.recipe import Recipe
-from ..refine.joint_model import JointModel
+from ..refine.joint_model import JointModel, Model
 from ..search.basis import Selection, index_keys
 from ..spectral.lines.naming import last_digit
 from ..support.arrays import Array
@@ -147,18 +147,18 @@ class Steering:
             for signal, chosen in enumerate(model.selections)
         )
 
-    def holding(self, model: JointModel) -> JointModel:
+    def holding(self, model: Model) -> Model:
         """Return the model with fixed and poorly determined sampled fundamentals held constant.
 
         A sampler's fundamental is free only if it has a line of its own, or the strong terms
         determine it.
         """
-        held = set(self.fixed)
+        held = {*self.fixed, *(model.held - self.sampled.keys())}
         if self.sampled:
             rows = [np.eye(len(model.drifts))[[d.name in self.fixed for d in model.drifts]]]
-            for fit in model.expansions:
-                indices, powers = fit.selection.indices, np.abs(fit.strengths) ** 2
-                powers = powers * indices.any(axis=1)
+            for signal, chosen in enumerate(model.selections):
+                indices = chosen.indices
+                powers = model.strengths(signal) ** 2 * indices.any(axis=1)
                 rows.append(indices[(powers > _STRONG * powers.sum()) | (order_of(indices) == 1)])
             matrix = np.vstack([*rows, np.zeros(len(model.drifts))])
             is_determined = np.diag(np.linalg.pinv(matrix) @ matrix) > 1 - 1e-9

@@ -42,9 +42,9 @@ def index_vectors(limits: Sequence[int], order: int) -> Iterator[NDArray[np.int1
     split = len(limits)
     while split and len(tails) * (2 * limits[split - 1] + 1) <= 16 * _BLOCK_ROWS:
         split -= 1
-        values = np.arange(-limits[split], limits[split] + 1, dtype=np.int16)
-        tails = np.column_stack([np.repeat(values, len(tails)), np.tile(tails, (len(values), 1))])
-        tails = tails[np.abs(tails).sum(axis=1) <= order]
+        spare = order - np.abs(tails).sum(axis=1)
+        parts = {k: tails[spare >= abs(k)] for k in range(-limits[split], limits[split] + 1)}
+        tails = np.concatenate([np.insert(rows, 0, k, axis=1) for k, rows in parts.items()])
     orders = np.abs(tails).sum(axis=1)
     tails, orders = tails[np.argsort(orders, kind="stable")], np.sort(orders)
     for head in _walk(limits[:split], order):
@@ -63,7 +63,7 @@ def _walk(limits: Sequence[int], order: int) -> Iterator[tuple[int, ...]]:
         yield from ((k, *rest) for rest in _walk(limits[1:], order - abs(k)))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=48)
 def combinations(fundamentals: int, order: int, max_index: int | None = None) -> Array:
     """Return all index vectors up to an order, lowest order first."""
     limit = order if max_index is None else min(order, max_index)

@@ -31,7 +31,7 @@ _LONG_GAP_STEPS, _LONG_GAP_SHARE = 12, 0.01
 def assemble(samples: Samples, recipe: Recipe, fits: Sequence[PieceFit]) -> Representation:
     name = str(recipe.variable)
     real = np.isrealobj(samples.signals[name])
-    pieces = _joined(fits, real)
+    pieces = tuple(map(_with_broad_lines, _joined(fits, real), fits))
     part = within(samples, (pieces[0].interval[0], pieces[-1].interval[1]))
     t, z = samples.t[part], samples.signals[name][part]
     require_signal(z, name)
@@ -76,7 +76,9 @@ def _joined(fits: Sequence[PieceFit], real: bool) -> tuple[Piece, ...]:
     for left in range(len(pieces) - 1):
         before, after = ends[left][1], ends[left + 1][0]
         errors = np.array([piece.residuals[-1] for piece in pieces[left : left + 2]])
-        if abs(after - before) <= _JUMP * errors.sum():
+        # Pieces that have reached their noise are measurements, which must not be bent to meet.
+        is_measured = all(piece.stop == "exhausted" for piece in pieces[left : left + 2])
+        if abs(after - before) <= _JUMP * errors.sum() and not is_measured:
             share = (errors[0] / np.hypot(*errors)) ** 2 if errors.any() else 0.5
             joint = pieces[left].interval[1]
             meetings[left][joint] = meetings[left + 1][joint] = before + share * (after - before)
@@ -160,4 +162,17 @@ def _make_piece(fit: PieceFit) -> Piece:
         frequency_samples=fit.measured,
         fundamentals=fit.fundamentals,
         coincidences=tuple(map(tuple, selection.indices[fit.coincidental])),
+    )
+
+
+def _with_broad_lines(piece: Piece, fit: PieceFit) -> Piece:
+    if not fit.broad:
+        return piece
+    terms, scale = fit.broad.terms, fit.expansion.quadrature.target.scale
+    return replace(
+        piece,
+        indices=np.vstack([piece.indices, terms.indices]),
+        degrees=np.append(piece.degrees, terms.degrees),
+        amplitudes=np.append(piece.amplitudes, fit.broad.amplitudes * scale),
+        residuals=np.append(piece.residuals, np.sqrt(fit.broad.costs) * scale),
     )

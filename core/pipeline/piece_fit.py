@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ..model.drift import Drift, FrequencySamples, mean_frequencies
@@ -24,6 +24,7 @@ from ..support.arrays import Array
 from ..support.errors import NaffdriftError, unknown_name
 from ..support.progress import Progress, is_time_up
 from .basis_drawing import draw_basis
+from .broad_lines import BroadLines, broad_lines
 from .fundamentals import find_fundamentals
 
 
@@ -34,6 +35,7 @@ class PieceFit:
     measured: tuple[FrequencySamples, ...]
     fundamentals: tuple[Fundamental, ...]
     coincidental: Array
+    broad: BroadLines | None
 
 
 def fit_piece(
@@ -46,7 +48,12 @@ def fit_piece(
     shared = recipes[0]
     found = find_fundamentals(samples, shared, progress)
     drifts, names = found.drifts, [drift.name for drift in found.drifts]
-    for key, listed in (("fixed", shared.fixed), ("descriptive", shared.descriptive)):
+    broad = [name for recipe in recipes for name in recipe.broad or ()]
+    for key, listed in (
+        ("fixed", shared.fixed),
+        ("descriptive", shared.descriptive),
+        ("broad", broad),
+    ):
         for name in listed:
             if name not in names:
                 raise NaffdriftError(f"In {key}: {unknown_name('fundamental', name, names)}")
@@ -74,20 +81,27 @@ def fit_piece(
         [basis.indices for basis in bases],
         sampled=[own for own in found.measured if own.name not in found.checks],
         start=samples.interval[0],
-        fixed=shared.fixed,
+        fixed=(*shared.fixed, *broad),
         descriptive=shared.descriptive,
     )
     fits = []
     for recipe, expansion, goal, marks in zip(
         recipes, model.expansions, goals, verdicts.coincidental, strict=True
     ):
-        stop = goal.stop(len(expansion), expansion.cost)
+        lines = recipe.broad and broad_lines(expansion, recipe.broad, goal.terms - len(expansion))
+        stop = goal.stop(len(expansion) + (len(lines.terms) if lines else 0), expansion.cost)
         if not stop.endswith("tolerance"):
             is_as_written = recipe.terms == len(recipe.first_terms)
             was_cut_short = stop == "exhausted" and is_time_up(progress)
             stop = "time" if was_cut_short else (is_as_written and recipe.stop) or stop
-        fits.append(PieceFit(expansion, stop, found.measured, verdicts.fundamentals, marks))
-    return fits
+        fits.append(
+            PieceFit(expansion, stop, found.measured, verdicts.fundamentals, marks, lines or None)
+        )
+    measured = {
+        name: own for fit in fits if fit.broad for name, own in fit.broad.fundamentals.items()
+    }
+    fundamentals = tuple(measured.get(own.name, own) for own in verdicts.fundamentals)
+    return [replace(fit, fundamentals=fundamentals) for fit in fits]
 
 
 def _first_choice(
@@ -98,7 +112,8 @@ def _first_choice(
     basis: Basis,
     goal: Goal,
 ) -> Selection:
-    search = Search(target, drifts, basis, by_gain=not is_large(basis))
+    may_grow = len(recipe.first_terms) < goal.terms and (goal.cost or not recipe.broad)
+    search = Search(target, drifts, basis, by_gain=bool(may_grow) and not is_large(basis))
     if recipe.first_terms:
         search.start_from(Selection.parse(recipe.first_terms, [drift.name for drift in drifts]))
         shrink(search, goal)
@@ -108,7 +123,8 @@ def _first_choice(
         progress(f"terms of {recipe.variable}", terms, total)
         return is_time_up(progress)
 
-    grow(search, goal, report)
+    if goal.cost or not recipe.broad:
+        grow(search, goal, report)
     if not len(search):
         # No candidate correlates with the signal, as when it is zero on this piece. Any one term
         # then gets the amplitude 0.

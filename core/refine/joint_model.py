@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -29,7 +31,32 @@ class JointModel:
         pairs = zip(self.targets, self.selections, strict=True)
         return tuple(expand(target, self.drifts, chosen) for target, chosen in pairs)
 
-    def with_terms(self, signal: int, chosen: Selection) -> JointModel:
+    def strengths(self, signal: int) -> Array:
+        """Return the rms of each of a signal's terms."""
+        fit, chosen = self.expansions[signal], self.selections[signal]
+        if len(fit) == len(chosen):
+            return np.abs(fit.strengths)
+        # The fit has dropped a term that depends on the others.
+        kept = zip(map(tuple, fit.selection.indices), fit.selection.degrees, strict=True)
+        sizes = dict(zip(kept, np.abs(fit.strengths), strict=True))
+        return np.array(
+            [
+                sizes.get(own, 0)
+                for own in zip(map(tuple, chosen.indices), chosen.degrees, strict=True)
+            ]
+        )
+
+    def with_drifts(self, more: Sequence[Drift]) -> Self:
+        """Return the model with further fundamentals, which no term has yet."""
+        wider = (
+            replace(s, indices=np.pad(s.indices, ((0, 0), (0, len(more))))) for s in self.selections
+        )
+        return replace(self, drifts=(*self.drifts, *more), selections=tuple(wider))
+
+    def with_curve(self, number: int, drift: Drift) -> Self:
+        return replace(self, drifts=(*self.drifts[:number], drift, *self.drifts[number + 1 :]))
+
+    def with_terms(self, signal: int, chosen: Selection) -> Self:
         """Return the model with other terms for one signal."""
         selections = list(self.selections)
         selections[signal] = chosen
@@ -52,3 +79,6 @@ class JointModel:
             return names, [len(drift.coefficients) for drift in model.drifts], terms
 
         return form(self) == form(other)
+
+
+Model = TypeVar("Model", bound=JointModel)

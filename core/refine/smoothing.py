@@ -102,9 +102,9 @@ def smoothed(
         bends = phases.copy()
         bends[[block.start for block in blocks]] = 0
         priors = tuple(
-            choose(*_measurements(hessian[own, own], gradient[own], bends[own])) for own in blocks
+            choose(*as_measurements(hessian[own, own], gradient[own], bends[own])) for own in blocks
         )
-        best, spread = _posterior(*_measurements(hessian, gradient, bends), priors, degrees)
+        best, spread = posterior(*as_measurements(hessian, gradient, bends), priors, degrees)
         step = best - bends
         if step @ hessian @ step < _NEGLIGIBLE:
             phases = phases + step
@@ -118,7 +118,7 @@ def smoothed(
             break
     drifts = drifts_at(phases)
     for n, own in zip(free, blocks, strict=True):
-        drifts[n] = with_degree(drifts[n], _needed_degree(phases[own], hessian[own, own]))
+        drifts[n] = with_degree(drifts[n], needed_degree(phases[own], hessian[own, own]))
     spreads, costs = [spread[own] for own in blocks], np.array([fit.cost for fit in fits])
     return _with_held(replace(model, drifts=tuple(drifts)), priors, spreads, costs)
 
@@ -170,7 +170,7 @@ def _discount(hessian: Array, by_amplitude: Array) -> Array:
     return factor / np.sqrt(np.where(variances > _ABOVE_WHITE_NOISE, variances, 1)) @ inverse
 
 
-def _measurements(hessian: Array, gradient: Array, phase: Array) -> tuple[Array, Array]:
+def as_measurements(hessian: Array, gradient: Array, phase: Array) -> tuple[Array, Array]:
     """Rewrite a quadratic χ² as measurements: ``data = root @ true_phase`` + unit noise."""
     values, axes = np.linalg.eigh(hessian)
     roots = np.sqrt(np.maximum(values, 1e-15 * values[-1]))
@@ -178,7 +178,7 @@ def _measurements(hessian: Array, gradient: Array, phase: Array) -> tuple[Array,
     return root, root @ phase + gradient @ axes / roots
 
 
-def _posterior(
+def posterior(
     root: Array, data: Array, priors: Sequence[Roughness], degrees: Sequence[int]
 ) -> tuple[Array, Array]:
     """Return the posterior mean of all the phases, and a square root of their covariance."""
@@ -192,7 +192,7 @@ def _posterior(
     return spread @ (data @ q[: len(data)]), spread
 
 
-def _needed_degree(phase: Array, hessian: Array) -> int:
+def needed_degree(phase: Array, hessian: Array) -> int:
     """Return the lowest degree of a frequency whose dropped tail changes the fit negligibly."""
     tails = (phase[n:] @ hessian[n:, n:] @ phase[n:] for n in range(1, len(phase) + 1))
     return next(degree for degree, tail in enumerate(tails) if tail < _NEGLIGIBLE)

@@ -15,12 +15,12 @@ from ..model.drift import MAX_DEGREE, Drift, mean_frequencies
 from ..model.recipe import MAX_INDEX
 from ..model.samples import Samples, within
 from ..model.time.intervals import Interval, describe_interval
+from ..spectral.grid import Grid
 from ..spectral.lines.outsiders import without_outsiders
 from ..spectral.sampling import Sampling
 from ..support.arrays import Array, rms
 from ..support.errors import NaffdriftError
 from ..support.sample_checks import MIN_SAMPLES
-from .grid import Grid
 
 
 @dataclass(frozen=True, eq=False)

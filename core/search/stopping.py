@@ -44,7 +44,7 @@ class Goal:
     def of(cls, recipe: Recipe, target: Target, margin: float = 1.0) -> Goal:
         absolute = (recipe.tolerance or 0.0) / target.scale
         relative = recipe.relative_tolerance or 0.0
-        affordable = _MAX_TERMS_TIMES_SAMPLES // len(target.t)
+        affordable = most_terms(len(target.t))
         if recipe.terms and recipe.terms > affordable:
             raise NaffdriftError(
                 f"{recipe.terms} terms on {len(target.t):,} samples is past the limit of "
@@ -63,6 +63,10 @@ class Goal:
         if cost < self.allowed:
             return self.tolerance_kind
         return "terms" if terms >= self.terms else "exhausted"
+
+
+def most_terms(samples: int) -> int:
+    return _MAX_TERMS_TIMES_SAMPLES // samples
 
 
 def rounding_cost(expansion: Expansion) -> float:

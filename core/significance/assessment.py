@@ -38,7 +38,7 @@ class Assessment:
         The standard error of each drift. For a constant frequency, it is the linear drift that
         would be lost in the noise.
     amplitude_errors : numpy.ndarray
-        The error of each term's modulus, if it has no close neighbour.
+        The error of each term's modulus, if it has no close neighbour. NaN for a broad line's.
     accidental : numpy.ndarray
         For each term, whether its name may be a chance coincidence.
 
@@ -101,23 +101,31 @@ def assess_fit(rep: Representation, t: ArrayLike, z: ArrayLike) -> tuple[Assessm
 
 
 def _assessed(piece: Piece, target: Target) -> Assessment:
-    expansion = expand(target, piece.drifts, Selection(piece.indices, piece.degrees))
-    if len(expansion) < len(piece.indices):
+    # The terms of a broad line are an estimate of noise, and were not fitted by least squares.
+    broad = [own.name for own in piece.fundamentals if own.status == "broad"]
+    is_fitted: Array = np.count_nonzero(piece.indices[:, np.isin(piece.names, broad)], axis=1) == 0
+    chosen = Selection(piece.indices, piece.degrees).take(
+        is_fitted if is_fitted.any() else np.arange(1)
+    )
+    expansion = expand(target, piece.drifts, chosen)
+    if len(expansion) < len(chosen):
         raise NaffdriftError(
             "These samples cannot tell the fit's terms apart. Was it fitted to them?"
         )
-    verdicts = judge([expansion], [possible_names(piece.indices, MOST_NAMES)])
+    verdicts = judge([expansion], [possible_names(piece.indices, MOST_NAMES)], fixed=broad)
     swings, swing_errors = np.transpose([*map(swing_of, piece.drifts, verdicts.fundamentals)])
     is_steady = [fundamental.status == "steady" for fundamental in verdicts.fundamentals]
     is_constant = [len(drift.coefficients) == 1 for drift in piece.drifts]
     sizes = np.abs(expansion.strengths / (expansion.amplitudes + 1e-300)) + 1e-300
-    units = verdicts.noises[0].unit(mean_frequencies(piece.indices, piece.drifts))
+    units = verdicts.noises[0].unit(mean_frequencies(chosen.indices, piece.drifts))
     # The stored marks were made among the candidates that the recipe allowed.
     stored = np.array([term.coincidental for term in piece.terms])
+    amplitude_errors = np.full(len(is_fitted), np.nan)
+    amplitude_errors[is_fitted] = (np.sqrt(units) / sizes * target.scale)[: is_fitted.sum()]
     return Assessment(
         verdicts.mean_errors,
         np.where(is_steady | (swings <= swing_errors), 0, swings),
         np.where(is_constant, _DRIFT_OVER_MEAN * verdicts.mean_errors, swing_errors),
-        np.sqrt(units) / sizes * target.scale,
+        amplitude_errors,
         verdicts.coincidental[0] if piece.coincidences is None else stored,
     )

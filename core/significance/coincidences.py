@@ -37,9 +37,11 @@ _USUAL_FUNDAMENTALS = 3
 _USUAL_REACH, _ORDERS_AHEAD, _MOST_ORDER = 32, 8, 200
 
 
-def name_length(indices: Array) -> Array:
+def name_length(indices: Array, fundamentals: int | None = None) -> Array:
     """Return the description length of each combination, in nats."""
-    return _log_counts(indices.shape[-1])[np.minimum(order_of(indices), _MOST_ORDER)]
+    return _log_counts(fundamentals or indices.shape[-1])[
+        np.minimum(order_of(indices), _MOST_ORDER)
+    ]
 
 
 @cache
@@ -52,7 +54,7 @@ def odds_against_combinations(in_use: Array) -> float:
 
     By Laplace's rule of succession, they are high if many fundamentals have few combinations.
     """
-    combined = np.count_nonzero(order_of(np.unique(in_use, axis=0)) > 1)
+    combined = len(set(map(tuple, in_use[order_of(in_use) > 1].tolist())))
     return max(1.0, (int(in_use.any(axis=0).sum()) + 1 - _USUAL_FUNDAMENTALS) / (1 + combined))
 
 
@@ -66,7 +68,12 @@ def possible_names(in_use: Array, most: int, max_index: int | None = None) -> Ar
 
 
 def lattice_for(
-    target: Target, drifts: Sequence[Drift], candidates: Array, in_use: Array, extra_order: int = 0
+    target: Target,
+    drifts: Sequence[Drift],
+    candidates: Array,
+    in_use: Array,
+    extra_order: int = 0,
+    tolerance: float = ON_THE_LINE,
 ) -> Lattice:
     """Return the candidates as a lattice, whose priors come from the combinations ``in_use``."""
     return Lattice(
@@ -74,7 +81,7 @@ def lattice_for(
         candidates,
         usual_order=int(order_of(in_use).max(initial=0)) + extra_order,
         turn=target.grid.turn * np.ptp(drifts[0].interval) / 2,
-        tolerance=ON_THE_LINE,
+        tolerance=tolerance,
         prior_odds=odds_against_combinations(in_use),
     )
 

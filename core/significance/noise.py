@@ -15,8 +15,8 @@ import numpy as np
 from ..model.drift import mean_frequencies
 from ..search.basis import Target
 from ..search.expansion import Expansion
-from ..search.grid import Grid
 from ..search.stopping import rounding_cost
+from ..spectral.grid import Grid
 from ..spectral.lines.background import Background
 from ..spectral.lines.design import Design, Tones
 from ..spectral.lines.noise_shapes import POWER_LAW

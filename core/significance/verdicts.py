@@ -35,6 +35,8 @@ _NEGLIGIBLE_STRAY = 1e-3
 _FAITHFUL = 0.3
 # An error is stored only at those times where interpolation would miss it by more than this share.
 _THINNING = 0.04
+# A series from this degree up has a corner where its tail is this many times the usual size.
+_LONG_SERIES, _CORNER = 24, 2.0
 _LEAST_CORRELATION = 0.05
 
 
@@ -116,7 +118,7 @@ def _compared(
     keeps_phase = np.hypot(stray, offsets @ _WEIGHTS * np.ptp(t) / 12**0.5) < _SIDE_LINES
     if stray < _NEGLIGIBLE_STRAY and not measured.may_wander:
         offsets, errors = np.full(len(t), offsets @ _WEIGHTS), np.full(len(t), measured.mean_error)
-    rows = _thinned(t, np.hypot(errors, _envelope(offsets)))
+    rows = _thinned(t, np.hypot(np.hypot(errors, _envelope(offsets)), _at_corners(drift)))
     fundamental = Fundamental(drift.name, "steady", errors=rows)
     swing, swing_error = swing_of(drift, fundamental)
     shows_drift = swing > swing_error and not measured.is_steady
@@ -126,6 +128,20 @@ def _compared(
     if shows_drift:
         return replace(fundamental, status="drifting", diffusion=measured.diffusion)
     return fundamental
+
+
+def _at_corners(drift: Drift) -> Array:
+    """Return the further error where a curve turns more sharply than its series can follow.
+
+    The upper half of the series is then far larger there than elsewhere, and the missing part of
+    the series is about as large.
+    """
+    degrees = np.arange(len(drift.coefficients))
+    if degrees[-1] < _LONG_SERIES:
+        return np.zeros(len(_X))
+    tail = -np.expm1(-((2 * degrees / degrees[-1]) ** 4)) * drift.coefficients
+    sizes = _envelope(chebyshev.chebval(_X, tail))
+    return np.asarray(2 * np.maximum(sizes - _CORNER * np.median(sizes[32:-32]), 0))
 
 
 def _size(values: Array) -> float:

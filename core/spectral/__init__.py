@@ -1,5 +1,5 @@
 """Measuring frequencies: steady lines (NAFF), sliding windows, and lines that drift.
 
-Start at ``lines`` for ``naff``, ``sliding`` for windows, or ``tracking`` for a drifting line. All
+Start at ``lines`` for ``naff``, ``moving`` for windows, or ``tracking`` for a drifting line. All
 three find their lines by the one search in ``finding``.
 """

@@ -86,7 +86,7 @@ def ring_down_with_gaps(rng):
 
 
 def step_of_frequency(rng):
-    after, forced = T > rng.uniform(0.25, 0.75) * COUNT, rng.uniform(0.05, 0.2)
+    after, forced = rng.uniform(0.25, 0.75) * COUNT < T, rng.uniform(0.05, 0.2)
     nu = rng.uniform(0.4, 1) + after * rng.choice([-1, 1]) * rng.uniform(2, 15) * BIN
     z = (1 + rng.uniform(-0.4, 0.4) * after) * np.exp(1j * phase_of(nu, T))
     z += _tones(rng, [forced], np.array([0.4])) + _complex_noise(rng, 10 ** rng.uniform(-2, -1))
@@ -94,7 +94,7 @@ def step_of_frequency(rng):
 
 
 def step_of_amplitude(rng):
-    nu, after = _apart(rng, 2), T > rng.uniform(0.25, 0.75) * COUNT
+    nu, after = _apart(rng, 2), rng.uniform(0.25, 0.75) * COUNT < T
     first, second = (_tones(rng, [own], np.ones(1)).real for own in nu)
     z = first * (1 + rng.uniform(0.3, 2) * after) + 0.5 * second + rng.uniform(0, 1) * after
     return T, z + rng.normal(0, 10 ** rng.uniform(-1.7, -0.7), COUNT), [*map(Mode, nu)]

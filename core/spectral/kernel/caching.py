@@ -25,6 +25,8 @@ _KERNEL = Path(__file__).parent
 SOURCES = (
     *sorted(_KERNEL.rglob("*.py")),
     _KERNEL.parent / "tones.py",
+    _KERNEL.parent / "noise" / "descent.py",
+    _KERNEL.parent / "noise" / "priors.py",
     _KERNEL.parents[1] / "model" / "samples.py",
 )
 """Every file whose functions or constants are compiled in."""

@@ -22,6 +22,8 @@ STANDARD_ERRORS = 4.0
 """A line lies within this many standard errors of its true combination."""
 NEIGHBOURHOOD = 100.0
 """The density of combinations round a line is counted within this distance."""
+# Close lines have many combinations among themselves, so it is counted within this distance too.
+_GROUP = 15.0
 # Each order beyond those in use makes a name this many times less likely, since terms of high order
 # are weak.
 _PER_ORDER = 2.0
@@ -88,9 +90,10 @@ class Lattice:
             is_rival = (self.orders <= kind[0]) & (self._is_direct | kind[1])
             self._rivals[kind] = np.sort(self.places[is_rival])
         rivals, centre = self._rivals[kind], self.folded(place)
-        first, last = np.searchsorted(rivals, [centre - NEIGHBOURHOOD, centre + NEIGHBOURHOOD])
+        reaches = np.array([_GROUP, NEIGHBOURHOOD])
+        first, last = np.searchsorted(rivals, [centre - reaches, centre + reaches])
         breadth = min((np.ptp(rivals) if rivals.size else 0) + 2 * NEIGHBOURHOOD, self.turn)
-        density = max((last - first - 1) / (2 * NEIGHBOURHOOD), len(rivals) / breadth)
+        density = max(((last - first - 1) / (2 * reaches)).max(), len(rivals) / breadth)
         surprise = _PER_ORDER ** min(max(0, order - max(self.usual_order, 2) - 1), 100)
         prior_odds = self._prior_odds if order > 1 else 1.0
         return float(2 * max(abs(miss), error) * density * surprise * prior_odds)

@@ -87,7 +87,7 @@ def test_a_samplers_fundamentals_are_the_start_and_reach_the_ends():
 
 def test_a_recipe_that_names_a_sampler_is_not_automatic_unless_it_says_so():
     assert fit(T, Z, terms=3, recipe=Recipe(samplers=[BANDS])).interval[0] > 100
-    assert Recipe(samplers=[BANDS], discover=True).to_toml().startswith("format = 2")
+    assert Recipe(samplers=[BANDS], discover=True).to_toml().startswith("format = 3")
 
 
 def test_side_lines_at_one_spacing_become_one_libration():

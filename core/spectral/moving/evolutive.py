@@ -14,19 +14,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.samples import Samples, require_signal, single_signal
-from ..model.time.conversion import as_length
-from ..model.time.forms import stated_time_unit
-from ..model.time.intervals import Interval
-from ..support.arrays import Array
-from ..support.checks import positive_count
-from ..support.errors import NaffdriftError
-from ..support.immutable import read_only
-from .lines.analysis import as_band, checked_counts
-from .lines.design import Design
-from .lines.measuring import checked_degree
-from .nufft import UnevenTransform
-from .sampling import Sampling
+from ...model.samples import Samples, require_signal, single_signal
+from ...model.time.conversion import as_length
+from ...model.time.forms import stated_time_unit
+from ...model.time.intervals import Interval
+from ...support.arrays import Array
+from ...support.checks import positive_count
+from ...support.errors import NaffdriftError
+from ...support.immutable import read_only
+from ..lines.analysis import as_band, checked_counts
+from ..lines.design import Design
+from ..lines.measuring import checked_degree
+from ..nufft import UnevenTransform
+from ..sampling import Sampling
 from .sliding import window_middles
 from .uneven_windows import lines_in_windows
 

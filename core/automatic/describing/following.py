@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ...model.time.intervals import Interval, normalised
+from ...model.time.intervals import normalised
 from ...refine.real_envelopes import SWELL_DEGREE
 from ...search.basis import Target
 from ...spectral.tracking import strongest_track
 from ...support.arrays import Array
 from ...support.phasors import unit_phasors
+from ..adoption import Line
 from ..next_candidates import Limits
 
 # Each degree of a drift must add this share to its line's power. Less may come from side lines.
@@ -23,38 +22,14 @@ _DEGREE_PENALTY = 0.06
 _WEAK, _CLEAN = 1e-3, 30.0
 
 
-@dataclass(frozen=True, eq=False)
-class Line:
-    phase: Array
-    """The Chebyshev series of its phase."""
-    power: float
-    """The mean square that it accounts for."""
-    error: float
-    """The standard error of the series' linear coefficient."""
-    window: int
-    """The length in samples of the windows that follow it well."""
-
-    @property
-    def worth(self) -> float:
-        """The power per three real parameters, which is the number that a steady line has."""
-        return self.power * 3 / (len(self.phase) + 1)
-
-
-def followed(
-    target: Target,
-    residual: Array,
-    trend_degree: int,
-    limits: Limits,
-    is_strict: bool,
-    band: Interval | None = None,
-) -> tuple[Line, Array]:
-    """Return the strongest drifting line within any band, and the residual after subtracting it."""
+def followed(target: Target, residual: Array, limits: Limits, is_strict: bool) -> Line:
+    """Return the strongest line of a residual, which may drift."""
     x = normalised(target.t, (target.t[0], target.t[-1]))
     root = np.broadcast_to(target.root_weights, len(x))
-    residual = residual - chebyshev.chebval(x, chebyshev.chebfit(x, residual, trend_degree, w=root))
+    residual = residual - np.average(residual, weights=root**2)
     on_grid = target.grid.spread(root**2 * residual / (np.abs(residual).max() or 1.0))
-    for own in filter(None, (band, target.band)):
-        on_grid = _within(on_grid, np.array(own) * target.step)
+    if target.band:
+        on_grid = _within(on_grid, np.array(target.band) * target.step)
 
     def follow(degree: int | None) -> tuple[Line, Array]:
         track = strongest_track(on_grid, degree, limits.window, _DEGREE_PENALTY)
@@ -65,15 +40,15 @@ def followed(
         if not target.in_band(track.phase[1] * 2 / np.ptp(target.t)):
             power, rest = 0.0, residual
         error = np.sqrt(3 * target.power(rest) / len(x) / (power + 1e-300))
-        return Line(track.phase, power, error, track.window * len(x) // len(on_grid)), rest
+        return Line(track.phase, power, error), rest
 
     line, rest = follow(limits.frequency_degree)
     if limits.frequency_degree is not None or len(line.phase) == 2:
-        return line, rest
+        return line
     is_suspect = is_strict and line.power < _WEAK * np.var(target.z)
     if is_suspect and line.power < _CLEAN * _power_beside(line, rest, residual, x):
-        return follow(0)
-    return line, rest
+        return follow(0)[0]
+    return line
 
 
 def _within(values: Array, band: Array) -> Array:
@@ -98,11 +73,3 @@ def _power_beside(line: Line, rest: Array, residual: Array, x: Array) -> float:
     parts = np.linalg.solve(factor, polynomials.T @ (rest * turned).view(float).reshape(-1, 2))
     parts[: SWELL_DEGREE + 1, 0] = 0
     return float(np.square(parts).sum()) / len(x) * (2 if np.isrealobj(rest) else 1)
-
-
-def track_length(target: Target, line: Line) -> float:
-    """Return the description length of a drifting line, in nats.
-
-    It states the mean frequency, and for each further degree one of about twenty values.
-    """
-    return float(np.log(len(target.t)) + 3 * (len(line.phase) - 2))

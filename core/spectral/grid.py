@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from ..model.time.spacing import spacing_of
@@ -53,10 +56,14 @@ class Grid:
         return frequencies - self.turn * np.rint(frequencies / self.turn)
 
     def spread(self, values: Array) -> Array:
-        """Spread values onto the grid, preserving their sum against any slowly varying function."""
-        if self.is_even:
-            return values
-        result = np.zeros(self.count, values.dtype)
-        shares = values if self._weights is None else values[:, None] * self._weights
-        np.add.at(result, self._places, shares)  # type: ignore[arg-type]
-        return result
+        """Spread rows of values onto the grid, preserving their sums against slow functions."""
+        return values if self.is_even else np.asarray(self._spreading @ values.T).T
+
+    @cached_property
+    def _spreading(self) -> Any:
+        from scipy.sparse import csc_array
+
+        places = np.asarray(self._places).reshape(-1, 1 if self._weights is None else _POINTS)
+        shares = np.ones(places.shape) if self._weights is None else self._weights
+        starts = np.arange(0, places.size + 1, places.shape[1])
+        return csc_array((shares.ravel(), places.ravel(), starts), (self.count, len(places)))

@@ -13,18 +13,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ..model.drift import FrequencySamples
-from ..model.samples import Samples, require_signal, single_signal
-from ..model.time.conversion import as_length, as_times
-from ..model.time.forms import stated_time_unit
-from ..support.arrays import Array
-from ..support.errors import NaffdriftError
-from ..support.sample_checks import MIN_SAMPLES
-from .lines.analysis import as_band
-from .sampling import Sampling
-from .strongest import leakage_errors, strongest_frequencies
+from ...model.drift import FrequencySamples
+from ...model.samples import Samples, require_signal, single_signal
+from ...model.time.conversion import as_length, as_times
+from ...model.time.forms import stated_time_unit
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError
+from ...support.sample_checks import MIN_SAMPLES
+from ..lines.analysis import as_band
+from ..sampling import Sampling
+from ..strongest import leakage_errors, strongest_frequencies
+from ..window import checked_order
 from .uneven_windows import uneven_windows
-from .window import checked_order
 
 MAX_WINDOWS = 100_000
 # Windows overlap, so to save memory only this many of their samples are copied at a time.

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.samples import Samples, within
-from ..model.time.intervals import Interval
-from ..support.arrays import Array
-from ..support.errors import NaffdriftError, NaffdriftWarning
-from ..support.sample_checks import MIN_SAMPLES
-from .lines.measuring import measure_lines
-from .lines.result import Lines, as_lines, evidence_of
-from .sampling import Sampling
+from ...model.samples import Samples, within
+from ...model.time.intervals import Interval
+from ...support.arrays import Array
+from ...support.errors import NaffdriftError, NaffdriftWarning
+from ...support.sample_checks import MIN_SAMPLES
+from ..lines.measuring import measure_lines
+from ..lines.result import Lines, as_lines, evidence_of
+from ..sampling import Sampling
 
 # At uneven times every line leaks into every other, so the next strongest are fitted too.
 _LINES = 4

@@ -1,0 +1,216 @@
+"""Writes a measured model as fundamentals and terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...model.drift import truncate_by_phase, with_degree
+from ...refine.joint_model import JointModel
+from ...refine.roughness import likeliest_roughness
+from ...refine.smoothing import highest_degree, smoothed
+from ...refine.variable_projection import VariableProjection
+from ...search.basis import Selection
+from ...search.stopping import shrink
+from ...significance.noise import residual_units
+from ...spectral.noise.spectrum import Peak
+from ..adoption import Line, with_lines
+from ..next_candidates import Limits
+from ..simplification import without_envelopes, without_unused
+from ..task import Findings, Task
+from .account import Account
+from .fitting import GROUP
+from .lines import Curve, Envelope, Lines, bins_per_radian, steady_phase
+from .loop import Loop
+from .naming import adopted
+
+# A term is written if it has this many times the power of the noise.
+_SEEN = 8.0
+# In chaos, a line is more than a side line if it has _MAJOR of the strongest's amplitude, or _CLEAR
+# times all the other power around it.
+_MAJOR, _CLEAR = 0.15, 10.0
+
+
+def measure(task: Task) -> Findings:
+    loop, signals, limits = Loop(task), range(len(task.targets)), task.limits
+    at_noise = loop.run()
+    is_chaotic = (loop.account.model.used().sum() > 1 or task.is_budgeted) and any(
+        _pedestal_share(loop.account, n, GROUP / 2) > 0.4
+        and task.justifies_more_terms(n, loop.cost(n))
+        for n in signals
+    )
+    is_unfinished = any(map(loop.is_unfinished, signals))
+    is_polished = is_chaotic or loop.finish() or not at_noise
+    account = measured = loop.account
+    if is_chaotic:
+        account = replace(account, model=_without_side_lines(account, limits, loop.new_name))
+    selections = tuple(_terms(account, n, loop.freedom.amplitude_degree) for n in signals)
+    model = JointModel(account.model.targets, account.model.drifts, selections, account.model.held)
+    if not is_polished or limits.frequency_degree is not None:
+        model = _polished(model, account.model, task, min(map(loop.cost, signals)))
+    model = without_unused(_within_goals(model, task), task.steering.given)
+    broad: list[dict[str, float]] = [{} for _ in signals]
+    for signal in () if is_chaotic else signals:
+        model = _with_broad_lines(model, measured, signal, limits, broad, loop.new_name)
+    if is_chaotic and not task.has_tolerance and limits.frequency_degree is None:
+        model = _with_chaotic_curves(model)
+    return Findings(
+        model,
+        at_noise,
+        broad,
+        refused=loop.refused if task.steering.has_bounds else {},
+        is_chaotic=is_chaotic,
+        is_unfinished=is_unfinished,
+        lines=len(measured.model.envelopes[0]),
+        has_pedestals=any(_pedestal_share(measured, n, 0) for n in signals),
+    )
+
+
+def _terms(account: Account, signal: int, most_degree: int) -> Selection:
+    """Return a term for each Chebyshev coefficient of each envelope that stands above the noise."""
+    model, noise, middles = account.model, account.noises[signal], account.middles(signal)
+    envelopes = model.envelopes[signal]
+    pairs = zip(envelopes, noise.level(middles) + noise.floor, strict=True)
+    counts = np.array([_length(own, level, most_degree) for own, level in pairs])
+    counts[1:] *= model.targets[signal].in_band(middles[1:] * noise.transform.bin)
+    # Red noise makes a mean uncertain, but the formula still needs one that is a part of the error.
+    needed = min(
+        _SEEN * float(noise.level(0.0)), 0.02 * float(noise.levels @ noise.transform.shares)
+    )
+    needed = max(needed, _SEEN * float(noise.levels.mean()) + 30 * noise.floor)
+    if counts[1:].any() and counts[0] == 1 and envelopes[0].strength ** 2 < needed:
+        counts[0] = 0
+    indices = model.selections[signal].indices.repeat(counts, axis=0)
+    return Selection(indices, np.concatenate([*map(np.arange, counts)]))
+
+
+def _length(envelope: Envelope, level: float, most_degree: int) -> int:
+    if not envelope.decay:
+        return len(envelope.series)
+    from scipy.special import iv
+
+    # The Chebyshev coefficients of an exponential are modified Bessel functions.
+    series = 2 * iv(np.arange(most_degree + 1), envelope.decay)
+    is_seen = np.abs(envelope.series[0] * series) ** 2 > _SEEN * level
+    return 1 + int(np.flatnonzero(is_seen).max(initial=0))
+
+
+def _polished(model: JointModel, lines: Lines, task: Task, cost: float) -> JointModel:
+    """Return the model with its phases fitted by plain least squares, at any degree that is set."""
+    if (degree := task.limits.frequency_degree) is not None:
+        kept, resized = {*task.steering.fixed}, partial(with_degree, degree=degree)
+        drifts = [own if own.name in kept else resized(own) for own in model.drifts]
+    else:
+        # A clean signal could use any number of coefficients, long after they cease to matter.
+        least = min(0.3 * cost**0.5 / max(1, np.abs(lines.in_use).max()), 1e-4)
+        drifts = [d if d.name in model.held else truncate_by_phase(d, least) for d in model.drifts]
+    # The terms of an envelope could mimic a phase, so only a constant line measures one here.
+    is_constant = [each.kind == "constant" for own in lines.envelopes for each in own]
+    is_measured = lines.in_use[is_constant].any(axis=0)
+    held = {drifts[n].name for n in np.flatnonzero(~is_measured)}
+    return VariableProjection(replace(model, drifts=tuple(drifts)), held).descend(steps=3)
+
+
+def _within_goals(model: JointModel, task: Task) -> JointModel:
+    for signal, goal in enumerate(task.goals):
+        if (is_allowed := task.steering.allowed_terms(model, signal)).any():
+            model = model.with_terms(signal, model.selections[signal].take(is_allowed))
+        if len(model.selections[signal]) > goal.terms:
+            shrink(expansion := model.expansions[signal].copy(), goal)
+            model = model.with_terms(signal, expansion.selection)
+    return model
+
+
+def _is_pedestal(account: Account, signal: int, peak: Peak) -> bool:
+    """Whether a peak lies round coherent lines, and is not much stronger than they are."""
+    gaps = np.abs(account.paths[signal] - peak.centre).min(axis=1) - account.model.degrees(signal)
+    is_near = gaps[1:] < 3 * peak.width + 4
+    return bool(account.model.powers(signal)[1:][is_near].sum() > peak.power / 2)
+
+
+def _pedestal_share(account: Account, signal: int, least_width: float) -> float:
+    noise = account.noises[signal]
+    shown = account.model.targets[signal].in_band(noise.cells.places * noise.transform.bin)
+    rows = [p.width > least_width and _is_pedestal(account, signal, p) for p in noise.peaks]
+    total = noise.cells.sums(np.abs(account.residuals[signal]) ** 2) @ shown + 1e-300
+    pedestals = noise.peak_powers[np.array(rows, bool)].sum(axis=0) * shown
+    return float(pedestals @ noise.cells.lengths / total)
+
+
+def _with_broad_lines(
+    model: JointModel,
+    account: Account,
+    signal: int,
+    limits: Limits,
+    broad: list[dict[str, float]],
+    new_name: Callable[[], str],
+) -> JointModel:
+    """Return the model with a fundamental for each broad line of a signal, and note its width."""
+    noise, target = account.noises[signal], model.targets[signal]
+    transform, one_bin = noise.transform, noise.transform.bin
+    for peak in sorted(noise.peaks, key=lambda own: own.power, reverse=True):
+        centre = float(transform.folded(peak.centre))
+        # A shoulder of red noise is no line: the spectrum must dip on the way to frequency 0.
+        below = noise.level(centre * np.linspace(0.3, 1, 30)).min()
+        is_line = abs(centre) > 2 * peak.width and noise.level(centre) > 2 * below
+        is_line = is_line and target.in_band(np.array(centre * one_bin))
+        if not is_line or _is_pedestal(account, signal, peak):
+            continue
+        others = (d for d in model.drifts if any(d.name in own for own in broad[:signal]))
+        name = next((d.name for d in others if abs(d.mean / one_bin - centre) < peak.width), None)
+        if name is None:
+            width = peak.width / bins_per_radian(transform)
+            line = Line(steady_phase(transform, centre), peak.power, 1.0, width=width)
+            reserved = {each for own in broad for each in own}
+            named, taken = with_lines(model, signal, [line], limits, new_name, reserved)
+            chosen = named.selections[signal]
+            if not taken or np.abs(chosen.indices[-1]).sum() > 1:
+                continue
+            model = named.with_terms(signal, chosen.take(np.arange(len(chosen) - 1)))
+            name = model.drifts[int(np.flatnonzero(chosen.indices[-1])[0])].name
+        broad[signal][name] = peak.width * one_bin
+    return replace(model, held=model.held.union(broad[signal]))
+
+
+def _without_side_lines(account: Account, limits: Limits, new_name: Callable[[], str]) -> Lines:
+    """Return the lines of chaotic signals that are more than spikes of a broad peak, named afresh.
+
+    Side lines have names by chance, which would otherwise decide the basis.
+    """
+    model, kept, steering = account.model, [], limits.steering
+    for signal, noise in enumerate(account.noises):
+        places, powers = account.middles(signal), model.powers(signal)
+        powers[0], gaps = 0, np.abs(places[:, None] - places)
+        around = noise.level(places[:, None] + np.arange(-2 * GROUP, 2 * GROUP + 1)).sum(axis=1)
+        around += (gaps < 2 * GROUP) @ powers - powers
+        is_beside = ((gaps < GROUP) & (powers > 4 * powers[:, None])).any(axis=1)
+        is_major = (powers > _MAJOR**2 * powers.max()) & ~is_beside
+        kept.append(np.flatnonzero(is_major | (powers > _CLEAR * around)))
+    if steering.given or steering.has_bounds:
+        is_found = [drift.name not in steering.given for drift in model.drifts]
+        for signal, rows in enumerate(kept):
+            found = np.flatnonzero(model.selections[signal].indices[:, is_found].any(axis=1))
+            model = model.without(signal, np.setdiff1d(found, rows))
+        return without_unused(model, steering.given)
+    fresh = model
+    for signal, envelopes in enumerate(model.envelopes):
+        fresh = fresh.without(signal, range(1, len(envelopes)))
+    for signal, rows in enumerate(kept):
+        fresh = fresh.with_free(signal, [model.phase_of(signal, row) for row in rows.tolist()])
+        sizes = model.strengths(signal)[rows, None] + 0j
+        fresh = fresh.with_envelopes(signal, dict(enumerate(map(Envelope, sizes), 1)))
+        fresh = replace(fresh, curves={drift.name: Curve(0.1) for drift in fresh.drifts})
+        fresh = adopted(fresh, signal, limits, new_name)[0]
+    return fresh
+
+
+def _with_chaotic_curves(model: JointModel) -> JointModel:
+    """Return the model with every frequency free to wander, as any may in chaos."""
+    model = without_envelopes(model)
+    units = np.array([residual_units(fit, is_cautious=True) for fit in model.expansions])
+    degrees = (model.is_free() & model.used()) * highest_degree(model)
+    choose = partial(likeliest_roughness, is_chaotic=True)
+    return smoothed(model, units, degrees.tolist(), choose=choose).model

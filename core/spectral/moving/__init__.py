@@ -1,0 +1,1 @@
+"""Analyses in moving windows: ``sliding`` frequencies and ``evolutive`` spectra."""
