@@ -44,7 +44,7 @@ def overview(rep: Representation) -> Figure:
     )
 
     draw_history(drift, earths_history("g4"), ASTRONOMICAL)
-    drift.legend(legend_entries(drift)[0], ["Chebyshev series", "measured"], frameon=False)
+    drift.legend(legend_entries([drift])[0], ["Chebyshev series", "measured"], frameon=False)
     drift.set(xlabel=ASTRONOMICAL.time_label, ylabel=f"g4 ({ASTRONOMICAL.frequency_unit})")
     drift.margins(x=0)
     drift.set_title("The orbit is chaotic, so its frequencies drift", loc="left")

@@ -52,7 +52,7 @@ def frequencies() -> Figure:
         axes.tick_params(labelsize="small")
         if number % 4 == 0 or name == "s6":
             axes.set_ylabel(ASTRONOMICAL.frequency_unit)
-    handles, _ = legend_entries(panels[0])
+    handles, _ = legend_entries(panels[:1])
     labels = ["Fu & Laskar's series", "Earth's line ± error"]
     panels[names.index("s5")].legend(handles, labels, loc="center", title="(s5 is zero)")
     for axes in panels[-3:]:

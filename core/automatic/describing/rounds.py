@@ -64,8 +64,8 @@ class Describing:
         self._kept = {*task.steering.given, *measured.kept}
         self._names = (f"extra{n}" for n in count() if f"extra{n}" not in self._kept)
         self._descriptive = set(measured.descriptive)
-        # In chaos the measured curves stay, unless refinement may move them for a shorter formula.
-        is_settled = measured.is_chaotic and not (task.has_tolerance or task.limits.refine)
+        # In chaos the measured curves stay, unless a tolerance asks for the shortest formula.
+        is_settled = measured.is_chaotic and not task.has_tolerance
         names = [d.name for d in self.model.drifts if d.name not in measured.descriptive]
         self._settled = {*(names if is_settled else ()), *measured.kept}
         # Where nothing stood out from the noise, only the trend is described.
@@ -144,7 +144,11 @@ class Describing:
         search = self._new_search(signal)
         cost = search.cost
         gain = cost - search.cost if search.add_best() else 0.0
-        if line and gain < _AS_GOOD * line.worth and self._adopt(signal, line):
+        # Refinement asks for the shortest formula. In chaos it gains most from side lines that are
+        # free to move, so they may double the fundamentals.
+        is_wanted = task.limits.refine and self._measured.is_chaotic
+        is_wanted = is_wanted and len(self._descriptive) < len(self._measured.model.drifts)
+        if line and (is_wanted or gain < _AS_GOOD * line.worth) and self._adopt(signal, line):
             return _Outcome.GREW
         if not gain:
             return _Outcome.NOTHING_HELPS

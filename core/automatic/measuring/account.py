@@ -55,6 +55,11 @@ class Account:
         pairs = zip((noise.transform for noise in self.noises), self.model.phases, strict=True)
         return tuple(own.folded(tracks(own, phases)) for own, phases in pairs)
 
+    @property
+    def left(self) -> float:
+        """The norm of all the residuals."""
+        return float(np.linalg.norm(np.concatenate(self.residuals)))
+
     def middles(self, signal: int) -> Array:
         return np.asarray(self.paths[signal].mean(axis=1))
 

@@ -74,7 +74,8 @@ def pruned(account: Account, freedom: Freedom) -> Account:
         if model is account.model:
             return account
         fewer = fitted(account, model, freedom)
-        if fewer.score > account.score:
+        # Whether most of the power is a line or a broad peak is for a review to say.
+        if fewer.score > account.score or fewer.left > 3 * account.left:
             return account
         account = fewer
 

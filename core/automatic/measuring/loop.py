@@ -106,7 +106,15 @@ class Loop:
         return sum(len(own.series) for own in self.account.model.envelopes[signal]) - 1
 
     def _take(self, model: Lines) -> None:
-        self.account = fitted(self.account, model, self._rigid, 5)
+        before = self.account
+        self.account = fitted(before, model, self._rigid, 5)
+        if self.account.left > 2 * before.left and any(own.peaks for own in before.noises):
+            # A peak has swallowed the line on it, which only a review may decide.
+            for signal, noise in enumerate(before.noises):
+                places = before.middles(signal)[before.model.degrees(signal) > 0]
+                apart = (p for p in noise.peaks if (np.abs(places - p.centre) > GROUP).all())
+                before = before.with_noise(signal, replace(noise, peaks=tuple(apart)))
+            self.account = fitted(before, model, self._rigid, 5)
 
     def _settle(self) -> None:
         """Fit all lines together, on an exact residual, and remove what is no longer needed."""
@@ -287,8 +295,7 @@ class Loop:
         for signal in self._signals:
             plain = plain.focused(signal, plain.bands(signal, GROUP))
         trial = fitted(plain, model.all_loosened(), replace(self._rigid, frequency_degree=3), 5)
-        before, after = (np.linalg.norm(np.concatenate(own.residuals)) for own in (plain, trial))
-        if trial.score < plain.score - 3 * NOTABLE and after**2 < before**2 / 2:
+        if trial.score < plain.score - 3 * NOTABLE and trial.left**2 < plain.left**2 / 2:
             self.account = trial
         return self.account is trial
 

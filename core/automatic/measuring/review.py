@@ -161,8 +161,13 @@ class Review:
         leader = self._leader
         for own in self._entries:
             # The leakage that counts as noise hides how much better a far closer fit is.
-            is_close = own.score < min(leader.score + 5 * _HOPELESS, self.present.score - 1)
-            leader = own if is_close and self._left(own) < 0.1 * self._left(leader) else leader
+            is_close = own.score < leader.score + 5 * _HOPELESS
+            is_close &= own is self.present or own.score < self.present.score - 1
+            # A line of constant amplitude could follow only π/4 of a broad line's power.
+            envelopes = (own.model.envelopes[signal][row] for row in self.rows_in(own))
+            is_plain = [each.kind for each in envelopes] == ["constant"]
+            share = 0.25 if is_plain and not len(self.rows_in(leader)) else 0.1
+            leader = own if is_close and self._left(own) < share * self._left(leader) else leader
         return leader
 
     @property

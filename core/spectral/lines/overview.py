@@ -10,6 +10,7 @@ import numpy as np
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError
 from .background import Level
+from .continuum import needed_ratio
 from .result import Lines, evidence_of
 from .uncertainty import anywhere, search_trials
 
@@ -55,13 +56,18 @@ def overview_of(lines: Lines) -> Overview:
     points = omega[rows[np.unique(np.clip(spread, 0, len(rows) - 1).astype(int))]]
     levels, trials = background.levels(points), search_trials(design, points)
     noise = np.sqrt([level.variance * background.gain for level in levels]) * scale
-    ratios = np.array([*map(_significant_ratio, levels, trials)])
+    threshold = noise * np.sqrt([*map(_significant_ratio, levels, trials)])
+    if continuum := evidence.uncertainty.continuum:
+        chances = np.geomspace(SIGNIFICANT, 1e-15, 200)[:, None]
+        needed = chances[(anywhere(chances, trials) < SIGNIFICANT).argmax(axis=0), 0] / 2
+        powers = continuum.levels(points) * needed_ratio(needed)
+        threshold = np.minimum(threshold, np.sqrt(powers) * scale)
     return Overview(
         omega[rows] / sampling.unit,
         heights[1:-1][rows].astype(float) * scale,
         points / sampling.unit,
         noise,
-        noise * np.sqrt(ratios),
+        threshold,
     )
 
 

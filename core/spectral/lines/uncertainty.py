@@ -17,6 +17,7 @@ import numpy as np
 from ...support.arrays import Array
 from ..tones import wrapped
 from .background import Background, Level
+from .continuum import Continuum
 from .design import Design, Tones
 from .fringes import farthest_fringes
 from .noise_shapes import Shape
@@ -59,6 +60,8 @@ class Uncertainty:
     background: Background
     power_ratio: Array
     """Each line's power, divided by that of the noise at its frequency."""
+    continuum: Continuum | None
+    """If any line is in doubt, the noise against which it was also judged."""
 
 
 def uncertainty_of(design: Design, account: Account, shapes: Sequence[Shape]) -> Uncertainty:
@@ -109,10 +112,18 @@ def uncertainty_of(design: Design, account: Account, shapes: Sequence[Shape]) ->
     variance = min(record_variance, float(np.var(design.z + design.trend)))
     largest = np.abs(design.z).max() if design.damped else np.sqrt(variance * (1 + design.real))
     omega = np.minimum(omega, sampling.modes[-2] * sampling.spacing)
-    false_alarm = anywhere(here, search_trials(design, tones.omega))
-    return Uncertainty(
-        omega, np.minimum(modulus, largest), phase, decay, false_alarm, background, ratios
-    )
+    trials, continuum = search_trials(design, tones.omega), None
+    false_alarm = anywhere(here, trials)
+    if (is_doubted := (false_alarm > _SURE) & ~is_mean).any():
+        continuum = Continuum.of(design.without(tones[~is_doubted], amplitudes[~is_doubted]))
+    if continuum:
+        # It is a second test of the same line, so its probability is doubled.
+        again = np.clip(2 * continuum.chances(tones.omega), 1e-300, 1)
+        false_alarm = anywhere(
+            np.where(is_doubted & ~is_trend, np.minimum(here, again), here), trials
+        )
+    modulus = np.minimum(modulus, largest)
+    return Uncertainty(omega, modulus, phase, decay, false_alarm, background, ratios, continuum)
 
 
 def _unit_variances(design: Design, account: Account) -> Array:

@@ -43,6 +43,8 @@ class Transform:
         self._taper = self.taper(t)
         self._weights = np.ones(len(t)) if sigma is None else (sigma.min() / sigma) ** 2
         self._slow = None if grid.is_even else likeliest_slow_noise(t, self._weights, residual)
+        self.is_reweighted = self._slow is not None
+        """Whether crowded samples have less weight than others."""
         self._gains = np.full(len(self.modes), self._taper @ self._weights)
         self.shares: Array
         """For each coefficient, the share of an independent complex value that it holds."""
