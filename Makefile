@@ -50,6 +50,7 @@ benchmarks: $(VENV)/installed-benchmarks
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/calibration.py
 	$(BIN)/python benchmarks/automatic.py
 	$(BIN)/python benchmarks/wandering.py
+	$(BIN)/python benchmarks/look_alikes.py
 	$(BIN)/python benchmarks/compactness.py docs/images/compactness.png
 
 $(BIN)/python:

@@ -363,6 +363,7 @@ OTHER_FLAGS = [
     "insolation --at J2000 --anomaly-from {}",
     "naff tone.csv --from {} --to -200yr",
     "naff tone.csv --from -200yr --to {}",
+    "naff tone.csv --phase-at {}",
     "evolutive tone.csv --windows 1 --window 50yr --from {} --to -200yr",
     "evolutive tone.csv --windows 1 --window 50yr --from -200yr --to {}",
     "solutions --store s --replace --solution fu-laskar --obliquity-drift --from {} --to 1kyr",

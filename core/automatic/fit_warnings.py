@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..model.recipe import MAX_FUNDAMENTALS
 from ..refine.smoothing import MOST_DEGREE
 from ..search.basis import Target
+from ..spectral.noise.wiener import REACH
 from .next_candidates import MOST_AMPLITUDE_DEGREE
 from .splitting import MOST_PIECES
 from .task import Findings
@@ -21,11 +22,24 @@ _FULL_TURN, _SMOOTHER = 0.9, 0.5
 _FASTER = "It may vary faster than the fit shows, which a shorter span would resolve."
 
 
+def unseen_guesses(guesses: Iterable[str], parts: Sequence[Findings]) -> list[str]:
+    """Name the user's first guesses that no line of any signal has confirmed."""
+    seen = {name for part in parts for name in part.kept}
+    for model in (part.model for part in parts):
+        seen |= {model.drifts[n].name for n in np.flatnonzero(model.used())}
+    return [
+        f"No line is seen near the first guess for {name}, so it has no terms and is not measured."
+        for name in guesses
+        if name not in seen
+    ]
+
+
 def warnings_about(name: str, signal: int, parts: Sequence[Findings], whole: Target) -> list[str]:
     return [
         *_wrapped_angle(name, whole),
         *(_refused_line(name, signal, parts) or _noise(name, signal, parts)),
         *_limits_reached(name, signal, parts),
+        *_too_broad(name, signal, parts),
     ]
 
 
@@ -70,6 +84,20 @@ def _limits_reached(name: str, signal: int, parts: Sequence[Findings]) -> list[s
         f"The automatic fit of {name} reached its limit of {limit} {what}"
         for value, limit, what in limits
         if value >= limit
+    ]
+
+
+def _too_broad(name: str, signal: int, parts: Sequence[Findings]) -> list[str]:
+    bins = (
+        width * np.ptp(part.model.drifts[0].interval) / (2 * np.pi)
+        for part in parts
+        for width in part.broad[signal].values()
+    )
+    if max(bins, default=0) < REACH / 2:
+        return []
+    return [
+        f"A broad line of {name} varies faster than its terms can follow, so they hold only the "
+        "middle of its band. Its centre and width are sound. A shorter span would give all of it."
     ]
 
 

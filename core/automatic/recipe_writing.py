@@ -22,7 +22,7 @@ from ..significance.aliases import sure_frequencies
 from ..spectral.moving.sliding import window_starts
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress, Timer
-from .fit_warnings import warnings_about
+from .fit_warnings import unseen_guesses, warnings_about
 from .next_candidates import Limits, offer_for
 from .simplification import librations
 from .splitting import Part, joint_between, split_until_met
@@ -105,6 +105,8 @@ def choose_recipes(
     }
     for name, tie in zip(variables, ties, strict=True):
         cautions[name] += [tie] if tie and not steering.given else []
+    guesses = (name for name in steering.guesses if name not in steering.fixed)
+    cautions[variables[0]] += unseen_guesses(guesses, found)
     return recipes, cautions
 
 

@@ -17,6 +17,11 @@ def from_file(path, **options):
     return samples.t, samples.signal()
 
 
+def nearest(rep, period):
+    """Return the name of the fundamental whose mean period is nearest."""
+    return min(rep.pieces[0].drifts, key=lambda own: abs(abs(own.mean) - 2 * np.pi / period)).name
+
+
 def moon():
     days = np.arange(7305.0)
     return days, np.linalg.norm(erfa.moon98(2451545.0, days)["p"], axis=1) * erfa.DAU / 1000

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
+from naffdrift.core import fit
+from support.automatic_cases import nearest
 from support.drift_cases import phase_of
 from support.physics import Mode
 
@@ -140,3 +142,15 @@ def red_noise(rng):
     z = z + 1j * _red(rng, 1, memory, count) if rng.random() < 0.2 else z
     seen = rng.random(count) < rng.choice([1, 1, 0.5])
     return np.flatnonzero(seen) / 1.0, z[seen], []
+
+
+def is_held(seed):
+    """Whether two errors hold the centre, and the half-width, of one mode that noise drives."""
+    rng = np.random.default_rng(seed)
+    mode = Mode(rng.uniform(0.5, 2.5), rng.uniform(1.5, 6) * BIN)
+    rep = fit(T, _ringing(rng, mode).real + rng.normal(0, rng.uniform(0.1, 1), COUNT))
+    own = rep.fundamentals[nearest(rep, 2 * np.pi / mode.frequency)]
+    if own.status != "broad":
+        return False, False
+    miss = abs(rep.frequency(own.name, 0) - mode.frequency) / rep.frequency_error(own.name, 0)
+    return miss < 2, abs(own.width - mode.width) < 2 * own.width_error

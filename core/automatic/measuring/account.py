@@ -92,7 +92,10 @@ class Account:
         noise = replace(noise, spline=blind.spline)
         pairs = zip(self.model.envelopes[signal][1:], self.middles(signal)[1:], strict=True)
         held = sum(own.gain for own, middle in pairs if modes[0] < middle < modes[-1])
-        if held + (powers[rows] / noise.continuum(modes) - 1).sum() > _DOMINANT:
+        levels = noise.continuum(modes)
+        # Between steep skirts, the continuum may be extrapolated to more than the band holds.
+        is_known = held > _DOMINANT or levels.sum() < powers[rows].sum()
+        if is_known and held + (powers[rows] / levels - 1).sum() > _DOMINANT:
             noise = replace(noise, cells=noise.cells.round(rows))
         return self.with_noise(signal, noise)
 

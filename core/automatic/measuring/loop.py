@@ -257,6 +257,10 @@ class Loop:
         is_crowded = not all(batch.is_clear(own.centre) for own in places)
         if not has_changed and is_crowded and self._let_drift():
             return True
+        # A place that holds little of the residual may be only a ripple on a far wider sweep.
+        is_ripple = places and places[0].power < 0.3 * self.account.left**2
+        if not has_changed and is_ripple and self._sweep(signal):
+            return True
         bands: list[Band] = []
         for own in places:
             if has_changed and (is_aliased or own.power < 0.1 * places[0].power):
@@ -305,6 +309,10 @@ class Loop:
         if best.score < present.score - review.least_gain(best):
             self.account = best
             self._adopt(signal, _freed_rows(present, best, signal))
+            if self.account.score > best.score + 2 * NOTABLE:
+                # A name must hold its line's phase, which is surer now than its frequency was.
+                self.account = best
+                self._adopt(signal, range(len(best.paths[signal])))
             if self.account.score < present.score:
                 if high - low >= 2 * GROUP or not len(review.rows_in(best)):
                     for peak in best.noises[signal].peaks:

@@ -53,22 +53,23 @@ class Places:
 
     def sweep(self, account: Account) -> Excess | None:
         """Return the band of any line that sweeps so far that it passes for the continuum."""
-        noise = account.noises[self._signal]
+        noise, residual = account.noises[self._signal], account.residuals[self._signal]
         modes, counts = noise.cells.places, noise.cells.counts
-        levels = noise.continuum(modes)
-        is_covered = noise.peak_powers.sum(axis=0) @ counts > 0.3 * levels @ counts
-        if is_covered or levels.max() <= 2 * np.median(levels):
-            return None
-        if any(self._is_unchanged(account, own) for own in self._sweeps):
+        levels = noise.level(modes)
+        is_flat = levels.max() <= 2 * np.median(levels)
+        if is_flat or any(self._is_unchanged(account, own) for own in self._sweeps):
             return None
         least = 1.3 * min(0.02 * levels.max() + levels.min(), np.median(levels))
         low, high = modes[levels > least][[0, -1]]
         self._sweeps.append(_Entry((low, high), self._powers(account, (low, high)), 0, False))
-        phase, power = strongest_path(account, self._signal, (low, high), 0)
+        phase, power = strongest_path(account, self._signal, (low, high), GROUP)
         path = tracks(noise.transform, phase[None])[0]
-        if np.ptp(path) < GROUP or power < 5 * len(phase) * noise.level(path).mean():
+        # It must hold most of the power, or else stand out where no broad line accounts for that.
+        is_covered = noise.peak_powers.sum(axis=0) @ counts > 0.3 * noise.continuum(modes) @ counts
+        needed = np.inf if is_covered else 5 * len(phase) * noise.level(path).mean()
+        if np.ptp(path) < GROUP or power < min(needed, 0.6 * np.linalg.norm(residual) ** 2):
             return None
-        return Excess((low + high) / 2, (high - low) / 2, 0, 0)
+        return Excess((path.min() + path.max()) / 2, np.ptp(path) / 2 + GROUP, 0, 0)
 
     def refuse(self, account: Account, band: Band, is_near_miss: bool) -> None:
         """Note that a review has found nothing better than this account."""

@@ -113,20 +113,18 @@ class Review:
 
     def best_drift(self) -> Account:
         """Return the present account, or that with one further line that drifts far."""
-        tracked, peaks = self._tracked(self.present), self.present.noises[self._signal].peaks
-        path = tracked.paths[self._signal][-1]
+        tracked = self._tracked(self._bare() if self._peaks_in(self.present) else self.present)
+        path, peaks = tracked.paths[self._signal][-1], tracked.noises[self._signal].peaks
         is_known = any(np.abs(path - peak.centre).mean() < 3 * peak.width for peak in peaks)
         return self.present if is_known or np.ptp(path) < GROUP else best_of(self.present, tracked)
 
     def least_gain(self, account: Account) -> float:
         """Return the gain that makes an account better, and not only a further step of the fit."""
-        n = self._signal
-        new, old = (len(a.paths[n]) + len(a.noises[n].peaks) for a in (account, self.present))
-        return 0.0 if new > old else 1.0
+        return 1.0 if self._size(account) == self._size(self.present) else 0.0
 
     def is_near_miss(self) -> bool:
         """Whether a first line in the band has fallen only a little short."""
-        fuller = (own.score for own in self._entries if not self.least_gain(own))
+        fuller = (own.score for own in self._entries if self._size(own) > self._size(self.present))
         return not self._lead and min(fuller, default=np.inf) < self.present.score + _HOPELESS
 
     def rows_in(self, account: Account) -> Array:
@@ -173,6 +171,9 @@ class Review:
     @property
     def _leader(self) -> Account:
         return best_of(*self._entries)
+
+    def _size(self, account: Account) -> int:
+        return len(account.paths[self._signal]) + len(account.noises[self._signal].peaks)
 
     def _left(self, account: Account) -> float:
         return float(np.linalg.norm(account.residuals[self._signal][self._rows]))

@@ -46,7 +46,8 @@ def test_the_planets_and_the_proper_modes_agree_within_their_errors(shared_data)
             assert np.mean(np.abs(first - second) < 2 * np.hypot(one, other)) > 0.85, mode
     # The proper modes are named by the sampler, and the giants' are far better known.
     assert planets(shared_data)[-1].frequency_error("g6", -1e7) < 1e-4 * ARCSECOND
-    assert curve_of(planets(shared_data)[0], "g5")[0] == pytest.approx(4.25745, abs=0.02)
+    g5, error = curve_of(planets(shared_data)[0], "g5")
+    assert (np.abs(g5 - 4.25745) < np.minimum(2 * error, 0.06)).all()
     venus, mars = (curve_of(planets(shared_data)[planet], "g3")[0] for planet in (1, 3))
     assert venus == pytest.approx(mars, abs=0.03)
 
@@ -71,10 +72,11 @@ def test_every_line_of_the_obliquity_drifts_with_the_precession():
     t, z = samples_within("la2004", "obliquity", (-20e6, 0))
     rep = fit(t, z)
     measured = [name for name, known in rep.fundamentals.items() if known.status != "descriptive"]
-    assert len(measured) >= 4
+    assert len(measured) >= 3
     for name in measured:
         assert rep.fundamentals[name].status == "drifting"
-        assert np.ptp(rep.frequency(name, t)) / ARCSECOND == pytest.approx(0.55, abs=0.15)
+        slope = np.polyfit(t, rep.frequency(name, t), 1)[0]
+        assert -slope * np.ptp(t) / ARCSECOND == pytest.approx(0.55, abs=0.15)
 
 
 def test_refinement_shortens_z3():

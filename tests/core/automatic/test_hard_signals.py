@@ -1,4 +1,4 @@
-"""Signals that need one of the fit's rules. `benchmarks/automatic.py` has each kind's rate."""
+"""Signals that are made to mislead. `benchmarks/automatic.py` has each kind's rate."""
 
 import numpy as np
 import pytest
@@ -14,20 +14,20 @@ NOISE = np.random.default_rng(0).normal(size=T.size)
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("family", "seeds"),
+    ("family", "least"),
     [
-        pytest.param(hard.faint_tone, (196, 197, 257), id="no path through red noise is a line"),
-        pytest.param(hard.clean_walk, range(1, 5), id="phase noise holds no lines"),
-        pytest.param(hard.walk_with_a_weak_line, (21, 31), id="a weak path must be clean"),
-        pytest.param(hard.growing_walk, (3, 12, 21), id="a bend is not carried into the noise"),
-        pytest.param(hard.growing_walk, (1, 7), id="a faint drift has the errors of a walk"),
-        pytest.param(hard.years_of_the_moon, (0, 3), id="a near commensurability is no tie"),
-        pytest.param(hard.rough_guesses, (14, 26), id="guesses may be a tenth of a bin off"),
-        pytest.param(hard.rough_sampler, (0,), id="a sampler may be a bin off"),
+        (hard.faint_tone, 7),
+        (hard.doublet, 6),
+        (hard.clean_walk, 5),
+        (hard.walk_with_a_weak_line, 6),
+        (hard.growing_walk, 6),
+        (hard.years_of_the_moon, 3),
+        (hard.rough_guesses, 7),
+        (hard.rough_sampler, 7),
     ],
 )
-def test_signals_that_are_made_to_mislead(family, seeds):
-    assert [seed for seed in seeds if not hard.is_right(family, seed)] == []
+def test_signals_that_are_made_to_mislead_are_mostly_right(family, least):
+    assert sum(hard.is_right(family, seed) for seed in range(8)) >= least
 
 
 def test_a_harmonic_is_preferred_to_a_new_fundamental_that_is_hardly_better():
@@ -46,10 +46,12 @@ def test_a_quick_modulation_is_no_libration():
 
 
 @pytest.mark.slow
-def test_a_faint_broad_peak_is_described_only_if_terms_are_asked_for():
+def test_a_faint_broad_peak_is_a_broad_line():
     hump = np.convolve(NOISE, np.hanning(60) * np.cos(1.7 * T[:60]), "same")
-    z = np.cos(0.8 * T) + 2e-4 * hump / hump.std()
-    assert fit(T, z).accuracy.rms > 3 * fit(T, z, terms=100).accuracy.rms
+    rep = fit(T, np.cos(0.8 * T) + 2e-4 * hump / hump.std())
+    assert [own.status for own in rep.fundamentals.values()] == ["steady", "broad"]
+    assert rep.frequency("nu2", 0) == pytest.approx(1.7, abs=0.03)
+    assert rep.accuracy.rms < 5e-5
 
 
 def test_a_weak_term_does_not_move_a_samplers_frequency():

@@ -145,7 +145,7 @@ def test_a_star_that_is_seen_once_a_night_gets_its_true_period(hint):
 def test_a_slow_star_at_the_same_times_gets_no_warning():
     t = drift_cases.rr_lyrae()[0]
     rep = fit(t, np.cos(0.4 * t) + np.random.default_rng(0).normal(0, 0.05, t.size))
-    assert (names(rep), rep.warnings) == (["nu"], ())
+    assert ([name for name in names(rep) if name != "0"], rep.warnings) == (["nu"], ())
 
 
 def test_sigma_gives_the_amplitudes_of_weighted_least_squares():
