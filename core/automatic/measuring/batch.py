@@ -31,13 +31,15 @@ class Batch:
 
     def add_names(self, names: Sequence[Named], places: Sequence[Excess], room: int) -> None:
         """Take each name that beats a free line in its place, and is not another's leakage."""
-        spikes = [(own.centre, own.power, self._margin(own)) for own in places if own.reach == 1]
-        centres, powers, margins = np.reshape(spikes, (-1, 3)).T
+        spikes = [(e.centre, e.power, self._margin(e), e.is_lone) for e in places if e.reach == 1]
+        centres, powers, margins, is_lone = np.reshape(spikes, (-1, 4)).T
         minor = minor_power(self._account.model, self._signal)
         for name in names:
             gaps = np.abs(name.path[:, None] - centres).min(axis=0)
             is_as_good = (margins > 0) & (powers > 0.8 * name.power)
-            is_rival = (gaps < 1.5) & ((margins > name.margin) | (is_as_good & (not name.is_usual)))
+            # A minor line gets no review, so a free one is a rival only if it is plain.
+            is_better = (margins > name.margin) & ((is_lone > 0) | (name.power >= minor))
+            is_rival = (gaps < 1.5) & (is_better | (is_as_good & (not name.is_usual)))
             needed = name.power * np.maximum(1, 2 * gaps**2 * (gaps > GROUP))
             is_beaten = (is_rival | ((gaps > 1) & (powers > needed))).any()
             reach = 1.0 if name.power < minor else np.inf

@@ -70,8 +70,12 @@ def peak_costs(model: Lines, signal: int, noise: Noise) -> float:
     places = model.phases[signal][1:, 1] * bins_per_radian(noise.transform)
     centres = np.array([peak.centre for peak in noise.peaks])
     costs = surprise(noise.transform, centres, places, model.guesses, in_proportion=True)
-    # By the rule of succession, a record that has some lines is likely to have another.
-    costs -= np.log(np.minimum(len(places) + 1 + np.arange(len(centres)), 3))
+    # By the rule of succession, a record that has some lines is likely to have another near them.
+    octaves = np.log2(np.abs(np.append(places, centres)) + 1)
+    earlier = len(places) + np.arange(len(centres))
+    is_near = np.abs(octaves[earlier, None] - octaves) < 1
+    has_neighbour = (is_near & (np.arange(len(octaves)) < earlier[:, None])).any(axis=1)
+    costs -= np.log(np.minimum(earlier + 1, 3)) * has_neighbour
     return float((noise.peak_costs + costs).sum())
 
 

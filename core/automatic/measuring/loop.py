@@ -250,7 +250,7 @@ class Loop:
                 return True
             taken = max([own.power for own in batch.named] + [own.power for own in batch.lone])
             places = [own for own in places if own.power > taken and not batch.covers(own.centre)]
-        # Among many lines, the minor ones are left to the second stage unless they are plain.
+        # Among many lines, the minor ones are left to the second stage, unless they are plain.
         skipped = [own for own in places if own.power < minor and own.gain >= 0]
         self._skipped[signal] += sum(own.power for own in skipped)
         places = sorted((own for own in places if own not in skipped), key=lambda own: -own.power)
