@@ -67,7 +67,8 @@ class Places:
         # It must hold most of the power, or else stand out where no broad line accounts for that.
         is_covered = noise.peak_powers.sum(axis=0) @ counts > 0.3 * noise.continuum(modes) @ counts
         needed = np.inf if is_covered else 5 * len(phase) * noise.level(path).mean()
-        if np.ptp(path) < GROUP or power < min(needed, 0.6 * np.linalg.norm(residual) ** 2):
+        # The trend has taken the part of a path that is nearest to 0, and so narrows it.
+        if not is_sweep(path, 1) or power < min(needed, 0.6 * np.linalg.norm(residual) ** 2):
             return None
         return Excess((path.min() + path.max()) / 2, np.ptp(path) / 2 + GROUP, 0, 0)
 
@@ -160,6 +161,11 @@ class Places:
         middles = account.middles(self._signal)
         is_near = (band[0] - GROUP - 1 < middles) & (middles < band[1] + GROUP + 1)
         return float(account.freedoms(self._signal)[is_near].sum())
+
+
+def is_sweep(path: Array, through_zero: float = GROUP / 2) -> bool:
+    """Whether a path is wide enough to pass for the continuum, which is steepest at frequency 0."""
+    return bool(np.ptp(path) > min(GROUP, through_zero + np.abs(path).min()))
 
 
 def cluster_of(account: Account, signal: int, excess: Excess) -> Band:

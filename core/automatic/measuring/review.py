@@ -26,7 +26,7 @@ from .costs import FORBIDDEN
 from .fitting import GROUP, LEAST_STRAY, Freedom, fitted, pruned, with_lines_returned
 from .lines import Envelope, Kind, Lines, bins_per_radian, steady_phase, tracks
 from .naming import unused_names
-from .places import cluster_of, strongest_path, with_sweep
+from .places import cluster_of, is_sweep, strongest_path, with_sweep
 from .steps import stray_of
 
 # In bins: what lies this near to a band belongs to it.
@@ -44,18 +44,18 @@ class Review:
         excess: Excess,
         freedom: Freedom,
         limits: Limits,
-        is_sweep: bool = False,
+        keeps_lines: bool = False,
     ) -> None:
-        """The band is that of the ``excess``. If it ``is_sweep``, the lines in it stay."""
+        """The band is that of the ``excess``. If it ``keeps_lines``, those in it stay."""
         self._signal, self._limits, self._excess = signal, limits, excess
         noise, model = account.noises[signal], account.model
         self._transform, band = noise.transform, cluster_of(account, signal, excess)
-        low, high = band if is_sweep else with_sweep(account, signal, band)
+        low, high = band if keeps_lines else with_sweep(account, signal, band)
         lengths = np.array([len(own.series) for own in model.envelopes[signal]])
         lows, highs = account.bands(signal, 0).T
         reaches = (lengths + model.degrees(signal)) / np.pi + _MARGIN
         members = np.flatnonzero((lows - reaches < high) & (highs + reaches > low))
-        self._members = members[members == 0] if is_sweep else members
+        self._members = members[members == 0] if keeps_lines else members
         distances = np.abs(account.paths[signal] - excess.centre).min(axis=1)
         nearness, lines = model.strengths(signal) / (1 + distances) ** 2, self._members.nonzero()[0]
         self._lead = lead = max(self._members[lines].tolist(), key=nearness.__getitem__, default=0)
@@ -114,9 +114,14 @@ class Review:
     def best_drift(self) -> Account:
         """Return the present account, or that with one further line that drifts far."""
         tracked = self._tracked(self._bare() if self._peaks_in(self.present) else self.present)
-        path, peaks = tracked.paths[self._signal][-1], tracked.noises[self._signal].peaks
-        is_known = any(np.abs(path - peak.centre).mean() < 3 * peak.width for peak in peaks)
-        return self.present if is_known or np.ptp(path) < GROUP else best_of(self.present, tracked)
+        *others, path = tracked.paths[self._signal]
+        least = 0.01 * tracked.model.powers(self._signal)[-1]
+        # What lies along a line or a broad peak is for a review of that to explain.
+        known = [(own, GROUP) for own in others[1:] if np.ptp(own) > GROUP]
+        peaks = tracked.noises[self._signal].peaks
+        known += [(peak.centre, 3 * peak.width) for peak in peaks if peak.power > least]
+        is_known = any(np.median(np.abs(path - own)) < reach for own, reach in known)
+        return self.present if is_known or not is_sweep(path) else best_of(self.present, tracked)
 
     def least_gain(self, account: Account) -> float:
         """Return the gain that makes an account better, and not only a further step of the fit."""

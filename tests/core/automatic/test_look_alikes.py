@@ -183,5 +183,11 @@ def test_look_alikes_are_seldom_taken_for_more_than_they_are():
     assert np.mean(["missed" in own for own in found]) < 0.1
 
 
+def test_the_ends_of_a_summed_walk_are_seldom_taken_for_a_slow_line():
+    rng = np.random.default_rng(0)
+    walks = cases.complex_noise(rng, 1, (20, 1500)).cumsum(axis=1).cumsum(axis=1)
+    assert sum(statuses(fit(np.arange(1500), z)) != ["unknown"] for z in walks) <= 3
+
+
 def test_red_noise_seldom_gets_a_line():
     assert sum(bool(physics.faults(look_alikes.red_noise, seed)) for seed in range(50)) <= 3

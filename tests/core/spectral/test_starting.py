@@ -18,6 +18,8 @@ COPIED = [f"{KERNEL}/{name}.py" for name in ("caching", "compiling", "interrupts
 WRITTEN = {
     "model/samples.py": "",
     "spectral/tones.py": "",
+    "spectral/noise/descent.py": "",
+    "spectral/noise/priors.py": "",
     f"{KERNEL}/factor.py": "from .compiling import inner\n@inner\ndef factor(): return 2",
     f"{KERNEL}/product.py": "from .compiling import entry\nfrom .factor import factor\n"
     "@entry\ndef scaled(x): return factor() * x",
