@@ -31,7 +31,7 @@ from .model.accuracy import Accuracy
 from .model.combinations import index_of
 from .model.drift import Drift, FrequencySamples
 from .model.fundamental import Fundamental
-from .model.lattice import index_vectors
+from .model.lattice import index_vectors, simplest_vectors
 from .model.piece import Piece, Term
 from .model.recipe import Recipe, Step
 from .model.representation import Representation
@@ -122,6 +122,7 @@ __all__ = [
     "read_file",
     "register_plugin",
     "run_system",
+    "simplest_vectors",
     "sliding_frequency",
     "unknown_name",
     "varying_frequency",

@@ -25,6 +25,7 @@ def naffdrift_generators() -> dict[str, BasisGenerator]:
     return {
         "box": generators.box,
         "order": generators.bounded_order,
+        "simplest": generators.simplest,
         "libration": generators.libration,
     }
 

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import BasisGenerator, Candidates, Drift, NaffdriftError, index_of, index_vectors
+from ..core import (
+    BasisGenerator,
+    Candidates,
+    Drift,
+    NaffdriftError,
+    index_of,
+    index_vectors,
+    simplest_vectors,
+)
 from .name_patterns import matching
 
 _BLOCK_ROWS = 1 << 16
@@ -40,6 +48,21 @@ def bounded_order(
     limits = _limits(fundamentals, max_order if max_index is None else max_index)
     for indices in index_vectors([min(limit, max_order) for limit in limits], max_order):
         yield Candidates(indices, _degrees(indices, fundamentals, amplitude_degree))
+
+
+def simplest(
+    fundamentals: Sequence[Drift],
+    *,
+    most_vectors: int = 10_000,
+    max_order: int = 32,
+    max_index: int | None = None,
+    amplitude_degree: int | Mapping[str, int] = 0,
+) -> Iterator[Candidates]:
+    """The automatic fit's own: as many orders as keep within most_vectors, and at least three."""
+    if min(max_order, max_index or 0) < 0:
+        raise NaffdriftError("max_order and max_index must not be negative.")
+    indices = simplest_vectors(len(fundamentals), most_vectors, max_order, max_index)
+    yield Candidates(indices, _degrees(indices, fundamentals, amplitude_degree))
 
 
 def libration(

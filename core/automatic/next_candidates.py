@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.drift import frequency_swings, mean_frequencies
-from ..model.lattice import combinations, highest_order
+from ..model.lattice import highest_order, simplest_vectors
 from ..model.time.intervals import Interval
 from ..refine.joint_model import JointModel
 from ..search.basis import Basis, Selection, make_basis
@@ -46,7 +46,7 @@ class Offer:
         """Return the candidates. Those that are not in use must reach into any ``band``."""
         target, drifts, steering = model.targets[signal], model.drifts, self.limits.steering
         bounds = steering.bounds[signal]
-        fresh = combinations(len(drifts), self.order, self.limits.max_index)
+        fresh = simplest_vectors(len(drifts), MOST_COMBINATIONS, self.order, self.limits.max_index)
         fresh = bounds.among(fresh, drifts, target.real)
         # Until a line has shown where a fundamental is, its combinations could be anywhere.
         fresh = fresh[~fresh[:, ~steering.is_placed(model)].any(axis=1)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from math import isfinite
 
 import numpy as np
 from numpy.polynomial import Chebyshev, chebyshev
@@ -91,8 +92,8 @@ class Drift:
 
     def __post_init__(self) -> None:
         check_fundamental_name(self.name)
-        coefficients = tuple(float(c) for c in self.coefficients)
-        if not 1 <= len(coefficients) <= MAX_DEGREE + 1 or not np.isfinite(coefficients).all():
+        coefficients = tuple(map(float, self.coefficients))
+        if not 1 <= len(coefficients) <= MAX_DEGREE + 1 or not all(map(isfinite, coefficients)):
             raise NaffdriftError(
                 f"Frequency {self.name} needs 1 to {MAX_DEGREE + 1} finite coefficients."
             )
@@ -155,17 +156,22 @@ class Drift:
 @lru_cache(maxsize=256)
 def phase_coefficients(drift: Drift) -> Array:
     """Return the Chebyshev coefficients in x of the phase φ."""
-    series = np.zeros(len(drift.coefficients) + 1)
-    half_length = (drift.interval[1] - drift.interval[0]) / 2
-    # The trailing zero keeps numpy from shortening the integral of a zero frequency.
-    series[1:] = chebyshev.chebint([*drift.coefficients, 0.0], scl=half_length)[1:-1]
+    # This is numpy's chebint without its loop, since a fit integrates thousands of series.
+    rates = np.array([*drift.coefficients, 0, 0]) * (drift.interval[1] - drift.interval[0]) / 2
+    rates[0] *= 2
+    series = np.append(0, (rates[:-2] - rates[2:]) / np.arange(2, 2 * len(rates) - 2, 2))
     return read_only(series, float)
 
 
 def drift_of_phase(name: str, interval: Interval, phase: Array) -> Drift:
     """Return the fundamental whose phase φ has these Chebyshev coefficients."""
     half_length = (interval[1] - interval[0]) / 2
-    return Drift(name, interval, tuple(chebyshev.chebder(phase) / half_length))
+    return Drift(name, interval, tuple((_derivative(len(phase)) @ phase / half_length).tolist()))
+
+
+@lru_cache(maxsize=128)
+def _derivative(length: int) -> Array:
+    return np.asarray(chebyshev.chebder(np.eye(length)))
 
 
 def phase_matrix(drifts: Sequence[Drift]) -> Array:

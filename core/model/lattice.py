@@ -71,6 +71,37 @@ def combinations(fundamentals: int, order: int, max_index: int | None = None) ->
     return read_only(indices[np.argsort(order_of(indices), kind="stable")], int)
 
 
+def simplest_vectors(
+    fundamentals: int, most: int, max_order: int = 32, max_index: int | None = None
+) -> Array:
+    """List the index vectors of the lowest orders. The automatic fit draws its candidates so.
+
+    Parameters
+    ----------
+    fundamentals : int
+        The length of each vector.
+    most : int
+        An order above 3 is listed only if that keeps the vectors within this number.
+    max_order : int
+        The largest sum of the absolute values of all indices.
+    max_index : int, optional
+        K: the largest absolute value of any index.
+
+    Returns
+    -------
+    numpy.ndarray
+        With a row for each vector, lowest order first. It is read-only.
+
+    Examples
+    --------
+    >>> from naffdrift.core import simplest_vectors
+    >>> simplest_vectors(2, most=100).shape, int(simplest_vectors(2, most=100).max())
+    ((85, 2), 6)
+    """
+    order = min(highest_order(fundamentals, most, limit=max_order), max_order)
+    return combinations(fundamentals, order, max_index)
+
+
 def order_of(indices: Array) -> Array:
     # A product is several times faster than a sum along so short an axis.
     return np.abs(indices) @ np.ones(indices.shape[-1], int)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.drift import mean_frequencies
 from ..model.fundamental import swing_of
 from ..model.piece import Piece
 from ..model.representation import Representation
@@ -117,11 +116,12 @@ def _assessed(piece: Piece, target: Target) -> Assessment:
     is_steady = [fundamental.status == "steady" for fundamental in verdicts.fundamentals]
     is_constant = [len(drift.coefficients) == 1 for drift in piece.drifts]
     sizes = np.abs(expansion.strengths / (expansion.amplitudes + 1e-300)) + 1e-300
-    units = verdicts.noises[0].unit(mean_frequencies(chosen.indices, piece.drifts))
     # The stored marks were made among the candidates that the recipe allowed.
     stored = np.array([term.coincidental for term in piece.terms])
     amplitude_errors = np.full(len(is_fitted), np.nan)
-    amplitude_errors[is_fitted] = (np.sqrt(units) / sizes * target.scale)[: is_fitted.sum()]
+    amplitude_errors[is_fitted] = (np.sqrt(verdicts.units[0]) / sizes * target.scale)[
+        : is_fitted.sum()
+    ]
     return Assessment(
         verdicts.mean_errors,
         np.where(is_steady | (swings <= swing_errors), 0, swings),

@@ -11,14 +11,14 @@ from functools import cache
 
 import numpy as np
 
-from ..model.drift import Drift, mean_frequencies, phase_matrix
-from ..model.lattice import combinations, count_up_to, highest_order, order_of
+from ..model.drift import Drift, phase_matrix
+from ..model.lattice import count_up_to, order_of, simplest_vectors
 from ..search.basis import Target
 from ..search.expansion import Expansion
 from ..search.incremental_qr import LEAST_NOVELTY
 from ..spectral.lines.naming import Lattice
 from ..support.arrays import Array
-from .noise import Noise
+from .noise import SURE
 
 BELIEVABLE = 0.2
 """Above these odds of a coincidence, a line is more likely to be a new fundamental."""
@@ -63,8 +63,7 @@ def possible_names(in_use: Array, most: int, max_index: int | None = None) -> Ar
     reach = min(
         max(_USUAL_REACH, int(order_of(in_use).max(initial=0)) + _ORDERS_AHEAD), _MOST_ORDER
     )
-    count = in_use.shape[1]
-    return combinations(count, highest_order(count, most, limit=reach), max_index)
+    return simplest_vectors(in_use.shape[1], most, reach, max_index)
 
 
 def lattice_for(
@@ -108,24 +107,23 @@ def _visible_share(expansion: Expansion, term: int) -> float:
 
 
 def term_odds(
-    expansion: Expansion, term: int, lattice: Lattice, noise: Noise, visible: float = 1.0
+    expansion: Expansion, term: int, lattice: Lattice, unit: float, visible: float = 1.0
 ) -> float:
     """Return the odds that a term is a chance coincidence, from its offset from its line.
 
     The residual shows only the fraction ``visible`` of that offset.
     """
-    index, drifts = expansion.selection.indices[term], expansion.drifts
+    index = expansion.selection.indices[term]
     order, amplitude = int(order_of(index)), expansion.amplitudes[term]
     if order <= 1:
         return 0.0
     share = 2 if expansion.quadrature.target.real else 1
     (miss,) = phase_misses(expansion, np.array([term]))
-    unit = noise.unit(mean_frequencies(index[None], drifts)[0])
     error = np.sqrt(3 * share * unit) / (abs(amplitude) + 1e-300)
     return lattice.chance(index, miss / visible, error / np.sqrt(visible))
 
 
-def coincidental_terms(expansion: Expansion, candidates: Array, noise: Noise) -> Array:
+def coincidental_terms(expansion: Expansion, candidates: Array, units: Array) -> Array:
     """Mark the terms whose names may be coincidences, among the ``candidates`` that were allowed.
 
     A combination is judged by its term of degree 0. It is also marked if that term is not
@@ -133,8 +131,8 @@ def coincidental_terms(expansion: Expansion, candidates: Array, noise: Noise) ->
     """
     chosen, drifts = expansion.selection, expansion.drifts
     indices, powers = chosen.indices, np.abs(expansion.strengths) ** 2
-    frequencies, orders = mean_frequencies(indices, drifts), order_of(indices)
-    is_noise = expansion.losses() < noise.penalty(frequencies, name_length(indices))
+    orders = order_of(indices)
+    is_noise = expansion.losses() < 2 * (name_length(indices) + SURE) * units
     lattice = lattice_for(expansion.quadrature.target, drifts, candidates, indices)
     is_marked, lattice.usual_order = orders > 1, 0
     for term in np.argsort(-powers, kind="stable"):
@@ -144,7 +142,7 @@ def coincidental_terms(expansion: Expansion, candidates: Array, noise: Noise) ->
             # A term's own envelope does not count as absorbing its offset. The envelope has been
             # tested above, by the fraction of the power in degree 0.
             visible = 1.0 if (chosen.degrees[same] % 2).any() else _visible_share(expansion, term)
-            if is_line and term_odds(expansion, term, lattice, noise, visible) <= _DOUBTFUL:
+            if is_line and term_odds(expansion, term, lattice, units[term], visible) <= _DOUBTFUL:
                 is_marked[same] = False
                 lattice.usual_order = max(lattice.usual_order, int(orders[term]))
     return is_marked

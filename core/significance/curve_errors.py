@@ -23,7 +23,7 @@ from ..search.basis import Selection, Target
 from ..search.expansion import Expansion
 from ..support.arrays import Array
 from .main_terms import MainTerms
-from .noise import residual_units
+from .noise import fundamental_units
 
 # The least degrees at which a constant frequency, and any frequency in chaos, are tried.
 _DEGREE_OF_A_CONSTANT, _DEGREE_IN_CHAOS = 8, 32
@@ -87,9 +87,7 @@ def _measured(
     if is_chaotic:
         degrees = np.maximum(degrees, min(_DEGREE_IN_CHAOS, highest_degree(model)))
     degrees = np.where(is_used, degrees, 0)
-    units = np.array(
-        [residual_units(expansion, is_cautious=False) for expansion in model.expansions]
-    )
+    units = np.array([*map(fundamental_units, model.expansions)])
     choose = roughest_walk if is_chaotic else cautious_roughness
     curves = smoothed(model, units, degrees.tolist(), _STEPS, choose)
 

@@ -15,8 +15,10 @@ from ..search.basis import Selection, Target
 from ..search.expansion import Expansion
 from ..spectral.lines.naming import NEIGHBOURHOOD
 from ..support.arrays import Array
-from .broad_peaks import SIDE_LINES, lies_on_broad_peaks
+from .noise import Residual
 
+# Five bins, as a phase in radians at the ends of the span. A nearer peak is a line's side line.
+SIDE_LINES = 5 * np.pi
 # The amplitudes of this many strong terms are fitted again, and weaker terms are subtracted as they
 # are. The second limit lowers that number on very many samples, to bound the memory.
 _MOST_FREE_TERMS, _MOST_TERMS_TIMES_SAMPLES = 24, 5_000_000
@@ -39,7 +41,9 @@ class MainTerms:
         """Whether the lines lie on broad peaks, once the believable terms are subtracted."""
         rest = self._expansion.errors() + self._sum_of(self._doubtful)
         frequencies = mean_frequencies(self._chosen.indices, self._expansion.drifts)
-        return lies_on_broad_peaks(self._target, rest, frequencies[self._carriers(~self._doubtful)])
+        return Residual(self._target, rest).has_pedestal(
+            frequencies[self._carriers(~self._doubtful)]
+        )
 
     def of_regular_signal(self) -> tuple[Target, Selection]:
         carriers = self._carriers(~self._doubtful)

@@ -1,4 +1,4 @@
-"""The noise level against frequency, and the description-length penalty that follows from it.
+"""What the noise in a finished fit's residual could do to its parameters.
 
 A real parameter fitted to noise removes some of the mean square by chance: the noise's *unit* at
 that frequency. By the principle of minimum description length (MDL; Rissanen 1978, Automatica 14,
@@ -7,105 +7,64 @@ that frequency. By the principle of minimum description length (MDL; Rissanen 19
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from ..model.drift import mean_frequencies
 from ..search.basis import Target
 from ..search.expansion import Expansion
 from ..search.stopping import rounding_cost
-from ..spectral.grid import Grid
-from ..spectral.lines.background import Background
-from ..spectral.lines.design import Design, Tones
-from ..spectral.lines.noise_shapes import POWER_LAW
+from ..spectral.noise.spectrum import continuum_of
+from ..spectral.noise.transform import RAMP, Transform
 from ..support.arrays import Array, rms
 
-# In nats, added to every description length. Noise then passes the test in about 1 search in 150.
 SURE = 5.0
-# Noise exceeds this multiple of its level about as often as a normal variable exceeds 2σ.
-_FOR_ERRORS = 3.0
-_NODES = 48
-_BINS_IN_A_BLOCK = 32
+"""In nats, added to every description length. Noise then passes in about 1 search in 150."""
+# In bins from a line. What lies at it may be its own wander, and what lies beside it is noise.
+_AT, _BESIDE = np.arange(-12, 13), np.r_[-40:-5, 6:41]
+# In chaos, the peak round a line has this multiple of the continuum, and share of the variance.
+_PEDESTAL, _LEAST_SHARE = 2.5, 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Noise:
-    frequencies: Array
-    units: Array
-    real: bool
-    grid: Grid
+class Residual:
+    """What a fit leaves of a target, against its continuum."""
 
-    @classmethod
-    def white(cls, target: Target, cost: float) -> Noise:
-        unit = cost / target.fitted.sum() / (1 if target.real else 2)
-        return cls(np.zeros(1), np.array([unit + 1e-300]), target.real, target.grid)
+    def __init__(self, target: Target, values: Array) -> None:
+        self._target, self._size = target, rms(values) or 1.0
+        # The fit was by plain least squares, with no taper and no weights against slow noise.
+        transform = Transform(target.grid, target.t, values, target.sigma, RAMP / 10, False)
+        coefficients = transform(values / self._size)
+        self._noise = continuum_of(transform, coefficients)
+        self._ratios = np.abs(coefficients) ** 2 / self._noise.levels
 
-    @classmethod
-    def coloured(
-        cls,
-        target: Target,
-        rest: Array,
-        holes: Array,
-        trend_degree: int,
-        at: Array | None = None,
-        *,
-        is_cautious: bool = True,
-    ) -> Noise:
-        """Estimate the noise in the residual ``rest``. Lines at ``holes`` have been subtracted.
-
-        It is estimated at the frequencies ``at``, by default over the whole range. The level is
-        raised to allow for its own uncertainty: enough for a test of significance if
-        ``is_cautious``, and otherwise enough for an error bar.
-        """
-        # No taper is used, as in the fit itself, so that the distant leakage of strong noise counts
-        # too.
-        size, sampling = rms(rest) or 1.0, target.sampling(order=0)
-        # A trend that is still to be fitted would otherwise pass for red noise.
-        rest = Design(sampling, rest / size, trend_degree=trend_degree).z
-        removed = Tones().plus(holes * sampling.unit)
-        background = Background(sampling, rest, removed, trend_degree, POWER_LAW)
-        if at is None:
-            lowest = 2 * np.pi / np.ptp(target.t)
-            count = int(min(_NODES, 4 + target.nyquist / lowest / _BINS_IN_A_BLOCK))
-            at = np.append(np.linspace(0, target.nyquist, count), lowest * 2.0 ** np.arange(12))
-            at = np.minimum(at, target.nyquist)
-            at = np.append(at, holes if target.real else np.append(-at, holes))
-        at = target.grid.folded(at)
-        at = np.unique(np.clip(np.abs(at) if target.real else at, -target.nyquist, target.nyquist))
-        found = background.levels(at * sampling.unit, 0.0)
-        levels = np.array([own.cautious(2 * SURE if is_cautious else _FOR_ERRORS) for own in found])
-        units = levels / target.fitted.sum() / (1 if target.real else 2)
-        # The levels are those of the samples with the highest weight.
-        units *= target.root_weights.max() ** 2
+    def units(self, frequencies: Array) -> Array:
+        levels, ratios = self._near(frequencies, _BESIDE)
+        levels *= np.maximum(ratios, 1) / (1 if self._target.real else 2)
         # A steep spectrum, extrapolated to zero frequency, may exceed the total power.
-        units = np.minimum(units, target.power(rest) / 4)
-        return cls(at, units * size**2 + 1e-300, target.real, target.grid)
+        return np.minimum(levels, 1 / 4) * self._size**2
 
-    def unit(self, frequency: Any) -> Any:
-        where = self.grid.folded(frequency)
-        where = np.abs(where) if self.real else where
-        return np.exp(np.interp(where, self.frequencies, np.log(self.units)))
+    def has_pedestal(self, frequencies: Array) -> bool:
+        """Whether a broad peak lies round a line at any of these frequencies, as in chaos."""
+        levels, ratios = self._near(frequencies, _AT)
+        powers = levels * ratios * self._size**2 * len(_AT) * (1 + self._target.real)
+        return bool(((ratios > _PEDESTAL) & (powers > _LEAST_SHARE * self._target.z.var())).any())
 
-    def penalty(self, frequency: Any, nats: Any) -> Any:
-        """Return the mean square that a change of this description length (nats) must remove."""
-        return 2 * (nats + SURE) * self.unit(frequency)
-
-
-def leverage(expansion: Expansion, noise: Noise) -> tuple[Array, Array]:
-    """Return for each fundamental the cost of a phase error of 1 rad, and its noise unit."""
-    indices = expansion.selection.indices
-    weights = indices.T**2 * np.abs(expansion.strengths) ** 2
-    units = noise.unit(mean_frequencies(indices, expansion.drifts))
-    return weights.sum(axis=1), weights @ units / (weights.sum(axis=1) + 1e-300)
+    def _near(self, frequencies: Array, offsets: Array) -> tuple[Array, Array]:
+        """Return the continuum at each frequency, and the mean multiple of it that lies near."""
+        transform = self._noise.transform
+        places = transform.folded(frequencies / transform.bin)
+        rows = np.rint(places - transform.modes[0]).astype(int)[:, None]
+        near = self._ratios.take(rows + offsets, mode="clip")
+        return self._noise.level(places), near.mean(axis=1)
 
 
-def residual_units(expansion: Expansion, is_cautious: bool) -> Array:
-    """Return each fundamental's noise unit, taking the whole residual as noise."""
+def term_units(expansion: Expansion) -> Array:
+    """Return the noise's unit at each term, taking the whole residual as noise."""
     frequencies = mean_frequencies(expansion.selection.indices, expansion.drifts)
-    target = expansion.quadrature.target
-    noise = Noise.coloured(
-        target, expansion.errors(), np.empty(0), 0, frequencies, is_cautious=is_cautious
-    )
-    return leverage(expansion, noise)[1] + rounding_cost(expansion)
+    residual = Residual(expansion.quadrature.target, expansion.errors())
+    return residual.units(frequencies) + rounding_cost(expansion) + 1e-300
+
+
+def fundamental_units(expansion: Expansion) -> Array:
+    """Return the noise's unit for each fundamental, from the terms that constrain it."""
+    weights = expansion.selection.indices.T**2 * np.abs(expansion.strengths) ** 2 + 1e-100
+    return np.asarray(weights @ term_units(expansion) / weights.sum(axis=1))

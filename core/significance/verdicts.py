@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..model.drift import Drift, FrequencySamples, mean_frequencies
+from ..model.drift import Drift, FrequencySamples
 from ..model.fundamental import Fundamental, swing_of
 from ..search.expansion import Expansion
-from ..search.stopping import rounding_cost
 from ..support.arrays import Array, rms
 from .coincidences import coincidental_terms
 from .curve_errors import Measurement, remeasured
-from .noise import Noise
+from .noise import term_units
 from .sampler_errors import from_windows
 
 # Chebyshev points are dense at the ends, where the errors change fastest.
@@ -45,7 +44,8 @@ class Verdicts:
     fundamentals: tuple[Fundamental, ...]
     coincidental: tuple[Array, ...]
     """For each signal, whether the name of each term may be a chance coincidence."""
-    noises: tuple[Noise, ...]
+    units: tuple[Array, ...]
+    """For each signal, the unit of the noise at each term."""
     mean_errors: Array
     """The standard error of each fundamental's time average."""
 
@@ -64,8 +64,8 @@ def judge(
     The ``candidates`` are the combinations that each fit was allowed. The ``sampled`` frequencies
     come from windows on samples that begin at ``start``.
     """
-    noises = tuple(map(_noise_at_terms, expansions))
-    marks = tuple(map(coincidental_terms, expansions, candidates, noises))
+    units = tuple(map(term_units, expansions))
+    marks = tuple(map(coincidental_terms, expansions, candidates, units))
     drifts = expansions[0].drifts
     measurements, correlations = remeasured(expansions, marks, _X, fixed)
     t = np.interp(_X, (-1, 1), drifts[0].interval)
@@ -86,14 +86,7 @@ def judge(
         replace(fundamental, correlations=_later_correlations(drifts, correlations, n))
         for n, fundamental in enumerate(fundamentals)
     )
-    return Verdicts(tuple(correlated), marks, noises, mean_errors)
-
-
-def _noise_at_terms(expansion: Expansion) -> Noise:
-    frequencies = mean_frequencies(expansion.selection.indices, expansion.drifts)
-    target = replace(expansion.quadrature.target, holdout=None)
-    noise = Noise.coloured(target, expansion.errors(), np.empty(0), 0, frequencies)
-    return replace(noise, units=noise.units + rounding_cost(expansion))
+    return Verdicts(tuple(correlated), marks, units, mean_errors)
 
 
 def _more_precise(own: Measurement | None, sampled: Measurement | None) -> Measurement | None:

@@ -17,10 +17,9 @@ from ...refine.smoothing import highest_degree
 from ...refine.variable_projection import COST_RANGE, VariableProjection
 from ...search.expansion import Expansion
 from ...search.stopping import rounding_cost
+from ...significance.noise import SURE
 from ...support.arrays import Array
 
-# In nats, added to every description length. Noise then passes the test in about 1 search in 150.
-_SURE = 5.0
 # Lines that are not yet fitted leak this share of the cost into a coefficient, even with no noise.
 _LEAST_SHARE = 0.01
 _FIRST_DEGREE, _MOST_CHANGES = 10, 6
@@ -29,7 +28,7 @@ _FIRST_DEGREE, _MOST_CHANGES = 10, 6
 def chance_gain(fit: Expansion, nats: Any) -> Any:
     """Return the mean square that a change of so many nats must remove from white noise."""
     target = fit.quadrature.target
-    return (nats + _SURE) * fit.cost * (1 + target.real) / target.fitted.sum()
+    return (nats + SURE) * fit.cost * (1 + target.real) / target.fitted.sum()
 
 
 def with_best_degrees(

@@ -16,12 +16,14 @@ from itertools import count
 import numpy as np
 
 from ...model.drift import mean_frequencies, with_degree
+from ...model.lattice import order_of
 from ...model.recipe import MAX_FUNDAMENTALS
 from ...model.time.intervals import Interval
 from ...refine.alternation import BRIEF, refine
 from ...refine.joint_model import JointModel
 from ...refine.variable_projection import VariableProjection
 from ...search.basis import Basis, Selection, Target
+from ...search.expansion import expand
 from ...search.greedy import Search
 from ...search.stopping import rounding_cost, shrink
 from ...significance.coincidences import name_length
@@ -46,6 +48,8 @@ _FIRST_RANGE, _WIDEST_RANGE = 3, 30
 # be split.
 _FAR_OFF = 4
 _ENOUGH_SAMPLES = 4000
+# In chaos, so many of the strongest side lines get a fundamental of their own.
+_SIDE_LINES = 2
 
 
 class _Outcome(Enum):
@@ -90,6 +94,8 @@ class Describing:
                 self.model = refine(
                     self.model, bases, task.goals, self._settled, task.progress, BRIEF
                 )
+        for signal in self._signals if self._measured.is_chaotic and not task.has_tolerance else ():
+            self._restore_main_lines(signal)
         model = without_unused(replace(self.model, targets=targets), task.steering.given)
         names = {drift.name for drift in model.drifts}
         return replace(
@@ -102,6 +108,20 @@ class Describing:
             descriptive=frozenset(self._descriptive),
             is_described=True,
         )
+
+    def _restore_main_lines(self, signal: int) -> None:
+        """Give back its term to each measured line that a chance combination has displaced."""
+        measured, model = self._measured.model, self.model
+        names, chosen = [drift.name for drift in model.drifts], model.selections[signal]
+        had = measured.selections[signal]
+        had = had.take((order_of(had.indices) == 1) & (had.degrees == 0))
+        main = had.format([drift.name for drift in measured.drifts])
+        terms = [*dict.fromkeys([*main, *chosen.format(names)])]
+        if len(terms) > len(chosen):
+            fit = expand(model.targets[signal], model.drifts, Selection.parse(terms, names))
+            while len(fit) > max(len(main), self._task.goals[signal].terms):
+                fit.remove(len(main) + int(fit.losses()[len(main) :].argmin()))
+            self._select(signal, fit.selection)
 
     def _rounds(self) -> bool:
         """Grow the model, and return whether that ended because nothing more would help."""
@@ -144,10 +164,10 @@ class Describing:
         search = self._new_search(signal)
         cost = search.cost
         gain = cost - search.cost if search.add_best() else 0.0
-        # Refinement asks for the shortest formula. In chaos it gains most from side lines that are
-        # free to move, so they may double the fundamentals.
-        is_wanted = task.limits.refine and self._measured.is_chaotic
-        is_wanted = is_wanted and len(self._descriptive) < len(self._measured.model.drifts)
+        # In chaos, a formula gains most from side lines that are free to move. Refinement asks for
+        # the shortest one, so they may then double the fundamentals.
+        most = len(self._measured.model.drifts) if task.limits.refine else _SIDE_LINES
+        is_wanted = self._measured.is_chaotic and len(self._descriptive) < most
         if line and (is_wanted or gain < _AS_GOOD * line.worth) and self._adopt(signal, line):
             return _Outcome.GREW
         if not gain:
@@ -164,9 +184,7 @@ class Describing:
     def _adopt(self, signal: int, line: Line) -> bool:
         """Give a line a term, and return whether the recipe allowed one."""
         limits = self._task.limits
-        model, taken = with_lines(
-            self.model, signal, [line], limits, self._new_name, self._measured.kept
-        )
+        model, taken = with_lines(self.model, signal, [line], limits, self._new_name, self._settled)
         if not taken:
             return False
         if (degree := limits.frequency_degree) is not None:
@@ -236,7 +254,7 @@ class Describing:
             shrink(fit, goal, max(least, float(chance_gain(fit, 0)) / 2))
             if len(fit) < len(self.model.selections[signal]):
                 self._select(signal, fit.selection)
-        self.model = without_unused(self.model, self._kept)
+        self.model = without_unused(self.model, self._kept | self._settled)
 
     def _select(self, signal: int, chosen: Selection) -> None:
         self.model = self._task.steering.holding(self.model.with_terms(signal, chosen))

@@ -10,35 +10,28 @@ import numpy as np
 
 from ...model.drift import truncate_by_phase, with_degree
 from ...refine.joint_model import JointModel
-from ...refine.roughness import likeliest_roughness
-from ...refine.smoothing import highest_degree, smoothed
 from ...refine.variable_projection import VariableProjection
 from ...search.basis import Selection
 from ...search.stopping import shrink
-from ...significance.noise import residual_units
-from ...spectral.noise.spectrum import Peak
 from ..adoption import Line, with_lines
 from ..next_candidates import Limits
-from ..simplification import without_envelopes, without_unused
+from ..simplification import without_unused
 from ..task import Findings, Task
 from .account import Account
+from .chaos import is_pedestal, main_lines, pedestal_share, with_chaotic_curves
 from .fitting import GROUP
-from .lines import Curve, Envelope, Lines, bins_per_radian, steady_phase
+from .lines import Envelope, Lines, bins_per_radian, steady_phase
 from .loop import Loop
-from .naming import adopted
 
 # A term is written if it has this many times the power of the noise.
 _SEEN = 8.0
-# In chaos, a line is more than a side line if it has _MAJOR of the strongest's amplitude, or _CLEAR
-# times all the other power around it.
-_MAJOR, _CLEAR = 0.15, 10.0
 
 
 def measure(task: Task) -> Findings:
     loop, signals, limits = Loop(task), range(len(task.targets)), task.limits
     at_noise = loop.run()
     is_chaotic = (loop.account.model.used().sum() > 1 or task.is_budgeted) and any(
-        _pedestal_share(loop.account, n, GROUP / 2) > 0.4
+        pedestal_share(loop.account, n, GROUP / 2) > 0.4
         and task.justifies_more_terms(n, loop.cost(n))
         for n in signals
     )
@@ -46,7 +39,7 @@ def measure(task: Task) -> Findings:
     is_polished = is_chaotic or loop.finish() or not at_noise
     account = measured = loop.account
     if is_chaotic:
-        account = replace(account, model=_without_side_lines(account, limits, loop.new_name))
+        account = replace(account, model=main_lines(account, limits, loop.new_name))
     selections = tuple(_terms(account, n, loop.freedom.amplitude_degree) for n in signals)
     model = JointModel(account.model.targets, account.model.drifts, selections, account.model.held)
     if not is_polished or limits.frequency_degree is not None:
@@ -56,7 +49,7 @@ def measure(task: Task) -> Findings:
     for signal in () if is_chaotic else signals:
         model = _with_broad_lines(model, measured, signal, limits, broad, loop.new_name)
     if is_chaotic and not task.has_tolerance and limits.frequency_degree is None:
-        model = _with_chaotic_curves(model)
+        model = with_chaotic_curves(model)
     return Findings(
         model,
         at_noise,
@@ -65,7 +58,7 @@ def measure(task: Task) -> Findings:
         is_chaotic=is_chaotic,
         is_unfinished=is_unfinished,
         lines=len(measured.model.envelopes[0]),
-        has_pedestals=any(_pedestal_share(measured, n, 0) for n in signals),
+        has_pedestals=any(pedestal_share(measured, n, 0) for n in signals),
     )
 
 
@@ -81,6 +74,8 @@ def _terms(account: Account, signal: int, most_degree: int) -> Selection:
         _SEEN * float(noise.level(0.0)), 0.02 * float(noise.levels @ noise.transform.shares)
     )
     needed = max(needed, _SEEN * float(noise.levels.mean()) + 30 * noise.floor)
+    # Nor does it matter beside the lines that the band leaves out.
+    needed += 1e-3 * model.powers(signal)[1:][counts[1:] == 0].sum()
     if counts[1:].any() and counts[0] == 1 and envelopes[0].strength ** 2 < needed:
         counts[0] = 0
     indices = model.selections[signal].indices.repeat(counts, axis=0)
@@ -124,22 +119,6 @@ def _within_goals(model: JointModel, task: Task) -> JointModel:
     return model
 
 
-def _is_pedestal(account: Account, signal: int, peak: Peak) -> bool:
-    """Whether a peak lies round coherent lines, and is not much stronger than they are."""
-    gaps = np.abs(account.paths[signal] - peak.centre).min(axis=1) - account.model.degrees(signal)
-    is_near = gaps[1:] < 3 * peak.width + 4
-    return bool(account.model.powers(signal)[1:][is_near].sum() > peak.power / 2)
-
-
-def _pedestal_share(account: Account, signal: int, least_width: float) -> float:
-    noise = account.noises[signal]
-    shown = account.model.targets[signal].in_band(noise.cells.places * noise.transform.bin)
-    rows = [p.width > least_width and _is_pedestal(account, signal, p) for p in noise.peaks]
-    total = noise.cells.sums(np.abs(account.residuals[signal]) ** 2) @ shown + 1e-300
-    pedestals = noise.peak_powers[np.array(rows, bool)].sum(axis=0) * shown
-    return float(pedestals @ noise.cells.lengths / total)
-
-
 def _with_broad_lines(
     model: JointModel,
     account: Account,
@@ -157,7 +136,7 @@ def _with_broad_lines(
         below = noise.level(centre * np.linspace(0.3, 1, 30)).min()
         is_line = abs(centre) > 2 * peak.width and noise.level(centre) > 2 * below
         is_line = is_line and target.in_band(np.array(centre * one_bin))
-        if not is_line or _is_pedestal(account, signal, peak):
+        if not is_line or is_pedestal(account, signal, peak):
             continue
         others = (d for d in model.drifts if any(d.name in own for own in broad[:signal]))
         name = next((d.name for d in others if abs(d.mean / one_bin - centre) < peak.width), None)
@@ -173,44 +152,3 @@ def _with_broad_lines(
             name = model.drifts[int(np.flatnonzero(chosen.indices[-1])[0])].name
         broad[signal][name] = peak.width * one_bin
     return replace(model, held=model.held.union(broad[signal]))
-
-
-def _without_side_lines(account: Account, limits: Limits, new_name: Callable[[], str]) -> Lines:
-    """Return the lines of chaotic signals that are more than spikes of a broad peak, named afresh.
-
-    Side lines have names by chance, which would otherwise decide the basis.
-    """
-    model, kept, steering = account.model, [], limits.steering
-    for signal, noise in enumerate(account.noises):
-        places, powers = account.middles(signal), model.powers(signal)
-        powers[0], gaps = 0, np.abs(places[:, None] - places)
-        around = noise.level(places[:, None] + np.arange(-2 * GROUP, 2 * GROUP + 1)).sum(axis=1)
-        around += (gaps < 2 * GROUP) @ powers - powers
-        is_beside = ((gaps < GROUP) & (powers > 4 * powers[:, None])).any(axis=1)
-        is_major = (powers > _MAJOR**2 * powers.max()) & ~is_beside
-        kept.append(np.flatnonzero(is_major | (powers > _CLEAR * around)))
-    if steering.given or steering.has_bounds:
-        is_found = [drift.name not in steering.given for drift in model.drifts]
-        for signal, rows in enumerate(kept):
-            found = np.flatnonzero(model.selections[signal].indices[:, is_found].any(axis=1))
-            model = model.without(signal, np.setdiff1d(found, rows))
-        return without_unused(model, steering.given)
-    fresh = model
-    for signal, envelopes in enumerate(model.envelopes):
-        fresh = fresh.without(signal, range(1, len(envelopes)))
-    for signal, rows in enumerate(kept):
-        fresh = fresh.with_free(signal, [model.phase_of(signal, row) for row in rows.tolist()])
-        sizes = model.strengths(signal)[rows, None] + 0j
-        fresh = fresh.with_envelopes(signal, dict(enumerate(map(Envelope, sizes), 1)))
-        fresh = replace(fresh, curves={drift.name: Curve(0.1) for drift in fresh.drifts})
-        fresh = adopted(fresh, signal, limits, new_name)[0]
-    return fresh
-
-
-def _with_chaotic_curves(model: JointModel) -> JointModel:
-    """Return the model with every frequency free to wander, as any may in chaos."""
-    model = without_envelopes(model)
-    units = np.array([residual_units(fit, is_cautious=True) for fit in model.expansions])
-    degrees = (model.is_free() & model.used()) * highest_degree(model)
-    choose = partial(likeliest_roughness, is_chaotic=True)
-    return smoothed(model, units, degrees.tolist(), choose=choose).model

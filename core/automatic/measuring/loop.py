@@ -24,6 +24,7 @@ from ..simplification import on_simplest_basis, possible_ties, without_unused
 from ..task import Task, starting_model
 from .account import Account, Band
 from .batch import Batch
+from .chaos import side_line_power
 from .fitting import GROUP, LEAST_STRAY, Freedom, fitted, pruned
 from .lines import UNNAMED, Envelope, Lines
 from .naming import Named, adopted, combinations_in, minor_power
@@ -223,6 +224,14 @@ class Loop:
         least = 1e-3 * float(noise.peak_powers.sum(axis=0) @ noise.cells.counts)
         places = [own for own in places if own.power > least or own.gain < 0]
         names = [own for own in names if own.power > least]
+        # Outside the user's band, a line matters only if it is strong enough to leak in.
+        least, target = (
+            _RANGE * account.model.powers(signal)[1:].max(initial=0),
+            task.targets[signal],
+        )
+        places = [
+            p for p in places if p.power > least or target.in_band(p.centre * noise.transform.bin)
+        ]
         while places or names:
             least = _RANGE * max([own.power for own in places] + [own.power for own in names])
             strong = [own for own in places if own.power >= least]
@@ -253,7 +262,10 @@ class Loop:
         # Among many lines, the minor ones are left to the second stage, unless they are plain.
         skipped = [own for own in places if own.power < minor and own.gain >= 0]
         self._skipped[signal] += sum(own.power for own in skipped)
-        places = sorted((own for own in places if own not in skipped), key=lambda own: -own.power)
+        # In chaos, side lines are not offered, so their kinds need no review.
+        least = side_line_power(self.account, signal)
+        places = [own for own in places if own not in skipped and own.power >= least]
+        places.sort(key=lambda own: -own.power)
         is_crowded = not all(batch.is_clear(own.centre) for own in places)
         if not has_changed and is_crowded and self._let_drift():
             return True

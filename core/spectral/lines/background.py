@@ -1,21 +1,21 @@
 """The level of coloured noise near any frequency, estimated from the spectrum of a residual.
 
-Smooth spectral shapes are fitted to the nearest bins by Whittle's likelihood (1953, Ark. Mat. 2,
-423). They follow the slope of red noise, where a running mean would be too low.
+Bent power laws are fitted to the nearest bins by Whittle's likelihood (1953, Ark. Mat. 2, 423).
+They follow the slope of red noise, where a running mean would be too low. Where the bins cannot
+tell the shapes apart, all count (model averaging; Hoeting et al. 1999, Statist. Sci. 14, 382).
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...support.arrays import Array
 from ..sampling import Sampling
 from .design import Tones
-from .noise_shapes import Shape, fit_shapes
 
 # More bins would give a more precise level, but would follow a broad peak less well.
 _NEAREST_BINS = 80
@@ -27,6 +27,29 @@ _LEFT_IN_LOBE = 0.3
 # At clustered times, neighbouring bins are correlated. The bins are then widened until they hold
 # this fraction of the independent values that they would hold at even times.
 _LEAST_INDEPENDENT = 0.2
+# Noise exceeds 8 times its level in one bin of 3,000. Higher bins are clipped to that, since
+# they probably hold a line that was not fitted.
+_LOG_OUTLIER = math.log(8.0)
+# A record cannot tell its mean from a cycle that is slower than this, in bins.
+_SLOWEST = 0.5
+
+
+class _Shape(NamedTuple):
+    """A power law in frequency, with optional bends. Their frequencies are in bins."""
+
+    knee: float = 0
+    """Below this frequency the spectrum is flat, as for noise with a finite memory."""
+    walk: float = 0
+    """Below this frequency, the spectrum of a random walk rises above the power law."""
+    peak: float = math.inf
+    """The half width of a Lorentzian peak around the frequency in question."""
+
+
+_SHAPES = (
+    *(_Shape(knee) for knee in (0, 2, 4, 8, 16, 32, 64)),
+    *(_Shape(64, walk) for walk in (2, 4, 8)),
+    _Shape(peak=20),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +70,6 @@ class Level:
     def variance(self) -> float:
         """The level to use for error bars: the square of the shapes' mean standard deviation."""
         return float(self.weights @ np.sqrt(np.minimum(self.variances, self.ceiling))) ** 2
-
-    def cautious(self, threshold: float) -> float:
-        """Return the level, raised to allow for its own uncertainty.
-
-        Noise then exceeds ``threshold`` times it with the probability exp(-threshold), as it would
-        exceed that multiple of the true level.
-        """
-        raised = self.variances * np.exp(2 * np.abs(self.distances) / math.sqrt(self.bins))
-        return float(
-            self.weights @ raised * self.bins * np.expm1(threshold / self.bins) / threshold
-        )
 
     def chance(self, ratio: float) -> float:
         """Return the probability that noise exceeds this multiple of the estimated level."""
@@ -85,7 +97,6 @@ class Background:
         residual: Array,
         holes: Tones,
         trend_degree: int | None,
-        shapes: Sequence[Shape],
         most_power: float = math.inf,
     ) -> None:
         """Take the spectrum of a residual.
@@ -93,7 +104,7 @@ class Background:
         ``holes`` are the lines that were subtracted, which also removed the noise at their
         frequencies. No level implies a spectral power above ``most_power``.
         """
-        self._sampling, self._shapes = sampling, shapes
+        self._sampling = sampling
         shares = sampling.weights**2 * sampling.variances
         self.gain = float(shares.sum())
         """The factor that turns a level into the mean square of a spectrum."""
@@ -144,8 +155,7 @@ class Background:
         gaps[(near < 0) | (near >= len(self._kept))] = np.inf
         rows = np.take_along_axis(rows, gaps.argsort(kind="stable")[:, :_NEAREST_BINS], axis=1)
         shares = (steps < counts[:, None]) / np.maximum(counts, 1)[:, None]
-        variances, distances, likelihoods = fit_shapes(
-            self._shapes,
+        variances, distances, likelihoods = _fit_shapes(
             omega / self._bin,
             self._omega[rows] / self._bin,
             self._powers[rows],
@@ -219,3 +229,38 @@ def _resolution(sampling: Sampling, shares: Array) -> tuple[int, float, float]:
         if independent >= _LEAST_INDEPENDENT * if_even or _NEAREST_BINS * stride >= modes:
             return stride, independent, np.clip(if_even / independent, 1, 1 / _LEAST_INDEPENDENT)
         stride = math.ceil(1.25 * stride)
+
+
+def _fit_shapes(
+    target: Array, near: Array, powers: Array, shares: Array
+) -> tuple[Array, Array, Array]:
+    """Fit every shape to the ``powers`` at the frequencies ``near`` each ``target``, in bins.
+
+    Each target has a row of bins, whose ``shares`` of the weight add up to 1. The results have a
+    row for each target and a column for each shape. They are the level at the target, the target's
+    distance from the bins in standard deviations, and the mean log likelihood of a bin.
+    """
+    knee, walk, peak = np.array(_SHAPES, float).T[..., None]
+    offsets = (near - target[:, None])[:, None]
+    here, there = (np.maximum(f**2, _SLOWEST**2)[:, None] for f in (target[:, None], near))
+    x = np.log((there + knee**2) / (here + knee**2))
+    bends = np.log((1 + walk**2 / there) / (1 + walk**2 / here) / (1 + (offsets / peak) ** 2))
+
+    def mean(values: Array) -> Array:
+        return np.asarray(values @ shares[..., None])
+
+    centre = mean(x)
+    spread = np.sqrt(mean((x - centre) ** 2)) + 1e-300
+    scores = np.where(shares[:, None] > 0, x - centre, 0) / spread
+    logs = np.log(powers)[:, None] - bends
+    # The mean logarithm of an exponential variable is too low by Euler's constant.
+    height, slope = mean(logs) + np.euler_gamma, mean(scores * logs)
+    for _ in range(8):
+        excess = np.expm1(np.minimum(logs - height - slope * scores, _LOG_OUTLIER))
+        height, slope = height + mean(excess), slope + 0.7 * mean(scores * excess)
+    ratios = logs - height - slope * scores
+    clipped = np.minimum(ratios, _LOG_OUTLIER)
+    likelihood = mean(ratios - np.exp(clipped) * (1 + ratios - clipped))
+    distance = -centre / spread
+    level = np.exp(np.clip(height + slope * distance, -200, 200))
+    return level[..., 0], distance[..., 0], likelihood[..., 0]

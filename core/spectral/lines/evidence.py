@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -11,21 +11,15 @@ from numpy.polynomial import polynomial
 from ...support.arrays import Array
 from ..kernel.records import Found
 from .design import Design, Tones
-from .noise_shapes import BENT_POWER_LAWS, Shape
 from .uncertainty import Account, Uncertainty, mean_error, uncertainty_of
 
 
 class Evidence:
     """All the lines that were fitted to one signal. Those that are reported come first."""
 
-    def __init__(
-        self,
-        found: Found,
-        design: Callable[[float, int], Design],
-        noise_shapes: Sequence[Shape] = BENT_POWER_LAWS,
-    ) -> None:
+    def __init__(self, found: Found, design: Callable[[float, int], Design]) -> None:
         """``design`` makes the signal's design, given its scale and any trend that was added."""
-        self.found, self._design, self._noise_shapes = found, design, noise_shapes
+        self.found, self._design = found, design
 
     @cached_property
     def scale(self) -> float:
@@ -57,7 +51,7 @@ class Evidence:
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
-        return uncertainty_of(self.design, self.account, self._noise_shapes)
+        return uncertainty_of(self.design, self.account)
 
     @cached_property
     def mean_error(self) -> float:

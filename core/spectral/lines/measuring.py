@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache, partial
 from importlib import import_module
 from numbers import Integral
@@ -19,7 +18,6 @@ from ..kernel.records import USUAL_OUTSIDERS
 from ..sampling import Sampling
 from .design import Design
 from .evidence import Evidence
-from .noise_shapes import BENT_POWER_LAWS, Shape
 from .reach import conceals_fast_lines, has_fast_peak
 
 MAX_TREND_DEGREE = 20
@@ -53,7 +51,6 @@ def measure_lines(
     trend_degree: int | None = None,
     damped: bool = False,
     sigma: Array | None = None,
-    noise_shapes: Sequence[Shape] = BENT_POWER_LAWS,
     highest: float | None = None,
     outsiders: int = USUAL_OUTSIDERS,
     adds_trend: bool = False,
@@ -64,9 +61,7 @@ def measure_lines(
     outside the band, are fitted too. If it ``adds_trend``, a real signal gets one if it needs it.
     """
     sampling_to = partial(Sampling, t, np.isrealobj(z), order, sigma, band, damped)
-    search = partial(
-        _search, z, float(t[0]), terms, trend_degree, noise_shapes, outsiders, adds_trend
-    )
+    search = partial(_search, z, float(t[0]), terms, trend_degree, outsiders, adds_trend)
     wide = sampling_to(highest)
     if wide.highest <= wide.usual or conceals_fast_lines(wide):
         return search(wide)
@@ -84,7 +79,6 @@ def _search(
     start: float,
     terms: int,
     trend_degree: int | None,
-    noise_shapes: Sequence[Shape],
     outsiders: int,
     adds_trend: bool,
     sampling: Sampling,
@@ -97,7 +91,7 @@ def _search(
     values = np.array([plan.laid_out(z)], float if sampling.real else complex)
     find = _finding().find_lines_and_trends if adds_trend else _finding().find_lines
     found = find(plan, values, start, float(sampling.unit))
-    return Evidence(found, partial(_design, sampling, z, trend_degree), noise_shapes)
+    return Evidence(found, partial(_design, sampling, z, trend_degree))
 
 
 def _design(

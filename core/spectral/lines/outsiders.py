@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model.time.intervals import Interval
 from ...support.arrays import Array
+from ..grid import Grid
 from ..tones import wrapped
 from ..window import trend_polynomials
 from .evidence import Evidence
@@ -18,7 +19,8 @@ from .measuring import measure_lines
 # So many lines inside the band are fitted too, so that the others do not take their power.
 _MOST_INSIDE, _SAMPLES_FOR_A_LINE = 24, 30
 # A strong line that drifts through a hundred bins takes about so many steady ones to describe.
-_MOST_OUTSIDE = 160
+# At uneven times their joint fit is far slower, and red noise alone would fill the list.
+_MOST_OUTSIDE, _MOST_AT_UNEVEN_TIMES = 160, 48
 # A line is removed if it is significant, or has this share of the strongest inside the band.
 _SIGNIFICANT, _STRONG = 1e-3, 0.2
 # In bins. A slower line is left to the trend, which is fitted here up to degree 3 and not removed.
@@ -33,7 +35,8 @@ def without_outsiders(
 ) -> Array:
     """Remove the strong lines outside a band from a signal, except at the ``kept`` frequencies."""
     inside = min(_MOST_INSIDE, 1 + len(t) // _SAMPLES_FOR_A_LINE)
-    evidence = measure_lines(t, z, inside, band=band, sigma=sigma, outsiders=_MOST_OUTSIDE)
+    outside = _MOST_OUTSIDE if Grid(t).is_even else _MOST_AT_UNEVEN_TIMES
+    evidence = measure_lines(t, z, inside, band=band, sigma=sigma, outsiders=outside)
     if not len(evidence.slots):
         return z
     sampling, omega = evidence.design.sampling, evidence.account.tones.omega

@@ -9,7 +9,6 @@ its logarithm. Otherwise a record would hide its slow lines the more, the finer 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +19,6 @@ from .background import Background, Level
 from .continuum import Continuum
 from .design import Design, Tones
 from .fringes import farthest_fringes
-from .noise_shapes import Shape
 
 # If noise at its own frequency would reach a line more often than this, the line counts as noise
 # when the others are judged. Otherwise, subtracting the highest peaks of pure noise would lower the
@@ -64,7 +62,7 @@ class Uncertainty:
     """If any line is in doubt, the noise against which it was also judged."""
 
 
-def uncertainty_of(design: Design, account: Account, shapes: Sequence[Shape]) -> Uncertainty:
+def uncertainty_of(design: Design, account: Account) -> Uncertainty:
     """Estimate the errors of some lines. Phases are at t = 0, and moduli at the first sample."""
     sampling, tones, amplitudes = design.sampling, account.tones, account.amplitudes
     variances = np.abs(_unit_variances(design, account))
@@ -75,7 +73,7 @@ def uncertainty_of(design: Design, account: Account, shapes: Sequence[Shape]) ->
         # A mean alone removes no more noise than a line at frequency 0 would.
         holes = tones[rows].plus(0.0) if design.trend_degree == 0 else tones[rows]
         degree = design.trend_degree or None
-        return rest, Background(sampling, rest, holes, degree, shapes, record_variance)
+        return rest, Background(sampling, rest, holes, degree, record_variance)
 
     is_sure = np.ones(len(tones), bool)
     residual, background = noise_without(is_sure)

@@ -56,8 +56,11 @@ def spikes(noise: Noise, residual: Array, least: float, rows: slice = slice(None
     fine = around @ _KERNEL.T
     best = np.abs(fine).argmax(axis=1)
     heights = fine[np.arange(len(best)), best]
-    offsets = modes + _FINE[best] - (modes[:, None] + _AROUND[6:-6])[..., None]
-    lines = (np.sinc(offsets) * np.exp(1j * np.pi * offsets)) @ heights
+    # A line at an offset d from a bin shows there as (exp(2πid) − 1)/(2πid).
+    shifts = _FINE[best] + 1e-6
+    offsets = modes + shifts - (modes[:, None] + _AROUND[6:-6])[..., None]
+    numerators = heights * np.expm1(2j * np.pi * shifts) / (2j * np.pi)
+    lines = (1 / offsets @ numerators.view(float).reshape(-1, 2)).view(complex)[..., 0]
     beside = (np.abs(around[:, 6:-6] - lines) ** 2).sum(axis=1)
     tops = np.abs(heights) ** 2
     gains, own_levels = tops / levels[found], 13 * levels[found]

@@ -28,9 +28,15 @@ _MOST_ALIASES, _FAINTEST_ALIAS = 6, 0.02
 
 class Transform:
     def __init__(
-        self, grid: Grid, t: Array, residual: Array, sigma: Array | None, ramp: float = RAMP
+        self,
+        grid: Grid,
+        t: Array,
+        residual: Array,
+        sigma: Array | None,
+        ramp: float = RAMP,
+        may_reweight: bool = True,
     ) -> None:
-        """At uneven times, the samples are weighted as the noise in ``residual`` requires."""
+        """At uneven times, the samples may be weighted as the noise in ``residual`` requires."""
         from scipy.fft import next_fast_len
 
         self.grid, self.t, self.real, self.ramp = grid, t, np.isrealobj(residual), ramp
@@ -42,7 +48,8 @@ class Transform:
         self.is_plain = grid.is_even and sigma is None
         self._taper = self.taper(t)
         self._weights = np.ones(len(t)) if sigma is None else (sigma.min() / sigma) ** 2
-        self._slow = None if grid.is_even else likeliest_slow_noise(t, self._weights, residual)
+        may_reweight &= not grid.is_even
+        self._slow = likeliest_slow_noise(t, self._weights, residual) if may_reweight else None
         self.is_reweighted = self._slow is not None
         """Whether crowded samples have less weight than others."""
         self._gains = np.full(len(self.modes), self._taper @ self._weights)

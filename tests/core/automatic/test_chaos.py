@@ -46,8 +46,10 @@ def test_the_planets_and_the_proper_modes_agree_within_their_errors(shared_data)
             assert np.mean(np.abs(first - second) < 2 * np.hypot(one, other)) > 0.85, mode
     # The proper modes are named by the sampler, and the giants' are far better known.
     assert planets(shared_data)[-1].frequency_error("g6", -1e7) < 1e-4 * ARCSECOND
+    # In Mercury's z, the resonance of g1 and g5 turns the phase of g5's line back and forth.
     g5, error = curve_of(planets(shared_data)[0], "g5")
-    assert (np.abs(g5 - 4.25745) < np.minimum(2 * error, 0.06)).all()
+    assert (np.abs(g5 - 4.25745) < 2 * error).all()
+    assert g5.mean() == pytest.approx(4.25745, abs=0.005)
     venus, mars = (curve_of(planets(shared_data)[planet], "g3")[0] for planet in (1, 3))
     assert venus == pytest.approx(mars, abs=0.03)
 
@@ -82,3 +84,21 @@ def test_every_line_of_the_obliquity_drifts_with_the_precession():
 def test_refinement_shortens_z3():
     t, z = samples_within("la2004", "z3", INTERVAL_YR)
     assert fit(t, z, terms=100, refine=True).accuracy.rms < 3.4e-4
+
+
+@pytest.mark.parametrize(
+    ("variable", "span", "modes"),
+    [
+        ("z3", (-34e6, 6e6), [3.09, 4.26, 5.59, 7.45, 17.37, 17.91, 28.24]),
+        ("z3", (-45e6, -5e6), [3.09, 4.26, 5.59, 7.45, 17.37, 17.91, 28.24]),
+        # The line at -18.30 lies midway between s3 and s4, which their resonance couples.
+        ("zeta3", (-35e6, 5e6), [-0.69, -2.99, -5.62, -7.0, -17.76, -18.30, -18.85, -26.35]),
+    ],
+)
+def test_chaos_is_recognised_where_a_whole_line_first_passes_for_a_broad_one(variable, span, modes):
+    rep = fit(*samples_within("la2004", variable, span), terms=100)
+    drifts = rep.pieces[0].drifts
+    offered = [d.mean for d in drifts if rep.fundamentals[d.name].status != "descriptive"]
+    assert len(offered) >= 6
+    assert np.abs(np.divide(offered, ARCSECOND)[:, None] - modes).min(axis=1).max() < 0.08
+    assert rep.accuracy.rms < 6e-4

@@ -69,7 +69,9 @@ def test_a_recipe_takes_uneven_times_unless_its_sampler_counts_on_even_ones():
 
 
 def test_guesses_follow_their_lines_as_they_drift_and_a_needless_one_is_left_unused():
-    rep = fit(T, chirps(T), relative_tolerance=1e-8, fundamentals={"a": 0.3, "b": 0.83, "c": 2.2})
+    guesses = {"a": 0.3, "b": 0.83, "c": 2.2}
+    with pytest.warns(NaffdriftWarning, match="No line is seen near the first guess for c,"):
+        rep = fit(T, chirps(T), relative_tolerance=1e-8, fundamentals=guesses)
     assert [term.name for term in rep.terms] == ["a", "b", "b-a"]
     assert np.isnan(assess_fit(rep, T, chirps(T))[0].frequency_errors).tolist().count(True) == 1
 

@@ -1,9 +1,11 @@
 """The fundamentals and terms of real signals, against their known physics."""
 
+import warnings
+
 import numpy as np
 import pytest
 
-from naffdrift.core import assess_fit, fit
+from naffdrift.core import NaffdriftWarning, assess_fit, fit
 from support.automatic_cases import CASES, moon, nearest
 from support.known_signals import GENERATORS, SET_ASIDE, faults
 
@@ -70,7 +72,8 @@ def test_three_sines_half_a_bin_apart():
 
 @pytest.mark.slow
 def test_an_inspiral_is_one_line_to_its_quick_end():
-    rep = fit(*CASES["inspiral"]())
+    with warnings.catch_warnings(action="ignore", category=NaffdriftWarning):
+        rep = fit(*CASES["inspiral"]())
     (drift,) = rep.pieces[0].drifts
     assert rep.accuracy.rms < 1e-3
     t = np.array([0.1, 1, 1.95])
@@ -99,7 +102,9 @@ def test_an_etp_curve_has_the_cycles_of_all_three_elements(shared_data):
 
 def test_slow_sea_level_is_not_passed_off_as_a_tide(shared_data):
     t, z = CASES["Honolulu"]()
-    rep = fit(t, z)
+    # The sea also has broad peaks, at a quarter of a day and at 2.3 hours.
+    with pytest.warns(NaffdriftWarning, match="broad line"):
+        rep = fit(t, z)
     assert not any(degrees(rep))
     assert all(order(term) <= 2 for term in rep.terms if term.period > 3)
     # Nor is its echo at eight hours, through the samples left out. UTide has 2 to 3 mm there.

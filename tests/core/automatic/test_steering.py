@@ -207,3 +207,10 @@ def test_fundamentals_can_swap_their_names_but_not_share_one():
     assert swapped.renamed({"nu1": "nu2", "nu2": "nu1"}) == rep
     with pytest.raises(NaffdriftError, match="both be named nu2"):
         rep.renamed({"nu1": "nu2"})
+
+
+def test_the_fits_own_candidates_are_those_of_a_generator():
+    z = np.cos(0.3 * T + 0.8 * np.sin(0.071 * T))
+    own, named = (fit(T, z, terms=7, basis=basis) for basis in (None, Step("simplest")))
+    assert named(T) == pytest.approx(own(T), abs=1e-3)
+    assert len(named.fundamentals) == len(own.fundamentals) == 2
