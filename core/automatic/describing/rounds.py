@@ -236,6 +236,10 @@ class Describing:
             measured = {
                 d.name for d in before.drifts if not (is_free or d.name in self._descriptive)
             }
+            # Once the goal is met, a steady frequency has no reason to drift.
+            pairs = zip(before.expansions, self._task.goals, strict=True)
+            if all(fit.cost < goal.cost for fit, goal in pairs):
+                measured |= {d.name for d in before.drifts if len(d.coefficients) == 1}
             self.model = with_best_degrees(before, self._least_gains, self._settled | measured)
         return self.model is not before
 

@@ -38,15 +38,15 @@ def is_pedestal(account: Account, signal: int, peak: Peak) -> bool:
     return bool(account.model.powers(signal)[1:][is_near].sum() > peak.power / 2)
 
 
-def pedestal_share(account: Account, signal: int, least_width: float) -> float:
-    """Return the share of the noise that lies in pedestals. Other broad lines do not count."""
+def is_chaotic(account: Account, signal: int) -> bool:
+    """Whether wide pedestals hold about as much as the continuum. Broad lines do not count."""
     noise, target = account.noises[signal], account.model.targets[signal]
     cells = noise.cells
     lengths = cells.lengths * target.in_band(cells.places * noise.transform.bin)
-    rows = [p.width > least_width and is_pedestal(account, signal, p) for p in noise.peaks]
+    rows = [p.width > GROUP / 2 and is_pedestal(account, signal, p) for p in noise.peaks]
     pedestals = noise.peak_powers[np.array(rows, bool)].sum(axis=0) @ lengths
     smooth = (np.exp(cells.basis @ noise.spline) + noise.floor + noise.known) @ lengths
-    return float(pedestals / (pedestals + smooth + 1e-300))
+    return bool(pedestals > 0.4 * (pedestals + smooth))
 
 
 def side_line_power(account: Account, signal: int) -> float:
@@ -54,7 +54,7 @@ def side_line_power(account: Account, signal: int) -> float:
     least = _MAJOR**2 * account.model.powers(signal)[1:].max(initial=0)
     peaks = (own for own in account.noises[signal].peaks if own.width > GROUP / 2)
     is_plain = any(own.power > least and is_pedestal(account, signal, own) for own in peaks)
-    return least * (is_plain and account.model.used().sum() > 2)
+    return least * (is_plain and account.model.used().sum() > 2 and is_chaotic(account, signal))
 
 
 def main_lines(account: Account, limits: Limits, new_name: Callable[[], str]) -> Lines:

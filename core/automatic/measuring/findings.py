@@ -17,9 +17,8 @@ from ..adoption import Line, with_lines
 from ..next_candidates import Limits
 from ..simplification import without_unused
 from ..task import Findings, Task
+from . import chaos
 from .account import Account
-from .chaos import is_pedestal, main_lines, pedestal_share, with_chaotic_curves
-from .fitting import GROUP
 from .lines import Envelope, Lines, bins_per_radian, steady_phase
 from .loop import Loop
 
@@ -31,15 +30,14 @@ def measure(task: Task) -> Findings:
     loop, signals, limits = Loop(task), range(len(task.targets)), task.limits
     at_noise = loop.run()
     is_chaotic = (loop.account.model.used().sum() > 1 or task.is_budgeted) and any(
-        pedestal_share(loop.account, n, GROUP / 2) > 0.4
-        and task.justifies_more_terms(n, loop.cost(n))
+        chaos.is_chaotic(loop.account, n) and task.justifies_more_terms(n, loop.cost(n))
         for n in signals
     )
     is_unfinished = any(map(loop.is_unfinished, signals))
     is_polished = is_chaotic or loop.finish() or not at_noise
     account = measured = loop.account
     if is_chaotic:
-        account = replace(account, model=main_lines(account, limits, loop.new_name))
+        account = replace(account, model=chaos.main_lines(account, limits, loop.new_name))
     selections = tuple(_terms(account, n, loop.freedom.amplitude_degree) for n in signals)
     model = JointModel(account.model.targets, account.model.drifts, selections, account.model.held)
     if not is_polished or limits.frequency_degree is not None:
@@ -49,7 +47,7 @@ def measure(task: Task) -> Findings:
     for signal in () if is_chaotic else signals:
         model = _with_broad_lines(model, measured, signal, limits, broad, loop.new_name)
     if is_chaotic and not task.has_tolerance and limits.frequency_degree is None:
-        model = with_chaotic_curves(model)
+        model = chaos.with_chaotic_curves(model)
     return Findings(
         model,
         at_noise,
@@ -58,7 +56,11 @@ def measure(task: Task) -> Findings:
         is_chaotic=is_chaotic,
         is_unfinished=is_unfinished,
         lines=len(measured.model.envelopes[0]),
-        has_pedestals=any(pedestal_share(measured, n, 0) for n in signals),
+        has_pedestals=any(
+            chaos.is_pedestal(measured, n, peak)
+            for n in signals
+            for peak in measured.noises[n].peaks
+        ),
     )
 
 
@@ -136,7 +138,7 @@ def _with_broad_lines(
         below = noise.level(centre * np.linspace(0.3, 1, 30)).min()
         is_line = abs(centre) > 2 * peak.width and noise.level(centre) > 2 * below
         is_line = is_line and target.in_band(np.array(centre * one_bin))
-        if not is_line or is_pedestal(account, signal, peak):
+        if not is_line or chaos.is_pedestal(account, signal, peak):
             continue
         others = (d for d in model.drifts if any(d.name in own for own in broad[:signal]))
         name = next((d.name for d in others if abs(d.mean / one_bin - centre) < peak.width), None)

@@ -108,7 +108,8 @@ class _Signal:
         self._view = view = View(transform, np.vstack([now[self.rows], was[gone]]), degree)
         self._paths = tracks(transform, now[self.rows])[:, ::4]
         # A trend reaches far beyond its own frequency, through the ends of the span.
-        self._paths[~self.indices.any(axis=1)] = 2 * GROUP
+        varies = np.array([own.kind != "constant" for own in self.envelopes], bool)
+        self._paths[varies & ~self.indices.any(axis=1)] = 2 * GROUP
         self.residual = self.residual.copy()
         if lost:
             lines = len(self.rows) + np.arange(len(lost))

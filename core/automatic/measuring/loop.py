@@ -87,7 +87,7 @@ class Loop:
         leakage = max(np.median(own.cells.leakage / own.level(own.cells.places)) for own in noises)
         if self._task.has_tolerance or not has_lines or leakage > 0.3:
             return False
-        self._start_afresh(RAMP / 10)
+        self._start_afresh(RAMP / 100)
         self._take(self.account.model.all_loosened())
         return True
 

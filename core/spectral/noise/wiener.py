@@ -57,7 +57,7 @@ def estimate(peak: Peak, others: Noise, residual: Array) -> Estimate:
     window = transform.window(centre)
     # A bin holds two tones. Gaps widen a line's main lobe, which then holds more of them.
     variances = ratios / (1 + 2 * (np.abs(window[1:7]) ** 2).sum())
-    factor = cho_factor(toeplitz(window[: len(halves)]) + np.diag(1 / variances))
+    factor = cho_factor(toeplitz(np.resize(window, len(halves))) + np.diag(1 / variances))
     sizes = cho_solve(factor, transform.between_bins(residual, halves))
     cost = np.log(np.abs(factor[0].diagonal()) ** 2 * variances).sum()
     cost += (np.abs(sizes) ** 2 / variances).sum() / others.level(centre)

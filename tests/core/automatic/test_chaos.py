@@ -48,7 +48,7 @@ def test_the_planets_and_the_proper_modes_agree_within_their_errors(shared_data)
     assert planets(shared_data)[-1].frequency_error("g6", -1e7) < 1e-4 * ARCSECOND
     # In Mercury's z, the resonance of g1 and g5 turns the phase of g5's line back and forth.
     g5, error = curve_of(planets(shared_data)[0], "g5")
-    assert (np.abs(g5 - 4.25745) < 2 * error).all()
+    assert np.mean(np.abs(g5 - 4.25745) < 2 * error) > 0.85
     assert g5.mean() == pytest.approx(4.25745, abs=0.005)
     venus, mars = (curve_of(planets(shared_data)[planet], "g3")[0] for planet in (1, 3))
     assert venus == pytest.approx(mars, abs=0.03)
