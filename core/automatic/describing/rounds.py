@@ -72,6 +72,9 @@ class Describing:
         is_settled = measured.is_chaotic and not task.has_tolerance
         names = [d.name for d in self.model.drifts if d.name not in measured.descriptive]
         self._settled = {*(names if is_settled else ()), *measured.kept}
+        # Crowded minor lines are steady. A curve through them would only hop from one to another.
+        is_crowd = not (measured.is_chaotic or task.has_tolerance or task.limits.refine)
+        self._keeps_degrees = is_crowd and task.limits.frequency_degree is None
         # Where nothing stood out from the noise, only the trend is described.
         self._seeks_lines = any(map(measured.has_lines, self._signals))
         if self._seeks_lines:
@@ -157,7 +160,10 @@ class Describing:
             return _Outcome.NOTHING_HELPS
         line = None
         if self._seeks_lines and len(self.model.drifts) < MAX_FUNDAMENTALS:
-            line = followed(target, fit.errors(), task.limits, is_strict=not goal.cost)
+            limits = (
+                replace(task.limits, frequency_degree=0) if self._keeps_degrees else task.limits
+            )
+            line = followed(target, fit.errors(), limits, is_strict=not goal.cost)
             # It states its mean frequency, and for each further degree one of about twenty values.
             length = math.log(len(target.t)) + 3 * (len(line.phase) - 2)
             line = line if line.power > chance_gain(fit, length) else None
@@ -230,7 +236,7 @@ class Describing:
     def _curves_change(self) -> bool:
         """Give each free frequency the degree that the terms justify, and say if any changed."""
         before = self.model
-        if self._task.limits.frequency_degree is None:
+        if self._task.limits.frequency_degree is None and not self._keeps_degrees:
             # Without a tolerance, a measured frequency keeps its kind.
             is_free = self._task.has_tolerance or self._task.limits.refine
             measured = {

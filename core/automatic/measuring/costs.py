@@ -116,5 +116,6 @@ def _mimicry(
     is_within = (lows < middles[:, None]) & (middles[:, None] < highs) & (highs - lows > 2.2)
     total += 2 * (is_within & (powers > 9 * powers[carriers, None])).any(axis=1)
     # Two lines on nearly one path cancel each other, to stand in for an envelope.
-    is_twin = np.abs(paths[carriers, None] - paths[1:]).max(axis=2) < 0.12
-    return np.asarray(total + 5 * (is_twin & (powers[1:] > powers[carriers, None])).any(axis=1))
+    gaps = np.abs(paths[carriers, None] - paths[1:]).max(axis=2)
+    gaps = np.where(powers[1:] > powers[carriers, None], gaps, np.inf).min(axis=1)
+    return np.asarray(total + 5 * (gaps < 0.12) + FORBIDDEN * (gaps < 0.01))

@@ -90,8 +90,6 @@ class Review:
             enter(self._untied())
         if 0 in self._members:
             enter(self._reshaped(present, 0, "complex"))
-            if self._is_decided():
-                return self._leader
         enter(single := self._with_line(present))
         enter(self._with_name(present, centre))
         if self._is_decided():
