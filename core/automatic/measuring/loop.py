@@ -246,6 +246,8 @@ class Loop:
     ) -> bool:
         # Where a line has aliases, any other find may be one of those, so each round takes one.
         is_aliased = len(self.account.noises[signal].transform.aliases[0]) > 1
+        if is_aliased and self._review_before_aliases(signal, places, names):
+            return True
         batch, minor = Batch(self.account, signal), minor_power(self.account.model, signal)
         batch.add_names(names, places, room)
         places = [own for own in places if not batch.covers(own.centre)]
@@ -284,6 +286,16 @@ class Loop:
                 bands.append(review.band)
                 has_changed |= self._accept(signal, review, review.best())
         return has_changed
+
+    def _review_before_aliases(
+        self, signal: int, places: Sequence[Excess], names: Sequence[Named]
+    ) -> bool:
+        """Review the strongest place if it is no plain line, since others may be its aliases."""
+        top = max(places, key=lambda own: own.power, default=None)
+        if not top or top.is_lone or any(own.power > 0.8 * top.power for own in names):
+            return False
+        review = Review(self.account, signal, top, self.freedom, self._task.limits)
+        return self._accept(signal, review, review.best())
 
     def _take_batch(self, signal: int, batch: Batch) -> bool:
         if not (batch.named or batch.lone):

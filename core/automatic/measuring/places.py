@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -48,7 +49,8 @@ class Places:
 
     def open(self, account: Account) -> list[Excess]:
         """Return every place that may hold something new, the plainest first."""
-        found = *self._in_residual(account), *self._at_lines(account), *self._at_guesses(account)
+        found = self._with_sources(account, self._in_residual(account))
+        found = chain(found, self._at_lines(account), self._at_guesses(account))
         return [own for own in found if not self._is_settled(account, own)]
 
     def sweep(self, account: Account) -> Excess | None:
@@ -109,6 +111,22 @@ class Places:
         for peak in noise.peaks:
             has_line = (np.abs(middles - peak.centre) < 2 * peak.width).any()
             yield Excess(peak.centre, max(peak.width, 1.5 * GROUP * has_line), peak.power, 0)
+
+    def _with_sources(self, account: Account, places: Iterator[Excess]) -> Iterator[Excess]:
+        """Put before each place any line whose misfit could show there, as an alias."""
+        transform, powers = (
+            account.noises[self._signal].transform,
+            account.model.powers(self._signal),
+        )
+        middles, offsets = account.middles(self._signal), transform.aliases[0][1:]
+        images = transform.folded(middles[1:, None] + offsets)
+        for own in places:
+            is_source = (np.abs(images - own.centre) < GROUP / 2).any(axis=1)
+            is_source &= np.abs(middles[1:] - own.centre) > GROUP / 2
+            if (sources := powers[1:] * is_source).max(initial=0) > own.power:
+                yield Excess(middles[1 + sources.argmax()], 2, 1.01 * own.power, own.gain)
+                own = replace(own, is_lone=False, is_sharp=False)
+            yield own
 
     def _at_lines(self, account: Account) -> Iterator[Excess]:
         signal, model = self._signal, account.model
