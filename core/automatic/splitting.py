@@ -194,7 +194,10 @@ def _is_simpler(halves: Sequence[Part], whole: Part) -> bool:
     has_few_lines = max(lines[1:]) <= lines[0] and not any(
         half.found.has_pedestals for half in halves
     )
-    gain = -len(whole) * np.log(np.maximum(ratios, 1e-300)).sum() / 2
+    # Samples of red noise count only for the share of their variance that cannot be predicted.
+    errors = max(halves, key=len).found.model.expansions[0].errors()
+    share = np.mean(_prediction_errors(errors, 1) ** 2) / (np.mean(np.abs(errors) ** 2) + 1e-300)
+    gain = -share * len(whole) * np.log(np.maximum(ratios, 1e-300)).sum() / 2
     return bool(
         has_few_lines
         and gain > 3 * (sum(map(numbers, halves)) - numbers(whole)) + 10

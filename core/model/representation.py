@@ -235,7 +235,7 @@ class Representation:
         >>> t = np.arange(1001.0)
         >>> z = np.cos(t + 1e-5 * t**2) + np.random.default_rng(0).normal(0, 0.1, 1001)
         >>> fit(t, z).frequency_error("nu", [0, 500]).round(5).tolist()
-        [7e-05, 2e-05]
+        [8e-05, 2e-05]
         """
         return self._of_combination(
             combination, t, lambda piece, k, times: combined_error(piece.fundamentals, k, times)

@@ -87,9 +87,14 @@ class Loop:
         leakage = max(np.median(own.cells.leakage / own.level(own.cells.places)) for own in noises)
         if self._task.has_tolerance or not has_lines or leakage > 0.3:
             return False
+        tapered = self.account
         self._start_afresh(RAMP / 100)
         self._take(self.account.model.all_loosened())
-        return True
+        for old, new in zip(noises, self.account.noises, strict=True):
+            centres = np.array([np.inf, *(peak.centre for peak in new.peaks)])
+            if any(np.abs(centres - peak.centre).min() > 2 * peak.width for peak in old.peaks):
+                self.account = tapered
+        return self.account is not tapered
 
     def cost(self, signal: int) -> float:
         return self._task.targets[signal].power(self._remainders[signal])
@@ -290,9 +295,14 @@ class Loop:
     def _review_before_aliases(
         self, signal: int, places: Sequence[Excess], names: Sequence[Named]
     ) -> bool:
-        """Review the strongest place if it is no plain line, since others may be its aliases."""
+        """Review the strongest place first, if a plain line elsewhere may be only its alias."""
         top = max(places, key=lambda own: own.power, default=None)
         if not top or top.is_lone or any(own.power > 0.8 * top.power for own in names):
+            return False
+        transform = self.account.noises[signal].transform
+        plain = [own.centre for own in places if own.is_lone] + [own.path.mean() for own in names]
+        images = transform.folded(top.centre + transform.aliases[0][1:])
+        if not (np.abs(images[:, None] - plain) < top.reach + GROUP).any():
             return False
         review = Review(self.account, signal, top, self.freedom, self._task.limits)
         return self._accept(signal, review, review.best())

@@ -131,9 +131,17 @@ def test_the_band_holds_a_corner():
 def test_the_ice_ages_have_their_three_cycles(shared_data, source):
     rep = fit(*record(*source))
     periods = 2 * np.pi / means(rep) / 1000
-    assert all(np.abs(periods / known - 1).min() < 0.06 for known in (98, 41, 23))
-    assert all(np.abs(own / np.array([98, 41, 23, 19]) - 1).min() < 0.06 for own in periods)
+    # The bands of eccentricity, obliquity and precession, as cyclostratigraphers draw them.
+    low, high = np.array([[90, 130], [39, 43], [18, 24.5]]).T
+    is_within = (low < periods[:, None]) & (periods[:, None] < high)
+    assert is_within.any(axis=0).all()
+    assert is_within.any(axis=1).all()
     assert "drifting" not in statuses(rep)
+
+
+def test_red_noise_is_not_cut_at_a_step(shared_data):
+    t, z = record(*SEA_LEVEL)
+    assert len(fit(t[t > -718.1e3], z[t > -718.1e3]).pieces) == 1
 
 
 def test_a_band_gives_the_curve_of_its_cycles(shared_data):
