@@ -170,6 +170,10 @@ def best_phases(
     freedoms, found = (hessian @ spread * spread).sum(axis=1), []
     for own, error, prior in zip(blocks, errors, priors, strict=True):
         degree = needed_degree(best[own], hessian[own, own])
+        if degree:
+            # The series of the frequency is cut, since a cut phase would bend it at the ends.
+            rates = chebyshev.chebder(np.append(0, best[own]))[: degree + 1]
+            best[own][: degree + 1] = chebyshev.chebint(rates)[1:]
         best[own][degree + 1 :] = 0
         curve = Curve(error, prior if degree else Roughness(), max(freedoms[own].sum(), 1))
         found.append((curve, degree))

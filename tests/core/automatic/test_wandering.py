@@ -30,7 +30,7 @@ def test_one_line_has_one_fundamental_with_its_true_curve(case, combinations, rm
     assert np.sqrt(np.mean(misses**2)) < rms
     assert np.abs(misses).max() < worst
     assert assessed.drifts[0] == pytest.approx(np.ptp(nu), abs=3 * assessed.drift_errors[0])
-    assert assessed.drift_errors[0] < 0.2 * np.ptp(nu)
+    assert assessed.drift_errors[0] < 0.15 * np.ptp(nu)
 
 
 @pytest.mark.slow
