@@ -15,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
 
-from support import field_signals, look_alikes
+from support import field_signals, look_alikes, more_field_signals
 from support.physics import faults
 
 
@@ -35,8 +35,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     first, count = [*map(int, sys.argv[1:]), *(1000, 20)[len(sys.argv) - 1 :]]
     with Pool() as pool:
-        score(pool, "Used in development", look_alikes.GENERATORS, range(first, first + count))
-        score(pool, "Written blind", field_signals.GENERATORS, range(first, first + count))
+        for module in look_alikes, field_signals, more_field_signals:
+            score(pool, module.__name__, module.GENERATORS, range(first, first + count))
         score(pool, "Red noise", [look_alikes.red_noise], range(first, first + 25 * count))
         held = np.mean(pool.map(look_alikes.is_held, range(first, first + 10 * count)), axis=0)
     print(f"Two errors hold a broad line's centre in {held[0]:.0%}, its width in {held[1]:.0%}")
