@@ -34,6 +34,7 @@ _MAJOR, _CLEAR = 0.15, 10.0
 def is_pedestal(account: Account, signal: int, peak: Peak) -> bool:
     """Whether a peak lies round coherent lines, and is not much stronger than they are."""
     gaps = np.abs(account.paths[signal] - peak.centre).min(axis=1) - account.model.degrees(signal)
+    gaps -= [(len(own.series) - 1) / np.pi for own in account.model.envelopes[signal]]
     is_near = gaps[1:] < 3 * peak.width + 4
     return bool(account.model.powers(signal)[1:][is_near].sum() > peak.power / 2)
 

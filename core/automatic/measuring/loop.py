@@ -141,7 +141,9 @@ class Loop:
         steering = self._task.steering
         model = without_unused(self.account.model, steering.given)
         is_rough = any(noise.peaks for noise in self.account.noises)
-        model = on_simplest_basis(model, steering, [own.name for own in model.drifts if is_rough])
+        is_measured = model.in_use[order_of(model.in_use) == 1].any(axis=0) & is_rough
+        measured = [model.drifts[n].name for n in np.flatnonzero(is_measured)]
+        model = on_simplest_basis(model, steering, measured)
         self.account = replace(self.account, model=steering.holding(model))
 
     def _start_afresh(self, ramp: float = RAMP) -> None:

@@ -8,8 +8,8 @@ from naffdrift.core import NaffdriftWarning, fit, fit_samples, naff
 from naffdrift.core.model.samples import single_signal
 from naffdrift.core.model.time.units import ARCSECOND
 from naffdrift.plugins.earth.fu_laskar import INTERVAL_YR
+from support import field_signals, look_alikes, physics
 from support import look_alike_cases as cases
-from support import look_alikes, physics
 from support.automatic_cases import from_file, nearest
 from support.systems import samples_within
 
@@ -199,3 +199,9 @@ def test_the_ends_of_a_summed_walk_are_seldom_taken_for_a_slow_line():
 
 def test_red_noise_seldom_gets_a_line():
     assert sum(bool(physics.faults(look_alikes.red_noise, seed)) for seed in range(50)) <= 3
+
+
+@pytest.mark.slow
+def test_the_aliases_of_a_changing_amplitude_are_seldom_taken_for_lines():
+    generator = field_signals.cepheid_changing_modes
+    assert sum(bool(physics.faults(generator, seed)) for seed in range(8)) <= 2
