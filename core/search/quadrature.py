@@ -28,6 +28,7 @@ _LONGEST_PANEL = 4096
 _LENGTH_RATIO = 1.15
 # A target caches this many quadratures, unless it has more samples than the second limit.
 _MOST_KEPT, _MOST_SAMPLES_KEPT = 6, 100_000
+_LARGEST_TABLE = 20_000_000
 
 
 class Quadrature:
@@ -76,17 +77,22 @@ class Quadrature:
             if len(degrees) > 1 and degrees.any()
             else (indices, None)
         )
-        series = indices @ phase_matrix(drifts)
-        polynomials = self.polynomials(
-            drifts[0].interval, max(series.shape[1] - 1, int(degrees.max()))
-        )
-        functions = unit_phasors(series @ polynomials[: series.shape[1]])
+        functions = unit_phasors(self._values(indices @ phase_matrix(drifts), drifts[0].interval))
+        polynomials = self.polynomials(drifts[0].interval, int(degrees.max()))
         functions *= self.weights
         if which is not None:
             functions = functions[which.ravel()]
         for term in np.flatnonzero(degrees):
             functions[term] *= polynomials[degrees[term]]
         return functions
+
+    def _values(self, series: Array, interval: Interval) -> Array:
+        """Return Chebyshev series at the nodes, in blocks if one table would be too large."""
+        degree = series.shape[1] - 1
+        if degree * len(self.t) < _LARGEST_TABLE:
+            return series @ self.polynomials(interval, degree)
+        blocks = np.array_split(normalised(self.t, interval), 1 + len(self.t) // _LONGEST_PANEL)
+        return np.hstack([series @ chebyshev.chebvander(x, degree).T for x in blocks])
 
     def polynomials(self, interval: Interval, degree: int) -> Array:
         """Return T_0 to T_degree at the nodes, as rows. They are cached for the next term."""
