@@ -221,12 +221,15 @@ class Loop:
         account, noise, task = self.account, self.account.noises[signal], self._task
         self._skipped[signal], places = 0.0, self._places[signal].open(account)
         room = max(0, task.goals[signal].terms + _SPARE_TERMS - self._terms(signal))
-        names = []
-        if room:
-            names = combinations_in(account, signal, self._remainders[signal], task.limits)
-        else:
-            weakest = account.model.powers(signal)[1:].min(initial=np.inf)
-            places = [own for own in places if own.power > weakest]
+        names = combinations_in(account, signal, self._remainders[signal], task.limits)
+        if not room:
+            # A line may still displace one that is clearly weaker, which is dropped at the end.
+            powers = np.sort(account.model.powers(signal)[1:])[-task.goals[signal].terms :]
+            least = 4 * powers.min(initial=np.inf)
+            places, names = (
+                [own for own in found if own.power > least] for found in (places, names)
+            )
+            room = min(len(places) + len(names), len(powers) // 2)
         # Beside much power in broad peaks, a far weaker line is not worth its terms.
         least = 1e-3 * float(noise.peak_powers.sum(axis=0) @ noise.cells.counts)
         places = [own for own in places if own.power > least or own.gain < 0]
