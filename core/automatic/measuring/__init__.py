@@ -7,6 +7,6 @@ Whole models are compared by one score, their description length in nats (Rissan
 
 An ``account`` is a model of ``lines`` with its score, and ``fitting`` makes one from any proposal.
 The ``loop`` adds plain lines in a ``batch``, and hands all other ``places`` to a ``review``, in
-which steady, drifting and broad lines compete. ``naming`` ties lines to combinations, and
-``findings`` writes the result.
+which steady, drifting and broad lines compete. ``naming`` ties lines to combinations, ``chaos``
+sets side lines apart, and ``findings`` writes the result.
 """

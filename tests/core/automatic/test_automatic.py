@@ -8,9 +8,10 @@ import pytest
 from scipy.signal import lfilter
 
 from naffdrift.catalog import Catalog
-from naffdrift.core import NaffdriftError, NaffdriftWarning, Recipe, Samples, fit, fit_samples
+from naffdrift.core import NaffdriftError, NaffdriftWarning, Recipe, Samples, fit, fit_samples, naff
 from naffdrift.core.model.time.units import ARCSECOND
 from naffdrift.plugins.earth.fu_laskar import FREQUENCIES, INTERVAL_YR
+from support.automatic_cases import henon_heiles
 from support.oracles import rms
 from support.signals import drifting_signal
 from support.systems import problem_of, samples_within
@@ -41,6 +42,13 @@ def test_the_forced_pendulum_over_its_whole_span():
     samples = problem_of("forced-pendulum").samples
     rep = fit(samples.t, samples.signal(), relative_tolerance=1e-3)
     assert rms(rep(samples.t) - samples.signal()) < 1e-3 * rms(samples.signal())
+
+
+def test_the_terms_go_to_the_strongest_lines_when_there_are_too_many():
+    t, z = henon_heiles()
+    rep = fit(t, z)
+    left = naff(t, z - rep(t), 1)
+    assert abs(left.amplitudes[0]) < 3 * min(abs(term.amplitude) for term in rep.terms)
 
 
 @pytest.mark.slow
