@@ -51,9 +51,9 @@ def three_sines():
     return t, np.sin(2 * np.pi * np.outer(t, [12, 12.1, 12.2])).sum(axis=1)
 
 
-def inspiral():
+def inspiral(merger=2.02):
     t = np.arange(8192) / 4096
-    left = 2.02 - t
+    left = merger - t
     return t, left**-0.25 * np.cos(2 * np.pi * 35 * 1.6 * 2.02**0.375 * left**0.625)
 
 

@@ -226,21 +226,19 @@ class Loop:
             # A line may still displace one that is clearly weaker, which is dropped at the end.
             powers = np.sort(account.model.powers(signal)[1:])[-task.goals[signal].terms :]
             least = 4 * powers.min(initial=np.inf)
-            places, names = (
-                [own for own in found if own.power > least] for found in (places, names)
-            )
+            places = [own for own in places if own.power > least]
+            names = [own for own in names if own.power > least]
             room = min(len(places) + len(names), len(powers) // 2)
         # Beside much power in broad peaks, a far weaker line is not worth its terms.
         least = 1e-3 * float(noise.peak_powers.sum(axis=0) @ noise.cells.counts)
         places = [own for own in places if own.power > least or own.gain < 0]
         names = [own for own in names if own.power > least]
         # Outside the user's band, a line matters only if it is strong enough to leak in.
-        least, target = (
-            _RANGE * account.model.powers(signal)[1:].max(initial=0),
-            task.targets[signal],
-        )
+        least = _RANGE * account.model.powers(signal)[1:].max(initial=0)
+        frequencies = np.array([own.centre for own in places]) * noise.transform.bin
+        is_inside = task.targets[signal].in_band(frequencies)
         places = [
-            p for p in places if p.power > least or target.in_band(p.centre * noise.transform.bin)
+            p for p, inside in zip(places, is_inside, strict=True) if inside or p.power > least
         ]
         while places or names:
             least = _RANGE * max([own.power for own in places] + [own.power for own in names])

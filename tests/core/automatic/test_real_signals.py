@@ -73,9 +73,11 @@ def test_three_sines_half_a_bin_apart():
 @pytest.mark.slow
 def test_an_inspiral_is_one_line_to_its_quick_end():
     with warnings.catch_warnings(action="ignore", category=NaffdriftWarning):
-        rep = fit(*CASES["inspiral"]())
+        rep, *later = (fit(*CASES["inspiral"](merger)) for merger in (2.02, 2.022, 2.025, 2.03))
     (drift,) = rep.pieces[0].drifts
-    assert rep.accuracy.rms < 1e-3
+    # The first needs more than the highest degree, so its last samples are fitted less well.
+    assert rep.accuracy.rms < 2e-3
+    assert np.median([own.accuracy.rms for own in later]) < 1e-4
     t = np.array([0.1, 1, 1.95])
     assert drift.frequency(t) / (2 * np.pi) == pytest.approx(
         35 * (1 - t / 2.02) ** -0.375, rel=0.01
