@@ -23,7 +23,7 @@ from naffdrift.core.refine.joint_model import JointModel
 from naffdrift.core.refine.roughness import likeliest_roughness
 from naffdrift.core.refine.smoothing import MOST_DEGREE, smoothed
 from naffdrift.core.search.basis import Selection, Target
-from naffdrift.core.significance.noise import residual_units
+from naffdrift.core.significance.noise import fundamental_units
 from naffdrift.core.significance.verdicts import judge
 from naffdrift.plugins.earth.fu_laskar import FREQUENCIES
 
@@ -110,7 +110,7 @@ def _resolved(samples: Samples) -> JointModel:
     # Earth's lines of the giant planets are too weak, or served as the recovery's clock.
     model = JointModel(tuple(targets), drifts, tuple(selections), frozenset(_PLANETS) - {*INNER})
     for _ in range(_ROUNDS):
-        units = np.array([residual_units(fit, is_cautious=False) for fit in model.expansions])
+        units = np.array([*map(fundamental_units, model.expansions)])
         choose = partial(likeliest_roughness, is_chaotic=True)
         model = smoothed(model, units, [MOST_DEGREE] * len(drifts), choose=choose).model
     return model
