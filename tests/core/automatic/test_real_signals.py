@@ -98,7 +98,8 @@ def test_the_precession_in_an_etp_curve_is_of_low_order(shared_data):
 
 @pytest.mark.slow
 def test_an_etp_curve_has_the_cycles_of_all_three_elements(shared_data):
-    found = np.array(periods(fit(*CASES["ETP"]()))) / 1000
+    """Some are fundamentals and some are their combinations, so the leading terms are read."""
+    found = np.array([term.period for term in fit(*CASES["ETP"]()).terms[:20]]) / 1000
     assert all(np.abs(found / known - 1).min() < 0.03 for known in (405, 124, 97, 40, 23.3, 18.9))
 
 
@@ -117,6 +118,6 @@ def test_slow_sea_level_is_not_passed_off_as_a_tide(shared_data):
 @pytest.mark.parametrize("generator", GENERATORS + SET_ASIDE)
 def test_signals_whose_truth_is_known(generator):
     """The short ones with noise, which are quick. `benchmarks/automatic.py` runs all."""
-    # One in three such short tori is lost in red noise, as the benchmark shows.
+    # One in eight such short tori is lost in red noise, as the benchmark shows.
     noises = ["white"] if generator.__name__ == "drifting_torus" else ["white", "red"]
     assert not any(faults(generator, 500, noise)[0] for noise in noises)
