@@ -70,15 +70,5 @@ class JointModel:
         """Mark the fundamentals that a fit may move."""
         return np.array([drift.name not in self.held for drift in self.drifts])
 
-    def has_form_of(self, other: JointModel) -> bool:
-        """Whether the two have the same terms, on fundamentals of the same names and degrees."""
-
-        def form(model: JointModel) -> tuple[object, ...]:
-            names = [drift.name for drift in model.drifts]
-            terms = [set(chosen.format(names)) for chosen in model.selections]
-            return names, [len(drift.coefficients) for drift in model.drifts], terms
-
-        return form(self) == form(other)
-
 
 Model = TypeVar("Model", bound=JointModel)

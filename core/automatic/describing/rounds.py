@@ -69,9 +69,9 @@ class Describing:
         self._names = (f"extra{n}" for n in count() if f"extra{n}" not in self._kept)
         self._descriptive = set(measured.descriptive)
         # In chaos the measured curves stay, unless a tolerance asks for the shortest formula.
-        is_settled = measured.is_chaotic and not task.has_tolerance
+        self._keeps_curves = measured.is_chaotic and not task.has_tolerance
         names = [d.name for d in self.model.drifts if d.name not in measured.descriptive]
-        self._settled = {*(names if is_settled else ()), *measured.kept}
+        self._settled = {*(names if self._keeps_curves else ()), *measured.kept}
         # Crowded minor lines are steady. A curve through them would only hop from one to another.
         is_crowd = not (measured.is_chaotic or task.has_tolerance or task.limits.refine)
         self._keeps_degrees = is_crowd and task.limits.frequency_degree is None
@@ -83,7 +83,7 @@ class Describing:
     def run(self) -> Findings:
         task = self._task
         targets = self.model.targets
-        if self._measured.is_chaotic and not task.has_tolerance:
+        if self._keeps_curves:
             self.model = without_envelopes(self.model)
             self.model = replace(self.model, targets=_thinned(self.model))
         start = self.model
@@ -97,14 +97,15 @@ class Describing:
                 self.model = refine(
                     self.model, bases, task.goals, self._settled, task.progress, BRIEF
                 )
-        for signal in self._signals if self._measured.is_chaotic and not task.has_tolerance else ():
-            self._restore_main_lines(signal)
+        if self._keeps_curves:
+            for signal in self._signals:
+                self._restore_main_lines(signal)
         model = without_unused(replace(self.model, targets=targets), task.steering.given)
         names = {drift.name for drift in model.drifts}
         return replace(
             self._measured,
             model=model
-            if self._measured.is_chaotic and not task.has_tolerance
+            if self._keeps_curves
             else on_simplest_basis(model, task.steering, self._settled),
             at_noise=at_noise,
             broad=[{n: own[n] for n in own if n in names} for own in self._measured.broad],

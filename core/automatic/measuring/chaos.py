@@ -50,9 +50,13 @@ def is_chaotic(account: Account, signal: int) -> bool:
     return bool(pedestals > 0.4 * (pedestals + smooth))
 
 
+def _major_power(account: Account, signal: int) -> float:
+    return float(_MAJOR**2 * account.model.powers(signal)[1:].max(initial=0))
+
+
 def side_line_power(account: Account, signal: int) -> float:
     """Return the power below which a line is only a side line, or 0 unless chaos is plain."""
-    least = _MAJOR**2 * account.model.powers(signal)[1:].max(initial=0)
+    least = _major_power(account, signal)
     peaks = (own for own in account.noises[signal].peaks if own.width > GROUP / 2)
     is_plain = any(own.power > least and is_pedestal(account, signal, own) for own in peaks)
     return least * (is_plain and account.model.used().sum() > 2 and is_chaotic(account, signal))
@@ -61,7 +65,7 @@ def side_line_power(account: Account, signal: int) -> float:
 def main_lines(account: Account, limits: Limits, new_name: Callable[[], str]) -> Lines:
     """Return the lines of chaotic signals, broad ones included, that are more than side lines."""
     for signal, noise in enumerate(account.noises):
-        least = _MAJOR**2 * account.model.powers(signal)[1:].max(initial=0)
+        least = _major_power(account, signal)
         for peak in [own for own in noise.peaks if not is_pedestal(account, signal, own)]:
             account = _with_peak_tracked(account, signal, peak, max(least, peak.power / 8))
         account = replace(account, model=adopted(account.model, signal, limits, new_name)[0])
@@ -93,7 +97,7 @@ def _without_side_lines(account: Account, limits: Limits, new_name: Callable[[],
         around = np.array([np.linalg.norm(account.residuals[signal][own]) ** 2 for own in bands])
         around += (gaps < 2 * GROUP) @ powers - powers
         is_beside = ((gaps < 2 * GROUP) & (powers > 4 * powers[:, None])).any(axis=1)
-        is_major = (powers > _MAJOR**2 * powers.max()) & ~is_beside
+        is_major = (powers > _major_power(account, signal)) & ~is_beside
         kept.append(np.flatnonzero(is_major | (powers > _CLEAR * around)))
     if steering.given or steering.has_bounds:
         is_found = [drift.name not in steering.given for drift in model.drifts]

@@ -114,11 +114,11 @@ class Places:
 
     def _with_sources(self, account: Account, places: Iterator[Excess]) -> Iterator[Excess]:
         """Put before each place any line whose misfit could show there, as an alias."""
-        transform, powers = (
-            account.noises[self._signal].transform,
-            account.model.powers(self._signal),
-        )
-        middles, offsets = account.middles(self._signal), transform.aliases[0][1:]
+        transform = account.noises[self._signal].transform
+        if not (offsets := transform.aliases[0][1:]).size:
+            yield from places
+            return
+        middles, powers = account.middles(self._signal), account.model.powers(self._signal)
         images = transform.folded(middles[1:, None] + offsets)
         for own in places:
             is_source = (np.abs(images - own.centre) < GROUP / 2).any(axis=1)

@@ -56,8 +56,6 @@ class Uncertainty:
     decay: Array
     false_alarm: Array
     background: Background
-    power_ratio: Array
-    """Each line's power, divided by that of the noise at its frequency."""
     continuum: Continuum | None
     """If any line is in doubt, the noise against which it was also judged."""
 
@@ -121,7 +119,7 @@ def uncertainty_of(design: Design, account: Account) -> Uncertainty:
             np.where(is_doubted & ~is_trend, np.minimum(here, again), here), trials
         )
     modulus = np.minimum(modulus, largest)
-    return Uncertainty(omega, modulus, phase, decay, false_alarm, background, ratios, continuum)
+    return Uncertainty(omega, modulus, phase, decay, false_alarm, background, continuum)
 
 
 def _unit_variances(design: Design, account: Account) -> Array:
