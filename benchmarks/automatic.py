@@ -6,7 +6,6 @@ python automatic.py [SEED]
 import os
 import sys
 import time
-import tracemalloc
 import warnings
 from pathlib import Path
 
@@ -14,6 +13,7 @@ os.environ["OMP_NUM_THREADS"] = "1"
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
+from racing import peak_bytes
 
 from naffdrift.core import fit
 from naffdrift.plugins.earth.fu_laskar import INTERVAL_YR
@@ -30,11 +30,7 @@ def seconds(t, z, **options):
 
 
 def gigabytes(t, z):
-    tracemalloc.start()
-    fit(t, z)
-    peak = tracemalloc.get_traced_memory()[1] / 1e9
-    tracemalloc.stop()
-    return peak
+    return peak_bytes(lambda: fit(t, z)) / 1e9
 
 
 def score(title, generators, seed):

@@ -10,11 +10,12 @@ from __future__ import annotations
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
+from racing import peak_bytes
 
 from naffdrift.catalog import Catalog
 from naffdrift.core import Accuracy, Drift, Piece, Representation
@@ -79,14 +80,6 @@ def list_all(catalog: Catalog) -> None:
     catalog.entries(shipped=False)
 
 
-def peak_bytes(catalog: Catalog) -> int:
-    tracemalloc.start()
-    list_all(catalog)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 LOOKUPS: dict[str, Callable[[Catalog], object]] = {
     "Get one entry": lambda catalog: catalog.get("entry 777"),
     "Replace one entry": lambda catalog: catalog.add("entry 1", entry(1, False), replace=True),
@@ -117,7 +110,7 @@ def run(urls: Sequence[str] = ()) -> list[dict[str, Any]]:
         rows = [row(f"Store all, {BATCH} at a time", fill(catalogs), 13)]
         rows += [row(work, median_times(lookup, catalogs), 2) for work, lookup in LOOKUPS.items()]
         times = median_times(list_all, catalogs)
-        small, large = map(peak_bytes, catalogs)
+        small, large = (peak_bytes(partial(list_all, own)) for own in catalogs)
         rows.append(row(f"List all ({large / small:.1f}× the memory)", times, 13))
     return rows
 

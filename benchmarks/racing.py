@@ -1,6 +1,7 @@
-"""Times contenders side by side."""
+"""Times contenders side by side, and measures their memory."""
 
 import time
+import tracemalloc
 
 import numpy as np
 
@@ -18,6 +19,14 @@ def race(contenders, rounds):
             work()
             best[name] = min(best[name], time.perf_counter() - start)
     return best, results
+
+
+def peak_bytes(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def rms(values):

@@ -1,9 +1,7 @@
 """Time and memory on ten times the samples or epochs."""
 
-import tracemalloc
-
 import numpy as np
-from racing import race
+from racing import peak_bytes, race
 
 from naffdrift.core import Recipe, Step, fit, naff
 from naffdrift.evaluator import Earth
@@ -54,14 +52,6 @@ WORK = {
     "An automatic fit of {:,} samples": (unaided, 10_000),
     "Insolation at {:,} epochs": (insolation, 200_000),
 }
-
-
-def peak_bytes(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def run():
