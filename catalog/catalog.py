@@ -33,6 +33,7 @@ from .storage.location import locate
 from .storage.passwords import hiding_password, masked
 
 if TYPE_CHECKING:
+    from ..core import AgeModel
     from .storage.stored_entries import StoredEntries
 
 __all__ = ["names_in", "one_transaction", "record_of"]
@@ -124,23 +125,52 @@ class Catalog:
         """
         return self._record(name).representation
 
+    def age_model(self, name: str) -> AgeModel:
+        """Load a stored age model. `get` gives only its best ages, as a formula in metres.
+
+        Parameters
+        ----------
+        name : str
+            The name of the entry.
+
+        Returns
+        -------
+        AgeModel
+            Bit for bit as it was added.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from naffdrift import Catalog, Earth, age_model
+        >>> depth = np.arange(300) * 0.05
+        >>> proxy = Earth().insolation(9000 + 50 * depth + depth**2, time_unit="ka").value
+        >>> catalog, model = Catalog("mine.db"), age_model(depth, proxy, age="9Ma", rates=(1, 3))
+        >>> catalog.add("site", model)
+        >>> catalog.age_model("site") == model
+        True
+        """
+        model = self._record(name).age_model
+        if model is None:
+            raise NaffdriftError(f"The entry {name!r} is a formula, and not an age model.")
+        return model
+
     def add(
         self,
         name: str,
-        rep: Representation,
+        rep: Representation | AgeModel,
         *,
         replace: bool = False,
         author: str = "",
         tags: str | Iterable[str] = (),
         note: str = "",
     ) -> None:
-        """Store a representation.
+        """Store a representation or an age model.
 
         Parameters
         ----------
         name : str
             Up to 200 characters, without control characters or spaces at its ends.
-        rep : Representation
+        rep : Representation or AgeModel
             The result of a fit.
         replace : bool
             Replace an entry of that name, which is otherwise refused. A fit that was cut short by
@@ -160,11 +190,11 @@ class Catalog:
         >>> catalog.entry("short").tags
         ('demo',)
         """
-        self._add_fits([Record(name, rep, new_provenance(author, tags, note))], replace)
+        self._add_fits([Record.of(name, rep, new_provenance(author, tags, note))], replace)
 
     def add_all(
         self,
-        representations: Mapping[str, Representation],
+        representations: Mapping[str, Representation | AgeModel],
         *,
         replace: bool = False,
         author: str = "",
@@ -175,7 +205,7 @@ class Catalog:
 
         Parameters
         ----------
-        representations : mapping of str to Representation
+        representations : mapping of str to Representation or AgeModel
             By name.
         replace, author, tags, note
             As for `add`.
@@ -189,7 +219,7 @@ class Catalog:
         2
         """
         provenance = new_provenance(author, tags, note)
-        records = [Record(name, rep, provenance) for name, rep in representations.items()]
+        records = [Record.of(name, rep, provenance) for name, rep in representations.items()]
         self._add_fits(records, replace)
 
     def check_can_add(self, names: str | Iterable[str], *, replace: bool = False) -> None:
@@ -572,7 +602,7 @@ class Catalog:
         with hiding_password(path):
             record = read_record(Path(path))
         stored_as = record.name if name is None else name
-        self._add([Record(stored_as, record.representation, record.provenance)], replace)
+        self._add([changed(record, name=stored_as)], replace)
         return stored_as
 
     def migrate(self) -> str:

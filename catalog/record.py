@@ -6,10 +6,14 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from .. import __version__
 from ..core import NaffdriftError, Representation
 from ..core.support import set_fields
+
+if TYPE_CHECKING:
+    from ..core import AgeModel
 
 __all__ = ["new_provenance"]
 
@@ -39,13 +43,22 @@ class Record:
     name: str
     representation: Representation
     provenance: Provenance
+    age_model: AgeModel | None = None
+    """If there is one, the representation is its best ages as a formula."""
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.representation, Representation):
+    @classmethod
+    def of(cls, name: str, result: Representation | AgeModel, provenance: Provenance) -> Record:
+        if isinstance(result, Representation):
+            return cls(name, result, provenance)
+        from ..core import AgeModel
+        from ..core.ages import age_formula
+
+        if not isinstance(result, AgeModel):
             raise NaffdriftError(
-                f"An entry holds a Representation, not a {type(self.representation).__name__}. "
+                f"An entry holds a Representation or an AgeModel, not a {type(result).__name__}. "
                 "Give the name first, then the result of a fit."
             )
+        return cls(name, age_formula(result), provenance, result)
 
 
 def new_provenance(author: str = "", tags: str | Iterable[str] = (), note: str = "") -> Provenance:

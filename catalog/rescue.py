@@ -7,12 +7,16 @@ import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..core import NaffdriftError, Representation
 from ..core.support import file_stem, write_new
 from .catalog import Catalog, one_transaction
 from .formats.exchange import exchange_bytes
 from .record import Provenance, Record, new_provenance
+
+if TYPE_CHECKING:
+    from ..core import AgeModel
 
 __all__ = ["add_or_rescue", "rescue"]
 
@@ -22,7 +26,7 @@ _FOLDERS: tuple[Callable[[], str | Path], ...] = (Path.cwd, Path.home, tempfile.
 
 def add_or_rescue(
     catalog: Catalog,
-    representations: Mapping[str, Representation],
+    representations: Mapping[str, Representation | AgeModel],
     *,
     replace: bool = False,
     author: str = "",
@@ -53,9 +57,11 @@ def add_or_rescue(
         raise NaffdriftError("\n".join([cause, *fates])) from error
 
 
-def rescue(representations: Mapping[str, Representation], provenance: Provenance) -> list[str]:
+def rescue(
+    representations: Mapping[str, Representation | AgeModel], provenance: Provenance
+) -> list[str]:
     """Save each representation as a new exchange file, and return a line on where it is."""
-    return [_rescue(Record(name, rep, provenance)) for name, rep in representations.items()]
+    return [_rescue(Record.of(name, rep, provenance)) for name, rep in representations.items()]
 
 
 def _rescue(record: Record) -> str:

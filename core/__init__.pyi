@@ -1,3 +1,5 @@
+from .ages.lengths import metres_in
+from .ages.result import AgeModel, Estimate
 from .batch.fits import fit_batch
 from .batch.frequency_map import FrequencyMap, map_frequencies
 from .batch.many import ManyLines, naff_many
@@ -20,7 +22,9 @@ from .hooks.sources import load_problem
 from .hooks.specs import (
     BasisGenerator,
     Candidates,
+    CycleSource,
     IndexFilter,
+    KnownLine,
     Problem,
     Reader,
     Sampler,
@@ -61,16 +65,20 @@ __all__ = [
     "ARCSECOND",
     "MAX_SAMPLES",
     "Accuracy",
+    "AgeModel",
     "Assessment",
     "BasisGenerator",
     "Body",
     "Candidates",
+    "CycleSource",
     "Drift",
+    "Estimate",
     "EvolutiveSpectrum",
     "FrequencyMap",
     "FrequencySamples",
     "Fundamental",
     "IndexFilter",
+    "KnownLine",
     "Lines",
     "ManyLines",
     "NaffdriftError",
@@ -116,6 +124,7 @@ __all__ = [
     "load_problem",
     "map_frequencies",
     "map_orbits",
+    "metres_in",
     "missing_extra",
     "naff",
     "naff_many",

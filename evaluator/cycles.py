@@ -14,7 +14,7 @@ import numpy as np
 from ..catalog import Catalog
 from ..catalog.analysis import Trust
 from ..catalog.catalog import record_of
-from ..core import ARCSECOND, NaffdriftError, Representation
+from ..core import ARCSECOND, Estimate, KnownLine, NaffdriftError, Representation
 from ..core.model import as_qtable, parse_combination
 from ..core.model.time import require_inside
 from ..core.support import Array
@@ -33,6 +33,14 @@ _CYCLES = {
     "climatic_precession": ("p+g5", "p+g2", "p+g4", "p+g3", "p+g1"),
 }
 _ROWS = [(variable, name) for variable, names in _CYCLES.items() for name in names]
+# The amplitudes of the lines that date a record, relative to the strongest of each variable.
+_AMPLITUDES = {
+    **{"g2-g5": 1.0, "g4-g5": 0.7, "g4-g2": 0.55, "g3-g5": 0.5, "g3-g2": 0.42},
+    **{"p+s3": 1.0, "p+s4": 0.45, "p+s6": 0.28},
+    **{"p+g5": 1.0, "p+g2": 0.87, "p+g4": 0.68, "p+g3": 0.47, "p+g1": 0.24},
+}
+# These are the planets' frequencies whose errors matter to an age model.
+_WANDERING = ("g1", "g2", "g3", "g4", "s3", "s4")
 _MOST_EPOCHS = 100_000
 # The relative standard deviation of p, as a polynomial in the age in Gyr, with the highest power
 # first. It covers the histories of the tides that are possible, as astrochron gives it.
@@ -84,26 +92,15 @@ def cycle_columns(t: Array) -> tuple[dict[str, Array], list[str]]:
     """Return the columns of ``milankovitch_cycles`` at the times ``t``, and the works to cite."""
     if len(t) > _MOST_EPOCHS:
         raise NaffdriftError(f"Give at most {_MOST_EPOCHS:,} epochs, not {len(t):,}.")
-    catalog = Catalog(":memory:")
-    record = record_of(catalog, "la2004/obliquity")
-    la2004 = record.representation
-    rate, day = (catalog.get(f"farhat2022/{name}") for name in ("precession_rate", "day_length"))
-    span = rate.interval[0] + _PRESENT_YR, la2004.interval[1]
-    require_inside(t, span, "yr", "the known cycles", "The tides are unknown beyond it.")
-    is_solved = t >= Trust.from_tags(record.name, record.provenance.tags).span("orbit")[0]
-    past = np.clip(t, *rate.interval)
-    tidal_error = rate(past) * np.polyval(_TIDAL_SPREAD, np.abs(t) / 1e9)
-
+    known = _Known(t)
     rates, errors = np.empty((2, len(t), len(_ROWS)))
     for column, (_, name) in enumerate(_ROWS):
-        for rows, found in (
-            (is_solved, _in_solution(la2004, name, t[is_solved])),
-            (~is_solved, _expected(rate, name, past[~is_solved])),
-        ):
-            rates[rows, column] = np.abs(found[0])
-            errors[rows, column] = np.hypot(found[1], tidal_error[rows] * name.startswith("p"))
+        rate, error = known.frequency(name)
+        rates[:, column] = np.abs(rate)
+        errors[:, column] = np.hypot(error, known.tidal_error * name.startswith("p"))
     periods = 2 * np.pi / (rates * ARCSECOND) / 1000
-    hours, hours_error = _day(day, rate, t, tidal_error)
+    hours, slopes = known.day()
+    hours_error = np.hypot(slopes * known.tidal_error, known.day_length.accuracy.rms)
     variables, names = np.tile(np.transpose(_ROWS), len(t))
     columns = {
         "t_yr": t.repeat(len(_ROWS)),
@@ -113,16 +110,93 @@ def cycle_columns(t: Array) -> tuple[dict[str, Array], list[str]]:
         "period_error_kyr": (periods * errors / rates).ravel(),
         "day_hours": hours.repeat(len(_ROWS)),
         "day_error_hours": hours_error.repeat(len(_ROWS)),
-        "source": np.where(is_solved, "la2004", "statistics").repeat(len(_ROWS)),
+        "source": np.where(known.is_solved, "la2004", "statistics").repeat(len(_ROWS)),
     }
-    orbits = {la2004.source.citation: is_solved, secular_statistics.CITATION: ~is_solved}
-    used = [citation for citation, rows in orbits.items() if rows.any()]
-    return columns, [*used, rate.source.citation, _TIDAL_CITATION]
+    return columns, known.citations
 
 
-def _in_solution(la2004: Representation, name: str, t: Array) -> tuple[Array, Array]:
-    """Return a combination's frequency in La2004, and its error without the tides, in arcsec/yr."""
-    return la2004.frequency(name, t) / ARCSECOND, la2004.frequency_error(name, t) / ARCSECOND
+def milankovitch_lines(age_ka: float) -> list[KnownLine]:
+    """Earth's eccentricity, obliquity and climatic precession, back to 3.3 Ga."""
+    known, lines = _Known.at(age_ka), []
+    errors = {name: known.frequency(name)[1].item() for name in _WANDERING}
+    errors["p"] = known.tidal_error.item()
+    for band, name in _ROWS:
+        if name in _AMPLITUDES:
+            rate, multipliers = known.frequency(name)[0].item(), parse_combination(name)
+            own = {
+                each: k * errors[each] / rate for each, k in multipliers.items() if each in errors
+            }
+            period = 2 * np.pi / (rate * ARCSECOND) / 1000
+            lines.append(KnownLine(period, name, band, _AMPLITUDES[name], own))
+    return lines
+
+
+def precession_and_day(age_ka: float, shift: Estimate) -> tuple[dict[str, Estimate], list[str]]:
+    """Return p and the day, from the fitted shift of p in standard deviations, and what to cite."""
+    known = _Known.at(age_ka)
+    prior, spread = known.frequency("p")[0].item(), known.tidal_error.item()
+    rate, (hours, slope) = prior + shift.value * spread, (v.item() for v in known.day())
+    # Over the range of the prior, the day is nearly a power of the rate.
+    power, floor = slope * prior / hours, known.day_length.accuracy.rms
+    day = hours * (prior / rate) ** power
+    errors = np.hypot([power * day / rate * shift.error * spread, slope * spread], floor).tolist()
+    return {
+        "p": Estimate(rate, shift.error * spread, prior, spread, "arcsec/yr"),
+        "day": Estimate(day, errors[0], hours, errors[1], "hours"),
+    }, known.citations
+
+
+class _Known:
+    """What is known of the frequencies at some times, in arcsec/yr."""
+
+    def __init__(self, t: Array) -> None:
+        catalog = Catalog(":memory:")
+        record = record_of(catalog, "la2004/obliquity")
+        self._t, self._la2004 = t, record.representation
+        self._rate = catalog.get("farhat2022/precession_rate")
+        self.day_length = catalog.get("farhat2022/day_length")
+        span = self._rate.interval[0] + _PRESENT_YR, self._la2004.interval[1]
+        require_inside(t, span, "yr", "the known cycles", "The tides are unknown beyond it.")
+        self.is_solved = t >= Trust.from_tags(record.name, record.provenance.tags).span("orbit")[0]
+        self._past = np.clip(t, *self._rate.interval)
+        self.tidal_error = self._rate(self._past) * np.polyval(_TIDAL_SPREAD, np.abs(t) / 1e9)
+
+    @classmethod
+    def at(cls, age_ka: float) -> _Known:
+        return cls(np.array([_PRESENT_YR - 1000 * age_ka]))
+
+    @property
+    def citations(self) -> list[str]:
+        orbits = {
+            self._la2004.source.citation: self.is_solved,
+            secular_statistics.CITATION: ~self.is_solved,
+        }
+        used = [citation for citation, rows in orbits.items() if rows.any()]
+        return [*used, self._rate.source.citation, _TIDAL_CITATION]
+
+    def frequency(self, name: str) -> Array:
+        """Return a combination's frequency, and its error without the tides, as two rows."""
+        found, solved = np.empty((2, len(self._t))), self._t[self.is_solved]
+        in_solution = (
+            self._la2004.frequency(name, solved),
+            self._la2004.frequency_error(name, solved),
+        )
+        found[:, self.is_solved] = np.divide(in_solution, ARCSECOND)
+        found[:, ~self.is_solved] = _expected(self._rate, name, self._past[~self.is_solved])
+        return found
+
+    def day(self) -> tuple[Array, Array]:
+        """Return the length of the day in hours, and how much it falls for each arcsec/yr of p.
+
+        Conservation of angular momentum links the day to the precession rate, whatever the history
+        of the tides. In the future, the day lengthens by as much as it did over the same time in
+        the past.
+        """
+        day, history = self.day_length, np.linspace(0, self.day_length.interval[0], 34)
+        slopes = np.abs(np.gradient(day(history), self._rate(history)))
+        ages = np.minimum(np.abs(self._t), -day.interval[0])
+        hours = np.where(self._t > 0, 2 * day(0.0) - day(-ages), day(-ages))
+        return hours, np.interp(ages, -history, slopes)
 
 
 def _expected(precession_rate: Representation, name: str, t: Array) -> tuple[Array, Array]:
@@ -134,20 +208,3 @@ def _expected(precession_rate: Representation, name: str, t: Array) -> tuple[Arr
         mean, variance = mean + k * own_mean, variance + k**2 * own_variance
     is_unknown = multipliers.keys() in secular_statistics.CORRELATED
     return mean, np.sqrt(variance) + (np.nan if is_unknown else 0)
-
-
-def _day(
-    day: Representation, rate: Representation, t: Array, rate_error: Array
-) -> tuple[Array, Array]:
-    """Return the length of the day in hours, and its error.
-
-    Conservation of angular momentum links the day to the precession rate, whatever the history of
-    the tides, so the error of the rate gives that of the day. In the future, the day lengthens by
-    as much as it did over the same time in the past.
-    """
-    history = np.linspace(0, day.interval[0], 34)
-    slopes = np.abs(np.gradient(day(history), rate(history)))
-    ages = np.minimum(np.abs(t), -day.interval[0])
-    hours = np.where(t > 0, 2 * day(0.0) - day(-ages), day(-ages))
-    error = np.interp(ages, -history, slopes) * rate_error
-    return hours, np.hypot(error, day.accuracy.rms)

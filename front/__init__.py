@@ -11,10 +11,20 @@ import lazy_loader
 if TYPE_CHECKING:
     from .catalog import Catalog
     from .core import fit, naff, naff_many
-    from .evaluator import Earth, Planet
+    from .evaluator import Earth, Planet, age_model
     from .plugins import read_epochs
 
-__all__ = ["Catalog", "Earth", "Planet", "__version__", "fit", "naff", "naff_many", "read_epochs"]
+__all__ = [
+    "Catalog",
+    "Earth",
+    "Planet",
+    "__version__",
+    "age_model",
+    "fit",
+    "naff",
+    "naff_many",
+    "read_epochs",
+]
 
 __version__ = "0.3.0"
 
@@ -26,7 +36,7 @@ if not TYPE_CHECKING:
         {
             "catalog": ["Catalog"],
             "core": ["fit", "naff", "naff_many"],
-            "evaluator": ["Earth", "Planet"],
+            "evaluator": ["Earth", "Planet", "age_model"],
             "plugins": ["read_epochs"],
         },
     )

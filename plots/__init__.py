@@ -1,5 +1,6 @@
 """Matplotlib figures. Matplotlib itself is loaded only when one is drawn."""
 
+from .ages import plot_age_model
 from .evolutive import plot_evolutive_spectrum
 from .frequency_map import plot_frequency_map
 from .insolation import plot_insolation, plot_orbit
@@ -8,6 +9,7 @@ from .orbit_map import plot_orbit_map
 from .representation import plot_representation
 
 __all__ = [
+    "plot_age_model",
     "plot_evolutive_spectrum",
     "plot_frequency_map",
     "plot_insolation",

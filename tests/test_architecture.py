@@ -32,7 +32,7 @@ FLOORS = {
         "search",
         "refine",
         "significance",
-        "automatic pipeline",
+        "ages automatic pipeline",
         "fitting",
         "batch contracts",
     ],
@@ -59,11 +59,11 @@ FLOORS = {
         "insolation",
         "epochs exports",
         "planet cycles",
-        "earth exporting forcing",
+        "ages earth exporting forcing hooks",
     ],
     "cli": ["output", "options", "command", "commands", "app", "__main__"],
 }
-MOST_FILES_IN_A_FOLDER = 13
+MOST_FILES_IN_A_FOLDER = 15
 COMPILER = {"llvmlite", "numba"}
 SLOW_TO_IMPORT = {
     *("alembic", "astropy", "jinja2", "matplotlib", "scipy", "sqlalchemy", "xarray"),

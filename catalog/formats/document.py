@@ -20,6 +20,7 @@ from ...core import (
     Source,
 )
 from ..record import Provenance, Record
+from .age_document import from_age_document, to_age_document
 
 FORMAT = "naffdrift-representation"
 VERSION = 3
@@ -49,6 +50,7 @@ def to_document(record: Record) -> dict[str, Any]:
         "warnings": rep.warnings,
         "accuracy": asdict(rep.accuracy),
         "pieces": [_piece_document(piece) for piece in rep.pieces],
+        **({"age_model": to_age_document(record.age_model)} if record.age_model else {}),
     }
 
 
@@ -104,7 +106,9 @@ def from_document(document: dict[str, Any]) -> Record:
         recipe=None if recipe is None else Recipe.from_toml(recipe),
         **{key: document[key] for key in ("real", "variable", "unit", "time_unit", "warnings")},
     )
-    return Record(document["name"], representation, Provenance(**document["provenance"]))
+    ages = document.get("age_model")
+    model = None if ages is None else from_age_document(ages, representation)
+    return Record(document["name"], representation, Provenance(**document["provenance"]), model)
 
 
 def _piece(piece: dict[str, Any], number: int, time_unit: str) -> Piece:

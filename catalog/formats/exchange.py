@@ -52,7 +52,7 @@ def write_exchange(
     >>> Catalog("mine.db").import_file("z3.json")
     'paper'
     """
-    content = exchange_bytes(Record(name, rep, new_provenance(author, tags, note)))
+    content = exchange_bytes(Record.of(name, rep, new_provenance(author, tags, note)))
     check_replaceable(Path(path), SIGNATURE, "an exchange file")
     write_whole(Path(path), content)
 

@@ -77,6 +77,28 @@ class _Piece(_Object):
     coincidental: list[_Whole] | None = None
 
 
+class _Array(_Object):
+    shape: list[_Whole]
+    base64: str
+
+
+class _AgeModel(_Object):
+    checksum: str
+    false_alarm: _Number
+    heights: bool
+    is_floating: bool
+    contradicted_m: list[_Number]
+    band_variances: list[tuple[str, _Number]]
+    estimates: list[tuple[str, _Number, _Number, _Number, _Number, str]]
+    lines: list[tuple[_Number, str, str, _Number, list[tuple[str, _Number]]]]
+    depth_m: _Array
+    dates: _Array
+    curves: _Array
+    knots: _Array
+    deviations: _Array
+    is_tied: _Array
+
+
 class _Document(_Object):
     format: str
     version: int
@@ -93,6 +115,7 @@ class _Document(_Object):
     checksum: str | None = None
     cite: list[str] | None = None
     recipe: str | None = None
+    age_model: _AgeModel | None = None
 
 
 def check_shape(document: dict[str, Any]) -> None:

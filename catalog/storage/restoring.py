@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -54,6 +55,7 @@ def _rows(connection: Connection, table: Table, entry_id: int) -> Sequence[Any]:
 
 
 def _document(connection: Connection, entry: Row[Any]) -> dict[str, Any]:
+    ages = _rows(connection, schema.age_models, entry.id)
     return {
         "name": entry.name,
         "variable": entry.variable,
@@ -81,6 +83,7 @@ def _document(connection: Connection, entry: Row[Any]) -> dict[str, Any]:
             "profile": [row[1:] for row in _rows(connection, schema.error_profile, entry.id)],
         },
         "pieces": _pieces(connection, entry.id),
+        "age_model": json.loads(ages[0].document) if ages else None,
     }
 
 

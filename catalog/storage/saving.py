@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -13,6 +14,7 @@ from sqlalchemy import Connection, Table, delete, insert
 from ...core import Piece, Representation
 from ...core.model import format_combination
 from ..entry import entry_row
+from ..formats.age_document import to_age_document
 from ..record import Record
 from . import schema
 
@@ -68,6 +70,8 @@ def _description_rows(record: Record) -> _Rows:
         yield schema.warnings, warning
     for number, run in enumerate(record.representation.accuracy.profile):
         yield schema.error_profile, (number, *run)
+    if record.age_model:
+        yield schema.age_models, (json.dumps(to_age_document(record.age_model)),)
 
 
 def _frequency_rows(piece: Piece) -> _Rows:

@@ -134,3 +134,4 @@ term_marks = _part(
     *_columns(Integer, "piece term", primary_key=True),
     *_columns(Boolean, "coincidental"),
 )
+age_models = _part("age_models", *_columns(Text, "document"))

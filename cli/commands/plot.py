@@ -20,16 +20,21 @@ from ..options.files import Output
 )
 @catalog_option
 def command(name: str, output: Path | None, catalog_url: str | None) -> None:
-    """Draw the entry NAME: its frequencies, residuals and spectrum.
+    """Draw the entry NAME: its frequencies, residuals and spectrum, or its age model.
 
     It needs the plot extra, and no display.
     """
     from ...catalog import Catalog
+    from ...catalog.catalog import record_of
     from ...core.support import file_stem
-    from ...plots import plot_representation
+    from ...plots import plot_age_model, plot_representation
     from ...plots.style import check_figure_path, save_figure
 
     path = output or Path(f"{file_stem(name)}.png")
     check_figure_path(path)
-    save_figure(plot_representation(Catalog(catalog_url).get(name), title=name), path)
+    catalog = Catalog(catalog_url)
+    if model := record_of(catalog, name).age_model:
+        save_figure(plot_age_model(model, title=name), path)
+    else:
+        save_figure(plot_representation(catalog.get(name), title=name), path)
     click.echo(f"The figure is in {path}.")

@@ -16,9 +16,11 @@ _KEYWORD = re.compile(r"`([a-z_][a-z0-9_]*)=([^`\n]{0,500})`")
 # Where a keyword's flag is not just its name with hyphens.
 _OTHER_FLAGS = {
     "column": "--epoch-column",
+    "dates": "--date",
     "end": "--to",
     "filters": "--filter",
     "fundamentals": "--fundamental",
+    "hiatuses": "--hiatus",
     "planes": "--plane",
     "start": "--from",
     "url": "--catalog",

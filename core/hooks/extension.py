@@ -20,6 +20,7 @@ INPUTS = {
     "generator": ("fundamentals",),
     "filter": ("indices", "fundamentals"),
     "solution": (),
+    "cycle": ("age_ka",),
 }
 """What each kind of function is called with, before its options."""
 

@@ -13,8 +13,9 @@ sets them, and ``naffdrift plugins`` lists them with the first line of the docst
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -25,7 +26,12 @@ from numpy.typing import NDArray
 from ..model.drift import Drift, FrequencySamples
 from ..model.recipe import Recipe
 from ..model.samples import Samples
+from ..model.time.conversion import as_length
+from ..model.time.forms import is_bare
 from ..support.arrays import Array
+from ..support.checks import one_number
+from ..support.errors import NaffdriftError
+from ..support.immutable import FrozenMap, set_fields
 from .solutions import SolutionProvider
 
 hookspec = pluggy.HookspecMarker("naffdrift")
@@ -79,6 +85,57 @@ class Problem:
     samples: Samples
     recipes: Sequence[Recipe] = ()
     default_variables: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class KnownLine:
+    """A cycle of known period, by which `~naffdrift.evaluator.age_model` counts time.
+
+    Parameters
+    ----------
+    period_kyr : float or str or Quantity
+        A bare number is in kyr.
+    name : str
+        Default: its period.
+    band : str
+        The lines of a band share one variance, which is fitted. Default: a band of its own.
+    amplitude : float
+        What is expected of it, relative to the other lines of its band.
+    errors : mapping of str to float
+        For each source of error, the relative change of its frequency when that source moves by
+        one standard deviation. Lines that name the same source move together. Each is fitted.
+
+    Examples
+    --------
+    >>> from naffdrift.core import KnownLine
+    >>> KnownLine("11yr", "Schwabe", errors={"sun": 0.02}).period_kyr
+    0.011
+    """
+
+    period_kyr: float
+    name: str = ""
+    band: str = ""
+    amplitude: float = 1.0
+    errors: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        given = self.period_kyr
+        period = (
+            one_number(given, "a period")
+            if is_bare(given)
+            else as_length(given, "yr", "period", "kyr") / 1000
+        )
+        amplitude = one_number(self.amplitude, "a line's amplitude")
+        if not (0 < period < math.inf and 0 < amplitude < math.inf):
+            raise NaffdriftError(
+                f"A line's period and amplitude must be positive, not {period:g} and {amplitude:g}."
+            )
+        errors = {str(key): one_number(value, "an error") for key, value in self.errors.items()}
+        if not math.hypot(*errors.values()) <= 0.25:
+            raise NaffdriftError("A line's `errors` are relative, and at most 0.25 together.")
+        name = self.name or f"{period:g} kyr"
+        set_fields(self, period_kyr=period, name=name, band=self.band or name)
+        set_fields(self, amplitude=amplitude, errors=FrozenMap(errors))
 
 
 # To a type checker, "*_: Any, **options: Any" stands for whatever options a function declares.
@@ -184,6 +241,23 @@ class Reader(Protocol):
     def __call__(self, path: Path, /, *_: Any, **options: Any) -> Samples | Problem | None: ...
 
 
+class CycleSource(Protocol):
+    """The type of ``cycles(age_ka)``, which gives the known lines that date a record of that age.
+
+    The hook ``naffdrift_cycles`` returns such functions by name.
+
+    Examples
+    --------
+    >>> from naffdrift.core import KnownLine
+    >>> def solar(age_ka):
+    ...     return [KnownLine("88yr", "Gleissberg"), KnownLine("208yr", "de Vries")]
+    >>> [line.period_kyr for line in solar(5.0)]
+    [0.088, 0.208]
+    """
+
+    def __call__(self, age_ka: float, /) -> Iterable[KnownLine]: ...
+
+
 @hookspec
 def naffdrift_samplers() -> Mapping[str, Sampler]:  # type: ignore[empty-body]
     """Frequency samplers, by name."""
@@ -216,3 +290,8 @@ def naffdrift_readers() -> Mapping[str, Reader]:  # type: ignore[empty-body]
 @hookspec
 def naffdrift_solutions() -> Mapping[str, SolutionProvider]:  # type: ignore[empty-body]
     """Astronomical solutions, and formats of their files, by name."""
+
+
+@hookspec
+def naffdrift_cycles() -> Mapping[str, CycleSource]:  # type: ignore[empty-body]
+    """Sets of known lines for age models, by name."""

@@ -19,6 +19,7 @@ from .atomic_files import (
 from .checks import one_number, positive_count
 from .foreign_arrays import has_astropy_unit, in_unit, signal_unit, with_nan
 from .immutable import set_fields
+from .pipes import as_file
 from .progress import INTERRUPTED, no_progress
 from .protected_files import check_output, protect_samples, protecting, same_file
 from .spreadsheets import write_csv
@@ -26,6 +27,7 @@ from .spreadsheets import write_csv
 __all__ = [
     "INTERRUPTED",
     "Array",
+    "as_file",
     "check_output",
     "check_replaceable",
     "check_writable",

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from ...core import NaffdriftError, NaffdriftWarning, Samples
+from ...core import NaffdriftError, Samples
 from ..tables.columns import table_samples
 from ..tables.file_reading import checksum
-from ..tables.text.reading import read_table
-from ..tables.text.text_table import TextTable
+from ..tables.text.reading import read_table, without_remarks
 from ..tables.time_column import Choice, Column, Polar
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -51,13 +49,4 @@ def read_text_table(
         day_first=day_first,
     )
     choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end, sigma)
-    return table_samples(_without_remarks(found), choice, checksum([path]))
-
-
-def _without_remarks(table: TextTable) -> TextTable:
-    if not table.remarks:
-        return table
-    more = f" and {len(table.remarks) - 1:,} more" if len(table.remarks) > 1 else ""
-    message = f"{table.name}: no number is on line {min(table.remarks)}{more}, which was skipped."
-    warnings.warn(message, NaffdriftWarning, stacklevel=2)
-    return table.take([row for row, line in enumerate(table.lines) if line not in table.remarks])
+    return table_samples(without_remarks(found), choice, checksum([path]))

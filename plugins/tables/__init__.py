@@ -4,6 +4,7 @@ Start at ``table``, the interface. ``text_table`` and ``array_table`` implement 
 ``columns`` turns one into samples.
 """
 
+from .core_table import CoreTable, read_core
 from .file_reading import read_text
 
-__all__ = ["read_text"]
+__all__ = ["CoreTable", "read_core", "read_text"]

@@ -28,6 +28,8 @@ SOURCES = (
     _KERNEL.parent / "noise" / "descent.py",
     _KERNEL.parent / "noise" / "priors.py",
     _KERNEL.parents[1] / "model" / "samples.py",
+    _KERNEL.parents[1] / "ages" / "counting" / "kalman.py",
+    _KERNEL.parents[1] / "ages" / "counting" / "particles.py",
 )
 """Every file whose functions or constants are compiled in."""
 # A process that has been suspended while it compiles must not hold up the others for ever.

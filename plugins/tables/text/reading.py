@@ -172,3 +172,12 @@ def _cells(page: Page, found: Found, decimal: str | None) -> TextTable:
 
 def _warn(message: str) -> None:
     warnings.warn(message, NaffdriftWarning, stacklevel=4)
+
+
+def without_remarks(table: TextTable) -> TextTable:
+    if not table.remarks:
+        return table
+    more = f" and {len(table.remarks) - 1:,} more" if len(table.remarks) > 1 else ""
+    message = f"{table.name}: no number is on line {min(table.remarks)}{more}, which was skipped."
+    warnings.warn(message, NaffdriftWarning, stacklevel=2)
+    return table.take([row for row, line in enumerate(table.lines) if line not in table.remarks])

@@ -1,10 +1,11 @@
-"""Registers the solutions that are shipped as entries of the catalogue."""
+"""Registers the solutions that are shipped as entries of the catalogue, and Earth's cycles."""
 
 from __future__ import annotations
 
-from ...catalog import Catalog
-from ...core import Solution, SolutionProvider, hookimpl
-from .stored import stored_solution
+from ..catalog import Catalog
+from ..core import CycleSource, Solution, SolutionProvider, hookimpl
+from .cycles import milankovitch_lines
+from .solutions.stored import stored_solution
 
 _SHIPPED = {
     "la2004": "Earth in La2004, with the z3 and zeta3 that its tables lack.",
@@ -26,3 +27,8 @@ def _provider(name: str, summary: str) -> SolutionProvider:
 @hookimpl
 def naffdrift_solutions() -> dict[str, SolutionProvider]:
     return {name: _provider(name, summary) for name, summary in _SHIPPED.items()}
+
+
+@hookimpl
+def naffdrift_cycles() -> dict[str, CycleSource]:
+    return {"milankovitch": milankovitch_lines}

@@ -1,0 +1,89 @@
+"""An age model as rows, and in a few lines of text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.support import Array
+from .lookups import as_rows
+from .tables import chosen_format, write_rows
+
+if TYPE_CHECKING:
+    from ...core import AgeModel
+
+_NAMES = {"p": "Precession rate", "day": "Length of day"}
+
+
+def write_ages(
+    model: AgeModel, places: Array | None, output_format: str | None, output: Path | None
+) -> None:
+    from ...core.ages import age_columns
+
+    columns = age_columns(model, places)
+    if chosen_format(output_format, output) == "table":
+        for name, digits in (
+            ("age_error_ka", 2),
+            ("rate_cm_per_kyr", 4),
+            ("rate_error_cm_per_kyr", 2),
+        ):
+            columns[name][:] = [float(f"{value:.{digits}g}") for value in columns[name]]
+    caption = "Floating ages: only their differences are measured" * (
+        model.is_floating and model.is_significant
+    )
+    write_rows([*columns], as_rows([columns.values()]), output_format, output, caption)
+
+
+def write_ensemble(model: AgeModel, places: Array | None, count: int, path: Path) -> None:
+    places = model.depth_m if places is None else places
+    numbers = np.ones(len(places), int)
+    blocks = ([numbers * n, places, ages] for n, ages in enumerate(model.draw(places, count), 1))
+    columns = ["draw", "height_m" if model.heights else "depth_m", "age_ka"]
+    write_rows(columns, as_rows(blocks), "json" if path.suffix.lower() == ".json" else "csv", path)
+
+
+def summary(model: AgeModel, spans: Iterable[Array]) -> list[str]:
+    lines = [
+        *filter(None, [model.source.description]),
+        f"False alarm against red noise: {model.false_alarm:.2g}.",
+    ]
+    if not model.is_significant:
+        return [*lines, "That is not significant, so there are no ages."]
+    for top, bottom in (model.depth_m[[0, -1]], *spans):
+        kyr, error = model.duration(top, bottom)
+        crosses = any(min(top, bottom) <= depth <= max(top, bottom) for depth in model.hiatuses)
+        time = f"at least {kyr:.5g}" if math.isinf(error) else _with_error(kyr, error)
+        rate = f", at {100 * abs(bottom - top) / kyr:.3g} cm/kyr" if kyr and not crosses else ""
+        lines.append(f"From {top:.10g} to {bottom:.10g} m: {time} kyr{rate}.")
+    lines += [
+        f"The hiatus at {depth:.10g} m: {_with_error(kyr, error)} kyr."
+        for depth, (kyr, error) in model.hiatuses.items()
+        if math.isfinite(error)
+    ]
+    shares = (
+        f"{band.replace('_', ' ')} {share:.0%}" for band, share in model.band_variances.items()
+    )
+    lines.append(f"Share of the variance: {', '.join(shares)}.")
+    for name, found in model.estimates.items():
+        value = f"{_with_error(found.value, found.error)} {found.unit or 'standard deviations'}"
+        prior = _with_error(found.prior, found.prior_error)
+        verdict = (
+            f"from a prior of {prior}"
+            if found.is_measured
+            else f"but the record adds little to the prior, {prior}"
+        )
+        lines.append(f"{_NAMES.get(name, name)}: {value}, {verdict}.")
+    if model.is_floating:
+        lines.append(
+            "The ages float, since no --date ties them. Only their differences are measured."
+        )
+    return lines
+
+
+def _with_error(value: float, error: float) -> str:
+    decimals = min(max(1 - math.floor(math.log10(error)), 0), 6) if error > 0 else 3
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"

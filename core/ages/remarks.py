@@ -1,0 +1,60 @@
+"""What a user must be told of an age model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from .ensemble import Histories
+from .result import AgeModel
+
+# A mean rate is at the edge of the range if its logarithm is this near, or beyond.
+_EDGE = 0.1
+# Another mean rate is named if its logarithm differs by this, and it has this share of the draws.
+_OTHER_RATE, _WORTH_NAMING = 0.3, 0.02
+
+
+def _range(levels: tuple[float, float]) -> str:
+    return "{:.3g} to {:.3g} cm/kyr".format(*100 * np.exp(-np.array(levels[::-1])))
+
+
+def too_weak(false_alarm: float, levels: tuple[float, float]) -> str:
+    return (
+        f"The cycles are too weak to give ages. Their false alarm against red noise is "
+        f"{false_alarm:.2g}, at mean rates of {_range(levels)}."
+    )
+
+
+def remarks(
+    model: AgeModel, histories: Histories, levels: tuple[float, float], misses: Mapping[int, float]
+) -> Iterator[str]:
+    rates = 100 * np.ptp(model.knots[0]) / np.ptp(histories.times, axis=1)
+    rate = float(np.median(rates[histories.owners == histories.owner]))
+    if not levels[0] + _EDGE < math.log(100 / rate) < levels[1] - _EDGE:
+        yield (
+            f"The best mean rate, {rate:.3g} cm/kyr, is at or beyond the edge of the range that "
+            f"was searched, {_range(levels)}. A better one may lie outside it: widen `rates=`."
+        )
+    if (is_other := np.abs(np.log(rates / rate)) > _OTHER_RATE).mean() >= _WORTH_NAMING:
+        yield (
+            f"The cycles could also be read at another mean rate, such as "
+            f"{np.quantile(rates[is_other], 0.5, method='nearest'):.2g} cm/kyr in place of "
+            f"{rate:.2g}, with a chance of {is_other.mean():.0%}. The errors cover both. `rates=` "
+            "or `dates=` can rule it out."
+        )
+    for number, miss in sorted(misses.items()):
+        depth, age, error = model.dates[number]
+        yield (
+            f"The cycles contradict the date at {depth:.10g} m, {age:.10g} ± {error:g} ka: it is "
+            f"{abs(miss):.3g} kyr {'older' if miss > 0 else 'younger'} than they and the other "
+            "dates allow. Its error was widened by that much."
+        )
+    for depth, above, below in zip(model.hiatuses, model.is_tied, model.is_tied[1:], strict=False):
+        if not (above and below):
+            yield (
+                f"No dates measure the hiatus at {depth:.10g} m. It is given no time, and the ages "
+                f"on its {'older' if above else 'younger' if below else 'two'} side"
+                f"{'s' * (above == below)} have an infinite error. Durations within a section hold."
+            )
