@@ -24,7 +24,6 @@ from .hooks.specs import (
     Candidates,
     CycleSource,
     IndexFilter,
-    KnownLine,
     Problem,
     Reader,
     Sampler,
@@ -35,6 +34,7 @@ from .model.accuracy import Accuracy
 from .model.combinations import index_of
 from .model.drift import Drift, FrequencySamples
 from .model.fundamental import Fundamental
+from .model.known_line import KnownLine
 from .model.lattice import index_vectors, simplest_vectors
 from .model.piece import Piece, Term
 from .model.recipe import Recipe, Step

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..hooks.registry import registry
-from ..hooks.specs import KnownLine
+from ..model.known_line import KnownLine
 from ..model.time.conversion import as_length, typed_times
 from ..model.time.forms import is_bare
 from ..support.arrays import Array
@@ -31,7 +31,7 @@ from .result import AgeModel, Estimate
 
 # In units of the shortest period: the least and greatest duration that is sought, and the greatest
 # step between samples that is sought by default.
-_SHORTEST, _LONGEST, _WIDEST_STEP = 10.0, 5000.0, 0.8
+_SHORTEST, _LONGEST, _WIDEST_STEP = 10.0, 5000.0, 1.5
 _NODES_PER_KNOT, _MOST_KNOTS, _MOST_LEVELS = 3, 4000, 200
 # So many counts are drawn for dates to choose among.
 _COUNTS_FOR_DATES = 20 * MEMBERS

@@ -32,7 +32,8 @@ def remarks(
 ) -> Iterator[str]:
     rates = 100 * np.ptp(model.knots[0]) / np.ptp(histories.times, axis=1)
     rate = float(np.median(rates[histories.owners == histories.owner]))
-    if not levels[0] + _EDGE < math.log(100 / rate) < levels[1] - _EDGE:
+    edge = _EDGE * min(levels[1] - levels[0], 1)
+    if not levels[0] + edge < math.log(100 / rate) < levels[1] - edge:
         yield (
             f"The best mean rate, {rate:.3g} cm/kyr, is at or beyond the edge of the range that "
             f"was searched, {_range(levels)}. A better one may lie outside it: widen `rates=`."
@@ -47,14 +48,13 @@ def remarks(
     for number, miss in sorted(misses.items()):
         depth, age, error = model.dates[number]
         yield (
-            f"The cycles contradict the date at {depth:.10g} m, {age:.10g} ± {error:g} ka: it is "
+            f"The cycles contradict the date at {depth:.10g} m, {age:.7g} ± {error:g} ka: it is "
             f"{abs(miss):.3g} kyr {'older' if miss > 0 else 'younger'} than they and the other "
             "dates allow. Its error was widened by that much."
         )
-    for depth, above, below in zip(model.hiatuses, model.is_tied, model.is_tied[1:], strict=False):
-        if not (above and below):
+    for depth, (_, error) in model.hiatuses.items():
+        if math.isinf(error):
             yield (
                 f"No dates measure the hiatus at {depth:.10g} m. It is given no time, and the ages "
-                f"on its {'older' if above else 'younger' if below else 'two'} side"
-                f"{'s' * (above == below)} have an infinite error. Durations within a section hold."
+                "beyond it have an infinite error. Durations that do not cross it hold."
             )

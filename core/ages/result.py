@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..hooks.specs import KnownLine
 from ..model.display.astropy_tables import as_qtable
+from ..model.known_line import KnownLine
 from ..model.samples import Source
 from ..support.arrays import Array, rms
 from ..support.checks import positive_count

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...hooks.specs import KnownLine
+from ...model.known_line import KnownLine
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError
 

@@ -25,8 +25,23 @@ _EVIDENCE = 5.0
 # In nodes: the least width over which the variance is averaged.
 _NARROWEST = 4.0
 _ROUNDS = 2
+# The least white noise in a record that is tested, as a share of its variance over _QUICK nodes.
+_LEAST_WHITE, _QUICK = 0.02, 12
 # The order of the autoregression, and in nats the cost of each further parameter of the noise.
 _LONGEST_LAG, _COST = 8, 1.5
+
+
+def dithered(nodes: Nodes, random: np.random.Generator) -> Nodes:
+    """Raise the white noise of a very smooth record, so that how it was smoothed does not count."""
+    is_seen = nodes.counts > 0
+    values = nodes.values[is_seen]
+    # These are the variances of white noise that would have the same differences.
+    quick = np.mean((values[_QUICK:] - values[:-_QUICK]) ** 2) / 2
+    white = np.mean(np.diff(values, 4) ** 2) / 70
+    size = math.sqrt(max(_LEAST_WHITE * quick - white, 0))
+    return replace(
+        nodes, values=nodes.values + size * random.standard_normal(len(is_seen)) * is_seen
+    )
 
 
 def red_noise(nodes: Nodes, *, is_steady: bool) -> Fitted:

@@ -18,7 +18,7 @@ from ...support.progress import Progress
 from ..result import SIGNIFICANT
 from .cycles import Cycles
 from .nodes import Record, nodes_of
-from .null import false_alarm, red_noise, unexplained
+from .null import dithered, false_alarm, red_noise, unexplained
 from .particles import LANES
 from .paths import Fitted, Path, filtered, fitted_along, linearised, sampled
 from .process import Process, moods, with_cycles
@@ -34,6 +34,9 @@ _MOST_CANDIDATES = 4
 _TILES, _TILE_STEPS = (4, 12), 2400
 # In nats: the Occam factor of the bands' variances.
 _COST_OF_BANDS = 1.0
+# In nats per node: the most that a freer spectrum may gain. To gain more it must resonate, and is
+# then no red noise.
+_MOST_MISFIT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +103,9 @@ class Search:
         merged = int(2 ** (math.floor(2 * math.log2(most)) / 2) + 0.2)
         if (merged, is_steady) not in self._noises:
             nodes = nodes_of(record, record.step * (merged if merged > 1 else 0.5))
-            self._noises[merged, is_steady] = red_noise(nodes, is_steady=is_steady)
+            self._noises[merged, is_steady] = red_noise(
+                dithered(nodes, self.random) if is_steady else nodes, is_steady=is_steady
+            )
         noise = self._noises[merged, is_steady]
         process = with_cycles(noise.process, self.cycles, level)
         return (noise, process) if process else None
@@ -157,4 +162,5 @@ def _odds(evidence: float, noise: Fitted) -> float:
 def _beyond_the_noise(trial: _Trial) -> float:
     """Return the change in the log odds, if both accounts' noise may have any smooth spectrum."""
     own: Array = filtered(linearised(trial.process, trial.path))[0]
-    return min(unexplained(own) - unexplained(trial.noise.innovations), 0)
+    change = unexplained(own) - unexplained(trial.noise.innovations)
+    return float(np.clip(change, -_MOST_MISFIT * own.shape[1], 0))
