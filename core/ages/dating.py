@@ -14,6 +14,7 @@ from ..hooks.registry import registry
 from ..model.known_line import KnownLine
 from ..model.time.conversion import as_length, typed_times
 from ..model.time.forms import is_bare
+from ..model.time.units import split_number
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress
@@ -37,9 +38,14 @@ _NODES_PER_KNOT, _MOST_KNOTS, _MOST_LEVELS = 3, 4000, 200
 _COUNTS_FOR_DATES = 20 * MEMBERS
 
 
+def _lacks_unit(given: Any) -> bool:
+    number, unit = split_number(given) if isinstance(given, str) else (None, "")
+    return is_bare(given) or (number is not None and not unit)
+
+
 def age_ka(given: Any, what: str) -> float:
     """Return one epoch as an age in ka. A bare number is refused, since its unit is not known."""
-    if is_bare(given):
+    if _lacks_unit(given):
         raise NaffdriftError(
             f"Give {what} with its unit, such as '55Ma' or '800ka', not {given!r:.60}."
         )
@@ -56,9 +62,9 @@ def dated_levels(dates: Iterable[Any]) -> Array:
     rows = []
     for given in dates if np.iterable(dates) else [dates]:
         date = tuple(given) if np.iterable(given) and not isinstance(given, str) else given
-        if not isinstance(date, tuple) or len(date) != 3 or is_bare(date[2]):
+        if not isinstance(date, tuple) or len(date) != 3 or _lacks_unit(date[2]):
             raise NaffdriftError(
-                "Each of the `dates=` is a depth, an age and its error, such as "
+                "A date is a depth, an age and its error with its unit, such as "
                 f"(12.3, '55.9Ma', '20kyr'), not {date!r:.60}."
             )
         depth, error = in_metres(date[0], "dates' depths"), as_length(date[2], "yr", "date's error")

@@ -81,8 +81,6 @@ class AgeModel(ComparedByValue):
         What the fit said of its result.
     lines : tuple of KnownLine
         The lines, with their fitted periods.
-    source : Source
-        Where the record came from, and what to cite for the lines.
     dates : numpy.ndarray
         A row for each date: its depth in metres, its age in ka and its error.
     curves : numpy.ndarray
@@ -93,6 +91,8 @@ class AgeModel(ComparedByValue):
         A row for each member of the ensemble, of its ages at the knots less the best.
     is_tied : numpy.ndarray
         Whether each section between hiatuses has known ages.
+    source : Source
+        Where the record came from, and what to cite for the lines.
 
     Examples
     --------

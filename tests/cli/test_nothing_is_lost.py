@@ -39,6 +39,7 @@ REP = random_representation(0, time_unit="yr")
 # For each command that writes: arguments with which it runs, and the files that it then reads.
 RUNS = {
     "fit": ("in.csv --name new --recipe r.toml --catalog c.db", "in.csv r.toml c.db"),
+    "ages": ("in.csv --age 9Ma --catalog c.db", "in.csv c.db"),
     "naff": ("in.csv", "in.csv"),
     "evolutive": ("in.csv --fit a --catalog c.db", "in.csv c.db"),
     "map": ("la2004 --vary a=1,2 --option folder=in.csv", "in.csv"),

@@ -1,12 +1,15 @@
 """Generated sediment cores of known ages, and records of noise alone."""
 
+import functools
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
-from naffdrift import Earth
+from naffdrift import Earth, age_model
+from naffdrift.plugins.tables import read_core
 
 ELEMENTS = ("eccentricity", "obliquity_deg", "climatic_precession")
 
@@ -108,3 +111,45 @@ def noise_core(seed):
     count = rng.integers(300, 1200)
     is_kept = rng.random(count) > rng.choice([0, 0.2])
     return kind, (np.arange(count) * 0.05)[is_kept], NOISES[kind](rng, count)[is_kept]
+
+
+def misses(core, model):
+    """Return the rms error of the ages in kyr, and the misses of three durations in their errors.
+
+    The durations are those of the whole core, of its middle half, and of a tenth of it.
+    """
+    count, scores = len(core.depth), []
+    for first, last in (0, count - 1), (count // 4, 3 * count // 4), (count // 2, 6 * count // 10):
+        kyr, error = model.duration(core.depth[first], core.depth[last])
+        scores.append((kyr - core.age_ka[last] + core.age_ka[first]) / error)
+    return np.std(np.asarray(model.ages(core.depth)["age_ka"]) - core.age_ka), *scores
+
+
+# The file under the reference data, and its rough age.
+RECORDS = {
+    "ETP": ("cores/ETP.txt", "2Ma"),
+    "ODP926": ("cores/ODP926.txt", "8Ma"),
+    "ODP1260": ("cores/ODP1260.txt", "43Ma"),
+    "ODP1262": ("records/ODP1262.csv", "55Ma"),
+    "Xiamaling": ("cores/Xiamaling-CuAl.txt", "1.4Ga"),
+    "Guandao": ("cores/Guandao.txt", "245Ma"),
+}
+
+
+def published(folder, name):
+    """Return a published record, with the ages of its reference if it has any."""
+    table, reference = read_core(folder / RECORDS[name][0]), folder / f"cores/{name}_ages.txt"
+    if not reference.exists():
+        return Core(table.metres, table.proxy, None)
+    depths, ages = np.genfromtxt(reference, delimiter=",", skip_header=1, usecols=(0, 1)).T
+    return Core(table.metres, table.proxy, 1000 * np.interp(table.metres, depths, ages))
+
+
+@functools.cache
+def small_model(**options):
+    """A quick core of 300 samples, and its model."""
+    core = plain_core(1, 0.4, 300)
+    with warnings.catch_warnings(action="ignore"):
+        return core, age_model(
+            core.depth, core.proxy, **{"age": core.rough_age, "rates": (1, 4), **options}
+        )

@@ -16,6 +16,8 @@ CORE = Path(caching.__file__).parents[2]
 KERNEL = "spectral/kernel"
 COPIED = [f"{KERNEL}/{name}.py" for name in ("caching", "compiling", "interrupts")]
 WRITTEN = {
+    "ages/counting/kalman.py": "",
+    "ages/counting/particles.py": "",
     "model/samples.py": "",
     "spectral/tones.py": "",
     "spectral/noise/descent.py": "",
