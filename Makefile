@@ -51,6 +51,7 @@ benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python benchmarks/automatic.py
 	$(BIN)/python benchmarks/wandering.py
 	$(BIN)/python benchmarks/look_alikes.py
+	$(BIN)/python benchmarks/ages.py
 	$(BIN)/python benchmarks/compactness.py docs/images/compactness.png
 
 $(BIN)/python:

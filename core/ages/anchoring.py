@@ -129,3 +129,46 @@ def _spread(offsets: Array, dated: Array, groups: Array, random: np.random.Gener
         shares = np.sort(random.random((len(offsets), len(between))))
         found[:, between] = found[:, [above]] + shares * (found[:, [below]] - found[:, [above]])
     return found[:, groups]
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    histories: Histories
+    depths: Array
+    """The knots, with each hiatus twice."""
+    ages: Array
+    """A row for each member. If they float, each one's first section has a mean age of 0."""
+    is_tied: Array
+    misses: dict[int, float]
+    """Those of the contradicted dates, by number."""
+
+
+def ensemble_of(
+    pool: Sequence[Counts], knots: Array, hiatuses: Array, dated: Array, random: np.random.Generator
+) -> Ensemble:
+    """Draw the ages. ``dated`` has rows of depth, age and error, and each such depth is a knot."""
+    misses: dict[int, float] = {}
+    if len(dated):
+        depths, ages, errors = dated.T
+        dates = Dates(
+            np.searchsorted(knots, depths), ages, errors, np.searchsorted(hiatuses, depths)
+        )
+        histories, offsets, misses = anchored(pool, dates, len(hiatuses) + 1, random)
+    else:
+        weights = np.array([np.full(len(counts.is_taken), counts.weight) for counts in pool])
+        histories, first = (
+            drawn(pool, *picked(weights, random)),
+            knots <= hiatuses.min(initial=np.inf),
+        )
+        offsets = np.full((len(histories.times), len(hiatuses) + 1), np.nan)
+        offsets[:, 0] = -np.trapezoid(histories.times[:, first], knots[first]) / np.ptp(
+            knots[first]
+        )
+    is_tied = ~np.isnan(offsets[0])
+    doubled = np.sort([*range(len(knots)), *np.searchsorted(knots, hiatuses)])
+    # A section that is not tied follows on from the nearest that is.
+    sections = np.clip(
+        np.cumsum(np.diff(doubled, prepend=-1) == 0), *np.flatnonzero(is_tied)[[0, -1]]
+    )
+    ages = np.maximum.accumulate(histories.times[:, doubled] + offsets[:, sections], axis=1)
+    return Ensemble(histories, knots[doubled], ages, is_tied, misses)

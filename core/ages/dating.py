@@ -18,14 +18,14 @@ from ..model.time.units import split_number
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress
-from .anchoring import Dates, anchored
+from .anchoring import ensemble_of
 from .cleaning import record_of
 from .counting.cycles import Cycles
 from .counting.nodes import Record
 from .counting.paths import line_values
 from .counting.search import Search
 from .counting.settling import Candidate
-from .ensemble import MEMBERS, Histories, counts_of, drawn, picked
+from .ensemble import MEMBERS, counts_of
 from .lengths import as_rates, in_metres
 from .remarks import remarks, too_weak
 from .result import AgeModel, Estimate
@@ -137,9 +137,30 @@ def date_record(
     if not candidates:
         return replace(model, warnings=(*notes, too_weak(false_alarm, levels)))
     progress("Drawing the ensemble", 0, None)
-    model, histories, misses = _with_ages(model, record, candidates, request.rough_age_ka, random)
-    model = _with_fit(model, candidates[histories.owner], histories, cycles)
-    return replace(model, warnings=(*notes, *remarks(model, histories, levels, misses)))
+    knots = _knots(
+        candidates[0].path.nodes.depths, np.unique([*record.ends, *hiatuses, *dates[:, 0]])
+    )
+    size = MEMBERS if model.is_floating else _COUNTS_FOR_DATES
+    pools = zip(
+        *(counts_of(candidate, knots, size, random) for candidate in candidates), strict=True
+    )
+    likely, wide = (ensemble_of(pool, knots, hiatuses, dates, random) for pool in pools)
+    # The best ages are the mean at the likeliest mean rate. One between two would fit nothing.
+    owner = int(np.bincount(likely.histories.owners).argmax())
+    best, shifts = (
+        each[likely.histories.owners == owner].mean(axis=0)
+        for each in (likely.ages, likely.histories.shifts)
+    )
+    # Floating ages are centred on the rough age, unless the top would then be in the future.
+    origin = max(request.rough_age_ka - (best[0] + best[-1]) / 2, -best[0]) * model.is_floating
+    model = replace(
+        _with_fit(model, candidates[owner], shifts, wide.histories.shifts, cycles),
+        contradicted_m=tuple(model.dates[sorted(wide.misses), 0].tolist()),
+        knots=np.array([sign * wide.depths, best + origin]),
+        deviations=wide.ages - best,
+        is_tied=wide.is_tied,
+    )
+    return replace(model, warnings=(*notes, *remarks(model, wide, levels)))
 
 
 def _check_levels(dates: Array, hiatuses: Array) -> None:
@@ -170,80 +191,23 @@ def _levels(record: Record, cycles: Cycles, rates: Any) -> tuple[float, float]:
     return max(fastest, low - 1), min(slowest, high)
 
 
-def _with_ages(
-    model: AgeModel,
-    record: Record,
-    candidates: list[Candidate],
-    rough_age_ka: float,
-    random: np.random.Generator,
-) -> tuple[AgeModel, Histories, dict[int, float]]:
-    """Add the ensemble. Also return its histories, and the miss of each contradicted date."""
-    sign, hiatuses = -1 if model.heights else 1, record.hiatuses
-    dated, nodes = sign * model.dates[:, 0], candidates[0].path.nodes.depths
-    spacing = max(_NODES_PER_KNOT, math.ceil(len(nodes) / _MOST_KNOTS))
-    knots = _knots(nodes[::spacing], np.unique([*record.ends, *hiatuses, *dated]))
-    size = MEMBERS if model.is_floating else _COUNTS_FOR_DATES
-    pool = [counts_of(candidate, knots, size, random) for candidate in candidates]
-    misses: dict[int, float] = {}
-    if model.is_floating:
-        weights = np.array([np.full(size, counts.weight) for counts in pool])
-        histories = drawn(pool, *picked(weights, random))
-        offsets = _floating(histories, knots, hiatuses, rough_age_ka)
-    else:
-        dates = Dates(
-            np.searchsorted(knots, dated),
-            model.dates[:, 1],
-            model.dates[:, 2],
-            np.searchsorted(hiatuses, dated),
-        )
-        histories, offsets, misses = anchored(pool, dates, len(hiatuses) + 1, random)
-    is_tied = ~np.isnan(offsets[0])
-    doubled = np.sort([*range(len(knots)), *np.searchsorted(knots, hiatuses)])
-    # A section that is not tied follows on from the nearest that is.
-    sections = np.clip(
-        np.cumsum(np.diff(doubled, prepend=-1) == 0), *np.flatnonzero(is_tied)[[0, -1]]
-    )
-    ages = np.maximum.accumulate(histories.times[:, doubled] + offsets[:, sections], axis=1)
-    best = histories.centre(ages)
-    model = replace(
-        model,
-        contradicted_m=tuple(model.dates[sorted(misses), 0].tolist()),
-        knots=np.array([sign * knots[doubled], best]),
-        deviations=ages - best,
-        is_tied=is_tied,
-    )
-    return model, histories, misses
-
-
-def _knots(usual: Array, needed: Array) -> Array:
-    """Join two sets of depths. A usual one is dropped if it would leave a sliver beside another."""
+def _knots(nodes: Array, needed: Array) -> Array:
+    """Return the needed depths, and every few nodes that leave no sliver beside those."""
+    usual = nodes[:: max(_NODES_PER_KNOT, math.ceil(len(nodes) / _MOST_KNOTS))]
     after = np.clip(np.searchsorted(needed, usual), 1, len(needed) - 1)
     distances = np.minimum(usual - needed[after - 1], needed[after] - usual)
     return np.union1d(usual[distances > np.median(np.diff(usual)) / 3], needed)
 
 
-def _floating(histories: Histories, knots: Array, hiatuses: Array, rough_age_ka: float) -> Array:
-    """Return offsets by which each history's first section has the same mean age.
-
-    The best history is centred on the rough age, unless its top would then be in the future.
-    """
-    times, first = histories.times, knots <= hiatuses.min(initial=np.inf)
-    means = np.trapezoid(times[:, first], knots[first]) / np.ptp(knots[first])
-    offsets = np.full((len(times), len(hiatuses) + 1), np.nan)
-    offsets[:, 0] = (
-        max(rough_age_ka - histories.centre(times[:, -1]) / 2, 0) + histories.centre(means) - means
-    )
-    return offsets
-
-
-def _with_fit(model: AgeModel, best: Candidate, histories: Histories, cycles: Cycles) -> AgeModel:
+def _with_fit(
+    model: AgeModel, best: Candidate, shifts: Array, drawn_shifts: Array, cycles: Cycles
+) -> AgeModel:
     """Add the fitted curve, the bands' variances, the periods and the sources of error."""
     sign, values = -1 if model.heights else 1, model.curves[1]
     parts = line_values(best.process, best.path, sign * model.curves[0])
     # A band's covariance with the record estimates its variance without the fit's shrinkage.
     shares = np.bincount(cycles.bands, values @ parts) / (values @ values)
-    shifts = histories.centre(histories.shifts)
-    errors = np.sqrt(np.mean((histories.shifts - shifts) ** 2, axis=0))
+    errors = np.sqrt(np.mean((drawn_shifts - shifts) ** 2, axis=0))
     periods = math.tau / cycles.frequencies(shifts)
     return replace(
         model,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,12 @@ from .counting.settling import Candidate
 MEMBERS = 1000
 """The size of the ensemble."""
 
-# The recounts' log evidence is divided by this. Their list is never whole, and Laplace's
-# approximation favours the best path, so with 1 two errors hold a duration too seldom.
-_TEMPERATURE = 2.0
+# For the errors, the recounts' log evidence is divided by the first of these at which they hold all
+# that the particles found, or else by the last. Their list is never whole, and Laplace's
+# approximation favours the best path, so with 1 two errors would hold a duration too seldom.
+_TEMPERATURES = (2.5, 4.0, 6.0)
+# For the best ages it is divided by this.
+_LEAST_TEMPERATURE = 1.5
 # Shocks are drawn for this many nodes at a time.
 _NODES_AT_ONCE = 64
 
@@ -50,7 +53,10 @@ class Counts:
         return np.asarray(self.times[knots] + self.is_taken @ (self.recounts @ is_above))
 
 
-def counts_of(candidate: Candidate, knots: Array, size: int, random: np.random.Generator) -> Counts:
+def counts_of(
+    candidate: Candidate, knots: Array, size: int, random: np.random.Generator
+) -> tuple[Counts, Counts]:
+    """Return the counts for the best ages, and wider ones for the errors."""
     from scipy.sparse import coo_array, vstack
 
     best, recounts = candidate.path, candidate.recounts
@@ -62,12 +68,18 @@ def counts_of(candidate: Candidate, knots: Array, size: int, random: np.random.G
     for each in recounts:
         lapses = np.pad(each.lapses, (each.start, len(best.lapses) - each.stop))
         rows.append(coo_array(np.diff(at_knots(lapses), prepend=0)[None]))
-    gains = np.minimum([each.gain for each in recounts], 0) / _TEMPERATURE
-    is_taken, total = chosen(recounts, gains, random.random((len(recounts), size)))
+    gains, chances = (
+        np.minimum([each.gain for each in recounts], 0),
+        random.random((len(recounts), size)),
+    )
+    for temperature in _TEMPERATURES:
+        is_taken, total = chosen(recounts, gains / temperature, chances)
+        if candidate.odds + total >= candidate.sampled_odds:
+            break
     slowness, shifts = _gaussian_errors(candidate.process, best, MEMBERS // 2, random)
     errors = np.array([at_knots(best.lapses * each) for each in slowness.T])
-    return Counts(
-        max(candidate.odds + total, candidate.sampled_odds),
+    wide = Counts(
+        candidate.sampled_odds,
         best,
         at_knots(best.lapses),
         is_taken.T,
@@ -76,6 +88,7 @@ def counts_of(candidate: Candidate, knots: Array, size: int, random: np.random.G
         np.vstack([errors, -errors]),
         np.vstack([shifts.T, -shifts.T]),
     )
+    return replace(wide, is_taken=chosen(recounts, gains / _LEAST_TEMPERATURE, chances)[0].T), wide
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,14 +99,6 @@ class Histories:
     """The number of each member's mean rate."""
     times: Array
     shifts: Array
-
-    @property
-    def owner(self) -> int:
-        return int(np.bincount(self.owners).argmax())
-
-    def centre(self, values: Array) -> Array:
-        """Return the mean over the members of the likeliest mean rate."""
-        return np.asarray(values[self.owners == self.owner].mean(axis=0))
 
 
 def picked(weights: Array, random: np.random.Generator) -> tuple[Array, Array]:

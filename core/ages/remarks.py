@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from .ensemble import Histories
+from .anchoring import Ensemble
 from .result import AgeModel
 
 # A mean rate is at the edge of the range if its logarithm is this near, or beyond.
@@ -27,11 +27,12 @@ def too_weak(false_alarm: float, levels: tuple[float, float]) -> str:
     )
 
 
-def remarks(
-    model: AgeModel, histories: Histories, levels: tuple[float, float], misses: Mapping[int, float]
-) -> Iterator[str]:
-    rates = 100 * np.ptp(model.knots[0]) / np.ptp(histories.times, axis=1)
-    rate = float(np.median(rates[histories.owners == histories.owner]))
+def remarks(model: AgeModel, ensemble: Ensemble, levels: tuple[float, float]) -> Iterator[str]:
+    length, lapses = np.ptp(model.knots[0]), np.diff(model.knots[1])[np.diff(model.knots[0]) != 0]
+    rate, rates = (
+        100 * length / lapses.sum(),
+        100 * length / np.ptp(ensemble.histories.times, axis=1),
+    )
     edge = _EDGE * min(levels[1] - levels[0], 1)
     if not levels[0] + edge < math.log(100 / rate) < levels[1] - edge:
         yield (
@@ -45,7 +46,7 @@ def remarks(
             f"{rate:.2g}, with a chance of {is_other.mean():.0%}. The errors cover both. `rates=` "
             "or `dates=` can rule it out."
         )
-    for number, miss in sorted(misses.items()):
+    for number, miss in sorted(ensemble.misses.items()):
         depth, age, error = model.dates[number]
         yield (
             f"The cycles contradict the date at {depth:.10g} m, {age:.7g} ± {error:g} ka: it is "

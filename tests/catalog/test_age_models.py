@@ -19,7 +19,8 @@ def with_everything():
 
 def test_a_model_comes_back_whole_and_is_removed_whole(catalog, url):
     model = with_everything()
-    assert model.contradicted_m and model.warnings
+    assert model.contradicted_m
+    assert model.warnings
     catalog.add("site", model, tags="core")
     assert Catalog(url).age_model("site") == model
     depths = model.depth_m[::7]

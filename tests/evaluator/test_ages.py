@@ -32,18 +32,22 @@ def test_a_core_is_dated_with_nothing_chosen_but_its_rough_age():
         core.depth, core.proxy, age=core.rough_age, progress=lambda s, *_: stages.add(s)
     )
     rms, *scores = misses(core, model)
-    assert rms < 4 and np.abs(scores).max() < 4 and model.false_alarm < 1e-10
+    assert rms < 4
+    assert np.abs(scores).max() < 4
+    assert model.false_alarm < 1e-10
     table = model.ages()
     assert table.colnames[:4] == ["depth_m", "age_ka", "age_error_ka", "rate_cm_per_kyr"]
     rate_misses = table["rate_cm_per_kyr"].value - 100 * np.gradient(core.depth, core.age_ka)
     assert np.mean(np.abs(rate_misses) < 2 * table["rate_error_cm_per_kyr"].value) > 0.85
     assert sum(model.band_variances.values()) == pytest.approx(0.5, abs=0.1)
-    assert len(stages) == 4 and model.warnings == ()
+    assert len(stages) == 4
+    assert model.warnings == ()
 
 
 def test_floating_ages_are_centred_on_the_rough_age_and_never_in_the_future():
     _, model = small_model()
-    assert model.is_floating and model.ages().meta["floating"]
+    assert model.is_floating
+    assert model.ages().meta["floating"]
     assert np.mean(model.ages(CORE.depth[[0, -1]])["age_ka"]) == pytest.approx(
         1000 * float(CORE.rough_age[:-2])
     )
@@ -54,7 +58,8 @@ def test_the_ensemble_has_the_stated_errors_and_goes_to_earth():
     _, model = small_model()
     depths = CORE.depth[::30]
     draws, table = model.draw(depths), model.ages(depths)
-    assert draws.shape == (1000, 10) and (np.diff(draws) > 0).all()
+    assert draws.shape == (1000, 10)
+    assert (np.diff(draws) > 0).all()
     assert np.sqrt(np.mean((draws - table["age_ka"].data) ** 2, axis=0)) == pytest.approx(
         table["age_error_ka"].data, rel=1e-3
     )
@@ -107,8 +112,11 @@ def test_noise_gets_no_ages(kind):
     }[kind]
     with pytest.warns(NaffdriftWarning, match="too weak to give ages"):
         model = fitted(np.arange(400) * 0.05, noise, dates=[(1, "9Ma", "1kyr")])
-    assert model.false_alarm > 0.05 and not model.is_significant and "no ages" in repr(model)
-    assert np.isnan([*model.ages([3])[0]][1:3]).all() and np.isnan(model.duration(1, 2)).all()
+    assert model.false_alarm > 0.05
+    assert not model.is_significant
+    assert "no ages" in repr(model)
+    assert np.isnan([*model.ages([3])[0]][1:3]).all()
+    assert np.isnan(model.duration(1, 2)).all()
     assert np.isnan(model.draw([1, 2], 3)).all()
     assert not model.estimates["p"].is_measured
 
@@ -127,7 +135,8 @@ def test_dates_anchor_the_ages_and_a_wrong_one_is_named():
             dates=[date(10), date(100), date(150, miss=90), date(290)],
         )
     table = model.ages(CORE.depth[10:])
-    assert model.contradicted_m == (7.5,) and not model.is_floating
+    assert model.contradicted_m == (7.5,)
+    assert not model.is_floating
     assert (np.abs(table["age_ka"] - CORE.age_ka[10:]) < 3 * table["age_error_ka"]).all()
     assert np.median(table["age_error_ka"]) < 5
 
@@ -166,7 +175,8 @@ def test_the_precession_rate_of_deep_time_is_recovered(p):
         depth, standard(signal) + 0.5 * rng.normal(size=500), age="1.4Ga", rates=(0.3, 1)
     )
     rate, day = model.estimates["p"], model.estimates["day"]
-    assert abs(rate.value - p) < 3 * rate.error < 4.5 and rate.is_measured
+    assert abs(rate.value - p) < 3 * rate.error < 4.5
+    assert rate.is_measured
     # Farhat et al. (2022) give these days at those rates.
     assert day.value == pytest.approx({77: 19.6, 95: 17.9}[p], abs=0.3)
     assert "Farhat" in model.source.citation
@@ -186,7 +196,8 @@ def solar(age_ka):
     return [KnownLine(f"{years}yr", band="sun") for years in (88, 208, 350)]
 
 
-def test_a_user_or_a_plugin_gives_other_lines(own_registry):
+@pytest.mark.usefixtures("own_registry")
+def test_a_user_or_a_plugin_gives_other_lines():
     rng, depth = np.random.default_rng(0), np.arange(400) * 0.01
     t = depth + 0.1 * np.sin(2 * depth)
     proxy = np.cos(2 * np.pi * t[:, None] / [0.088, 0.208, 0.35]).sum(axis=1) + 0.6 * rng.normal(
@@ -195,10 +206,11 @@ def test_a_user_or_a_plugin_gives_other_lines(own_registry):
     register_plugin(offering("cycle", solar=solar, broken=lambda age_ka: [88]))
     model = age_model(depth, proxy, age="3ka", lines="solar", rates=(50, 200))
     assert np.std(model.ages()["age_ka"] - t) < 0.01
-    assert [*model.band_variances] == ["sun"] and not model.estimates
+    assert [*model.band_variances] == ["sun"]
+    assert not model.estimates
     by_periods = age_model(depth, proxy, lines=["88yr", 0.208, 350 * u.yr], rates=(50, 200))
     assert by_periods.duration(0, 3)[0] == pytest.approx(t[300], abs=0.02)
-    with pytest.raises(PluginError, match="'broken'.*must give only KnownLine"):
+    with pytest.raises(PluginError, match=r"'broken'.*must give only KnownLine"):
         age_model(depth, proxy, age="3ka", lines="broken")
 
 
@@ -238,7 +250,7 @@ def test_a_mistake_is_named(options, message):
 
 def test_a_depth_outside_the_record_is_refused():
     with pytest.raises(
-        NaffdriftError, match="15.1 m is outside the record, which runs from 0 to 14.95 m"
+        NaffdriftError, match=r"15.1 m is outside the record, which runs from 0 to 14.95 m"
     ):
         small_model()[1].ages([1, 15.1])
 
@@ -248,8 +260,10 @@ def test_most_cores_are_dated_within_their_errors():
     """The benchmark has the rates. These limits are far enough from them to hold at any seeds."""
     cores = [plain_core(seed) for seed in range(100, 116)]
     found = np.abs([misses(core, age_model(*core[:2], age=core.rough_age)) for core in cores])
-    assert np.sum(found[:, 0] < 10) >= 12 and np.median(found[:, 0]) < 3
-    assert np.mean(found[:, 1:] < 2) > 0.8 and np.median(found[:, 1:]) > 0.25
+    assert np.sum(found[:, 0] < 10) >= 12
+    assert np.median(found[:, 0]) < 3
+    assert np.mean(found[:, 1:] < 2) > 0.8
+    assert np.median(found[:, 1:]) > 0.25
 
 
 @pytest.mark.slow

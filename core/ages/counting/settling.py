@@ -14,7 +14,7 @@ from .recounts import RULED_OUT, Recount, recounted, recounts_of, slipped, splic
 
 SAME_RATE = 0.175
 """Mean rates whose logarithms are nearer than this are counts of the same cycles."""
-_RUNS, _MOST_ROUNDS, _MOST_REWEIGHED = 8, 4, 4
+_RUNS, _MOST_ROUNDS, _MOST_REWEIGHED = 12, 4, 4
 # In nats: a round that gains less than this is the last, and a splice must gain _A_GAIN.
 _SETTLED, _A_GAIN = 4.0, 0.3
 

@@ -20,7 +20,8 @@ def write(header, *columns, name="core.csv"):
 def test_the_command_gives_what_python_does_and_its_files_serve_other_commands(cli):
     write("Depth (cm),Ca", np.round(CORE.depth * 100), CORE.proxy)
     said = cli(
-        f"ages core.csv {FIT} --output ages.csv --ensemble draws.csv --draws 3 --name site --duration 500,10m --plot a.png"
+        f"ages core.csv {FIT} --output ages.csv --ensemble draws.csv --draws 3 "
+        "--name site --duration 500,10m --plot a.png"
     ).stdout
     model, table = Catalog().age_model("site"), np.genfromtxt("ages.csv", delimiter=",", names=True)
     assert table.dtype.names[:4] == ("depth_m", "age_ka", "age_error_ka", "rate_cm_per_kyr")
@@ -56,15 +57,19 @@ def test_heights_dates_and_a_hiatus(cli):
     assert [float(row[1]) for row in rows] == pytest.approx(
         CORE.age_ka[[40, 260]] + [0, 300], abs=8
     )
-    assert "The hiatus at 12.52 m: " in result.stderr and "float" not in result.stderr
+    assert "The hiatus at 12.52 m: " in result.stderr
+    assert "float" not in result.stderr
 
 
 def test_noise_leaves_the_ages_empty_and_stores_nothing(cli):
     write("depth,x", CORE.depth, np.random.default_rng(0).normal(size=300))
     result = cli(f"ages core.csv {FIT} --format csv --name site --ensemble e.csv --plot a.png")
     assert result.stdout.splitlines()[2] == "0.05,,,,"
-    assert "too weak" in result.stderr and "no model was stored" in result.stderr
-    assert "site" not in Catalog() and not Path("e.csv").exists() and Path("a.png").exists()
+    assert "too weak" in result.stderr
+    assert "no model was stored" in result.stderr
+    assert "site" not in Catalog()
+    assert not Path("e.csv").exists()
+    assert Path("a.png").exists()
 
 
 @pytest.mark.parametrize(
