@@ -40,6 +40,7 @@ figures: $(VENV)/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python tools/paper_figures.py build/figures
 	$(BIN)/python tools/overview_figure.py docs/images/overview.png
 	$(BIN)/python tools/cycles_figure.py docs/images/cycles.png
+	$(BIN)/python tools/ages_figure.py docs/images/ages.png
 	$(BIN)/python tools/page_figures.py docs/images
 	$(BIN)/python tools/calculator_figure.py docs/images/calculator.png
 

@@ -34,10 +34,10 @@ def cores(pool, first):
         found = np.abs(pool.starmap(scored, [(generator, first + n) for n in range(100)], 1))
         rms, scores = found[~np.isnan(found[:, 0]), 0], found[~np.isnan(found[:, 0]), 1:]
         print(
-            f"{generator.__name__}: of 100, {len(rms)} are significant and {np.sum(rms < 10)} within "
-            f"10 kyr rms (median {np.median(rms):.1f}). For the whole, a half and a tenth, two errors "
-            f"hold {np.mean(scores < 2, axis=0).round(2)}, and {np.sum(scores > 4, axis=0)} are over "
-            "four errors off.",
+            f"{generator.__name__}: of 100, {len(rms)} are significant and {np.sum(rms < 10)} "
+            f"within 10 kyr rms (median {np.median(rms):.1f}). For the whole, a half and a tenth, "
+            f"two errors hold {np.mean(scores < 2, axis=0).round(2)}, and "
+            f"{np.sum(scores > 4, axis=0)} are over four errors off.",
             flush=True,
         )
 
@@ -81,7 +81,8 @@ def described(folder, name, seed):
     (kyr, error), p = model.duration(*core.depth[[0, -1]]), model.estimates["p"]
     text = f"{name}, seed {seed}: false alarm {model.false_alarm:.1g}, {kyr:.0f} ± {error:.0f} kyr"
     if core.age_ka is None:
-        return f"{text}, {100 * np.ptp(core.depth) / kyr:.3f} cm/kyr, p = {p.value:.1f} ± {p.error:.1f}"
+        rate = 100 * np.ptp(core.depth) / kyr
+        return f"{text}, {rate:.3f} cm/kyr, p = {p.value:.1f} ± {p.error:.1f}"
     return f"{text} against {np.ptp(core.age_ka):.0f}, {misses(core, model)[0]:.1f} kyr rms"
 
 

@@ -35,7 +35,7 @@ class Nodes:
 
     @cached_property
     def step(self) -> float:
-        return float(np.median(np.diff(self.depths[self.counts > 0])))
+        return _usual(np.diff(self.depths[self.counts > 0]))
 
     @property
     def length(self) -> float:
@@ -61,7 +61,12 @@ class Record:
 
     @cached_property
     def step(self) -> float:
-        return float(np.median(np.diff(self.depths)))
+        return _usual(np.diff(self.depths))
+
+
+def _usual(steps: Array) -> float:
+    """Return the median step, or a longer one if the samples come in clusters."""
+    return float(max(np.median(steps), 0.75 * steps[steps <= np.quantile(steps, 0.95)].mean()))
 
 
 def nodes_of(record: Record, width: float) -> Nodes:
@@ -76,7 +81,7 @@ def nodes_of(record: Record, width: float) -> Nodes:
     places = np.clip(places, depths[starts], np.maximum.reduceat(depths, starts))
     marks = np.concatenate([record.ends[:1], places, record.ends[1:]])
     steps = np.diff(marks)
-    parts = np.minimum(steps / np.median(steps) // _FILLED, _MOST_FILLERS).astype(int)
+    parts = np.minimum(steps / _usual(np.diff(places)) // _FILLED, _MOST_FILLERS).astype(int)
     fillers = [
         np.linspace(marks[n], marks[n + 1], parts[n] + 2)[1:-1] for n in np.flatnonzero(parts)
     ]

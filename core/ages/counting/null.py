@@ -17,8 +17,9 @@ from ...spectral.noise.transform import Transform
 from ...support.arrays import Array
 from .kalman import recoloured
 from .nodes import Nodes
-from .paths import Fitted, filtered, fitted_noise, noise_model
+from .paths import filtered
 from .process import noise_alone
+from .scoring import Fitted, fitted_noise, noise_model
 
 # In nats: by how much a changing variance must beat a constant one.
 _EVIDENCE = 5.0

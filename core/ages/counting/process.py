@@ -57,7 +57,6 @@ class Process:
     """The mean of the log slowness."""
     shares: Array = field(default_factory=lambda: np.empty(0))
     """Each line's share of its band's variance, or 0 if the samples are too far apart for it."""
-
     slowness: Array = field(default_factory=lambda: np.empty(0))
     """That of the best path so far. It turns depths into the times by which the priors count."""
 
@@ -80,8 +79,7 @@ class Process:
     @cached_property
     def variances(self) -> Array:
         """The variance of each line."""
-        if not self.cycles:
-            return self.shares
+        assert self.cycles
         return np.asarray(self._values[FIRST_BAND:][self.cycles.bands] * self.shares)
 
     @cached_property
@@ -91,7 +89,7 @@ class Process:
 
     @cached_property
     def walk(self) -> tuple[Array, Array]:
-        """The same for the two states of the log slowness."""
+        """The same for the states of the log slowness, whose rates are per unit of time."""
         jitter, *wander = self._values[JITTER:FIRST_BAND]
         return _mixture(jitter, _JITTER_TIME * self.periods.min(), *wander)
 
@@ -150,10 +148,8 @@ def _mixture(
     """
     rates = np.cumprod([1 / smooth_length, *np.add(smoothings, _LEAST_RATIO)])
     weights = 1 / ((rates - rates[:, None]) / rates[0] + np.eye(len(rates))).prod(axis=1)
-    shares, stationary = (
-        np.outer(weights, weights) / (rates + rates[:, None]),
-        np.eye(len(rates) + 1),
-    )
+    shares = np.outer(weights, weights) / (rates + rates[:, None])
+    stationary = np.eye(len(rates) + 1)
     stationary[0, 0], stationary[1:, 1:] = plain, shares * (smooth / shares.sum())
     return np.append(1 / plain_length, rates), stationary
 
@@ -177,6 +173,7 @@ def with_cycles(noise: Process, cycles: Cycles, level: float) -> Process | None:
     variance = _LINES_SHARE * np.trapezoid(noise.noise_density(wavenumbers), wavenumbers)
     bands = np.full(len(cycles.band_names), np.log(variance / len({*cycles.bands[shares > 0]})))
     own = _CENTRES + np.log(periods.min()) * np.array([1, 0, 0, 1, 0, 0])
+    # The red noise gives up what the lines take, but keeps most of its power at high frequencies.
     rest = noise.parameters + np.log(1 - min(variance, 0.5)) * np.array([0, 1, 0, 1, 0.3, 0, 0])
     return Process(
         noise.nodes,

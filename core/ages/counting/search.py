@@ -20,9 +20,10 @@ from .cycles import Cycles
 from .nodes import Record, nodes_of
 from .null import dithered, false_alarm, red_noise, unexplained
 from .particles import LANES
-from .paths import Fitted, Path, filtered, fitted_along, linearised, sampled
+from .paths import Path, filtered, linearised, sampled
 from .process import Process, moods, with_cycles
 from .recounts import RULED_OUT
+from .scoring import Fitted, fitted_along
 from .settling import SAME_RATE, Candidate, settled
 
 # The spacing of the mean rates that are scanned, in their logarithm.

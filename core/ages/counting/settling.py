@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...support.progress import Progress
-from .paths import Path, fitted_about, polished, sampled
+from .paths import Path, polished, sampled
 from .process import COHERENCE, Process, bolder
 from .recounts import RULED_OUT, Recount, recounted, recounts_of, slipped, spliced, timing_period
+from .scoring import fitted_about
 
 SAME_RATE = 0.175
 """Mean rates whose logarithms are nearer than this are counts of the same cycles."""

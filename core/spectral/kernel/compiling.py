@@ -33,7 +33,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "no_cfunc_wrapper": True,
 }
-_NOTICE = "naffdrift is compiling its search for lines, which takes some seconds."
+_NOTICE = "naffdrift is compiling its numerical code, which takes some seconds."
 _IF_KEPT = "The result is kept for later runs."
 _IF_NOT_KEPT = "To keep the result for later runs, set NUMBA_CACHE_DIR to a writable folder."
 

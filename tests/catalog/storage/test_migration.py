@@ -286,6 +286,18 @@ def test_the_files_of_format_3_open(file_url):
     assert rep(3.0) == pytest.approx(2 - 0.5j + 0.5 - 0.125j, abs=1e-15)
 
 
+def test_an_age_model_of_format_3_opens(file_url):
+    catalog = Catalog(file_url)
+    model = catalog.age_model(catalog.import_file(FIXTURES / "ages-3.json"))
+    assert model.ages([1, 3])["age_ka"].tolist() == [1050, 1400]
+    assert model.duration(0, 2) == pytest.approx((100, 2 * (2 / 3) ** 0.5))
+    assert (model.hiatuses[2][0], model.lines[0].errors, model.estimates["p"].value) == (
+        250,
+        {"p": 0.01},
+        51,
+    )
+
+
 @pytest.mark.parametrize("revision", [1, 2])
 def test_rows_of_an_older_schema_are_read_and_migrated(url, file_url, revision, monkeypatch):
     """A server gets the rows of a fixture, as the release of that schema would have put them."""

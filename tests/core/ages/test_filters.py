@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from naffdrift.core import KnownLine
-from naffdrift.core.ages.counting import paths, process
+from naffdrift.core.ages.counting import paths, process, scoring
 from naffdrift.core.ages.counting.cycles import Cycles
 from naffdrift.core.ages.counting.kalman import NOISES, RATES, recoloured, run_smoother
 from naffdrift.core.ages.counting.nodes import Record, nodes_of
@@ -142,7 +142,7 @@ def test_the_smoother_and_its_draws_are_the_linear_models_posterior():
 
 
 def test_recolouring_undoes_the_filter_of_the_noise():
-    model = paths.noise_model(process.noise_alone(small_process(0)[1].nodes))
+    model = scoring.noise_model(process.noise_alone(small_process(0)[1].nodes))
     (misses, variances), gains, _ = paths.filtered(model)
     is_seen = np.isfinite(variances)
     assert recoloured(model.decays, gains, misses)[is_seen] == pytest.approx(model.values[is_seen])
