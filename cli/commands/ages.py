@@ -129,7 +129,7 @@ def command(
     naffdrift ages core.csv --age 55Ma --plot core.png --output ages.csv
     naffdrift ages core.csv --date 12.3,55.9Ma,20kyr --name site --duration 10,15
     """
-    from ...core.ages import in_metres
+    from ...core.ages import age_columns, in_metres
     from ...plugins.tables import read_core
 
     catalog, core = Catalog(catalog_url), None
@@ -153,9 +153,10 @@ def command(
     else:
         _refuse_fitting_flags(source, fitting)
         model = catalog.age_model(source)
+    # A depth outside the record is refused here, before anything is stored or written.
+    lines, columns = summary(model, spans), age_columns(model, places)
     if name is not None and model.is_significant:
         add_or_rescue(catalog, {name: model}, replace=replace)
-    lines = summary(model, spans)
     if ensemble and model.is_significant:
         write_ensemble(model, places, draws, ensemble)
     if plot:
@@ -164,7 +165,7 @@ def command(
         lines.append("There are no ages, so no model was stored and no ensemble was written.")
     # The summary comes last, even if the reader of a pipe stops early.
     try:
-        write_ages(model, places, output_format, output)
+        write_ages(model, columns, output_format, output)
     finally:
         click.echo("\n".join(lines), err=output is None or str(output) == "-")
 

@@ -20,11 +20,8 @@ _NAMES = {"p": "Precession rate", "day": "Length of day"}
 
 
 def write_ages(
-    model: AgeModel, places: Array | None, output_format: str | None, output: Path | None
+    model: AgeModel, columns: dict[str, Array], output_format: str | None, output: Path | None
 ) -> None:
-    from ...core.ages import age_columns
-
-    columns = age_columns(model, places)
     if chosen_format(output_format, output) == "table":
         for name, digits in (
             ("age_error_ka", 2),
@@ -56,9 +53,13 @@ def summary(model: AgeModel, spans: Iterable[Array]) -> list[str]:
     for top, bottom in (model.depth_m[[0, -1]], *spans):
         kyr, error = model.duration(top, bottom)
         crosses = any(min(top, bottom) <= depth <= max(top, bottom) for depth in model.hiatuses)
-        time = f"at least {kyr:.5g}" if math.isinf(error) else _with_error(kyr, error)
-        rate = f", at {100 * abs(bottom - top) / kyr:.3g} cm/kyr" if kyr and not crosses else ""
-        lines.append(f"From {top:.10g} to {bottom:.10g} m: {time} kyr{rate}.")
+        if math.isinf(error):
+            time = f"about {kyr:.4g} kyr, and an unknown time in a hiatus"
+        elif kyr and not crosses:
+            time = f"{_with_error(kyr, error)} kyr, at {100 * abs(bottom - top) / kyr:.3g} cm/kyr"
+        else:
+            time = f"{_with_error(kyr, error)} kyr"
+        lines.append(f"From {top:.10g} to {bottom:.10g} m: {time}.")
     lines += [
         f"The hiatus at {depth:.10g} m: {_with_error(kyr, error)} kyr."
         for depth, (kyr, error) in model.hiatuses.items()
@@ -79,11 +80,12 @@ def summary(model: AgeModel, spans: Iterable[Array]) -> list[str]:
         lines.append(f"{_NAMES.get(name, name)}: {value}, {verdict}.")
     if model.is_floating:
         lines.append(
-            "The ages float, since no --date ties them. Only their differences are measured."
+            "The ages float, since no --date ties them. Only their differences are measured, "
+            "so the orbit at those ages is not the one that the record saw."
         )
     return lines
 
 
 def _with_error(value: float, error: float) -> str:
-    decimals = min(max(1 - math.floor(math.log10(error)), 0), 6) if error > 0 else 3
+    decimals = min(max(1 - math.floor(math.log10(error)), 0), 4) if error > 0 else 3
     return f"{value:.{decimals}f} ± {error:.{decimals}f}"

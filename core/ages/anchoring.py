@@ -20,7 +20,7 @@ from .ensemble import Counts, Histories, drawn, picked
 _CONTRADICTED = 0.003
 # In nats: dates whose removal gains within this of the most are all suspect.
 _AS_SUSPECT = 1.0
-# A hiatus is taken as absent if the dates leave it less chance than this of a positive length.
+# Dates are compared across a hiatus if they leave it less chance than this of a positive length.
 _NO_HIATUS = 0.02
 
 
@@ -60,14 +60,18 @@ class _Compared:
         weights = self.weights[:, None] + (misses**2 * precisions - np.log(precisions)) / 2
         return np.array(np.broadcast_arrays(misses, precisions**-0.5, weights))
 
-    def drawn(self, random: np.random.Generator) -> tuple[Array, Array]:
-        """Return the dates' scores and the sections' offsets, in one draw for each count."""
+    def drawn(self, random: np.random.Generator) -> tuple[Array, Array, Array]:
+        """Return each count's log weight, and one draw of its scores and its sections' offsets."""
         errors = np.resize(self.counts.errors[:, self.dates.knots], self.misses.shape)
         noise = errors + self.dates.errors * random.standard_normal(errors.shape)
-        return self.scores - noise @ self.precision, (self.misses - noise) @ self.to_offsets.T
+        return (
+            self.weights,
+            self.scores - noise @ self.precision,
+            (self.misses - noise) @ self.to_offsets.T,
+        )
 
 
-def reconciled(pool: Sequence[Counts], dates: Dates) -> tuple[Dates, dict[int, float]]:
+def _reconciled(pool: Sequence[Counts], dates: Dates) -> tuple[Dates, dict[int, float]]:
     """Widen the error of each contradicted date to its miss, and return those misses by number."""
     from scipy.special import logsumexp, ndtr, softmax
 
@@ -86,49 +90,67 @@ def reconciled(pool: Sequence[Counts], dates: Dates) -> tuple[Dates, dict[int, f
     return dates, contradicted
 
 
+def trusted(
+    pool: Sequence[Counts], dates: Dates, random: np.random.Generator
+) -> tuple[Dates, dict[int, float]]:
+    """Reconcile the dates, also where they would make a hiatus negative."""
+    from scipy.special import softmax
+
+    dates, misses = _reconciled(pool, dates)
+    weights, _, offsets = _proposals(pool, dates, random)
+    is_absent = np.tensordot(softmax(weights), np.diff(offsets) >= 0, 2) < _NO_HIATUS
+    if not is_absent.any():
+        return dates, misses
+    groups = np.append(0, np.cumsum(~is_absent))[np.unique(dates.sections, return_inverse=True)[1]]
+    joined, more = _reconciled(pool, replace(dates, sections=groups))
+    return replace(dates, errors=joined.errors), misses | more
+
+
+def _proposals(pool: Sequence[Counts], dates: Dates, random: np.random.Generator) -> list[Array]:
+    """Return the log weights, the scores and the offsets, by mean rate and by count."""
+    found = [_Compared(counts, dates).drawn(random) for counts in pool]
+    return [np.array(each) for each in zip(*found, strict=True)]
+
+
 def anchored(
     pool: Sequence[Counts], dates: Dates, sections: int, random: np.random.Generator
-) -> tuple[Histories, Array, dict[int, float]]:
-    """Return histories that agree with the dates, with offsets, and the contradicted dates' misses.
+) -> tuple[Histories, Array]:
+    """Return histories that agree with the dates, and what each section adds to give ages.
 
-    The offsets are what each section adds to the times to give ages, or NaN where that is unknown.
+    That is NaN where it is unknown. Hiatuses between the same dates share their time at random.
     """
     from scipy.special import softmax
 
-    groups = np.arange(sections)
-    while True:
-        own, contradicted = reconciled(pool, replace(dates, sections=groups[dates.sections]))
-        compared = [_Compared(counts, own) for counts in pool]
-        scores, offsets = map(np.array, zip(*(c.drawn(random) for c in compared), strict=True))
-        weights, dated = np.array([each.weights for each in compared]), np.unique(own.sections)
-        is_positive = np.diff(offsets) >= 0
-        chances = np.tensordot(softmax(weights), is_positive, 2)
-        if chances.prod() > _NO_HIATUS**2 and chances.min(initial=1) > _NO_HIATUS:
-            break
-        above, below = dated[chances.argmin() :][:2]
-        groups[(groups > above) & (groups <= below)] = above
-    owners, rows = picked(np.where(is_positive.all(axis=2), weights, -np.inf), random)
-    histories, scores, offsets = (
-        drawn(pool, owners, rows),
-        scores[owners, rows],
-        offsets[owners, rows],
-    )
+    weights, scores, offsets = _proposals(pool, dates, random)
+    is_possible = (np.diff(offsets) >= 0).all(axis=2)
+    # If too few draws have no negative hiatus, such hiatuses are set to 0 instead.
+    if softmax(weights)[is_possible].sum() > _NO_HIATUS / 2:
+        weights[~is_possible] = -np.inf
+    owners, rows = picked(weights, random)
+    histories, scores = drawn(pool, owners, rows), scores[owners, rows]
     for number, counts in enumerate(pool):
-        at_dates = scores[owners == number] @ counts.errors[:, own.knots].T / len(counts.errors)
+        at_dates = scores[owners == number] @ counts.errors[:, dates.knots].T / len(counts.errors)
         histories.times[owners == number] += at_dates @ counts.errors
         histories.shifts[owners == number] += at_dates @ counts.shift_errors
-    return histories, _spread(offsets, dated, groups, random), contradicted
-
-
-def _spread(offsets: Array, dated: Array, groups: Array, random: np.random.Generator) -> Array:
-    """Give every section an offset. The time between two dated ones is split at random."""
-    found = np.full((len(offsets), len(groups)), np.nan)
-    found[:, dated] = offsets
+    found, dated = np.full((len(rows), sections), np.nan), np.unique(dates.sections)
+    found[:, dated] = np.maximum.accumulate(offsets[owners, rows], axis=1)
     for above, below in pairwise(dated):
-        between = np.unique(groups[(groups > above) & (groups < below)])
-        shares = np.sort(random.random((len(offsets), len(between))))
-        found[:, between] = found[:, [above]] + shares * (found[:, [below]] - found[:, [above]])
-    return found[:, groups]
+        shares = np.sort(random.random((len(rows), below - above - 1)))
+        found[:, above + 1 : below] = (1 - shares) * found[:, [above]] + shares * found[:, [below]]
+    return histories, found
+
+
+def _floating(
+    pool: Sequence[Counts], knots: Array, hiatuses: Array, random: np.random.Generator
+) -> tuple[Histories, Array]:
+    """Return the same with no dates. The thickest section then has a mean age of 0."""
+    weights = np.array([np.full(len(counts.is_taken), counts.weight) for counts in pool])
+    histories, ends = drawn(pool, *picked(weights, random)), [knots[0], *hiatuses, knots[-1]]
+    section = np.diff(ends).argmax()
+    own = (ends[section] <= knots) & (knots <= ends[section + 1])
+    offsets = np.full((len(histories.times), len(hiatuses) + 1), np.nan)
+    offsets[:, section] = -np.trapezoid(histories.times[:, own], knots[own]) / np.ptp(knots[own])
+    return histories, offsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,38 +159,25 @@ class Ensemble:
     depths: Array
     """The knots, with each hiatus twice."""
     ages: Array
-    """A row for each member. If they float, each one's first section has a mean age of 0."""
+    """A row for each member."""
     is_tied: Array
-    misses: dict[int, float]
-    """Those of the contradicted dates, by number."""
 
 
 def ensemble_of(
-    pool: Sequence[Counts], knots: Array, hiatuses: Array, dated: Array, random: np.random.Generator
+    pool: Sequence[Counts],
+    knots: Array,
+    hiatuses: Array,
+    dates: Dates | None,
+    random: np.random.Generator,
 ) -> Ensemble:
-    """Draw the ages. ``dated`` has rows of depth, age and error, and each such depth is a knot."""
-    misses: dict[int, float] = {}
-    if len(dated):
-        depths, ages, errors = dated.T
-        dates = Dates(
-            np.searchsorted(knots, depths), ages, errors, np.searchsorted(hiatuses, depths)
-        )
-        histories, offsets, misses = anchored(pool, dates, len(hiatuses) + 1, random)
+    if dates:
+        histories, offsets = anchored(pool, dates, len(hiatuses) + 1, random)
     else:
-        weights = np.array([np.full(len(counts.is_taken), counts.weight) for counts in pool])
-        histories, first = (
-            drawn(pool, *picked(weights, random)),
-            knots <= hiatuses.min(initial=np.inf),
-        )
-        offsets = np.full((len(histories.times), len(hiatuses) + 1), np.nan)
-        offsets[:, 0] = -np.trapezoid(histories.times[:, first], knots[first]) / np.ptp(
-            knots[first]
-        )
+        histories, offsets = _floating(pool, knots, hiatuses, random)
     is_tied = ~np.isnan(offsets[0])
     doubled = np.sort([*range(len(knots)), *np.searchsorted(knots, hiatuses)])
+    sections = np.cumsum(np.diff(doubled, prepend=-1) == 0)
     # A section that is not tied follows on from the nearest that is.
-    sections = np.clip(
-        np.cumsum(np.diff(doubled, prepend=-1) == 0), *np.flatnonzero(is_tied)[[0, -1]]
-    )
+    sections = np.clip(sections, *np.flatnonzero(is_tied)[[0, -1]])
     ages = np.maximum.accumulate(histories.times[:, doubled] + offsets[:, sections], axis=1)
-    return Ensemble(histories, knots[doubled], ages, is_tied, misses)
+    return Ensemble(histories, knots[doubled], ages, is_tied)

@@ -9,12 +9,14 @@ from ..significance.wild_samples import WILD
 from ..spectral.noise.slow_noise import SlowNoise, likeliest_slow_noise
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
-from ..support.sample_checks import as_vector, without_missing_codes
+from ..support.sample_checks import as_vector, missing_codes
 from .counting.nodes import Record
 
 FEWEST_SAMPLES, MOST_SAMPLES = 40, 1_000_000
 # A date may lie beyond the samples by this share of their span.
 _REACH = 0.25
+# One or two samples at an end are strays if they are more than so many usual steps from the rest.
+_STRAYS, _STRAY_STEPS = [0, 1, -2, -1], 30
 _POWERS = np.linspace(-0.5, 2.5, 13)
 # In nats: by how much a power must beat the proxy as it is.
 _EVIDENCE = 3.0
@@ -35,22 +37,23 @@ def record_of(
         )
     if len(values) > MOST_SAMPLES:
         raise NaffdriftError(f"Too many samples: {len(values):,}; the limit is {MOST_SAMPLES:,}.")
-    values = without_missing_codes(metres, {"proxy": values})["proxy"]
     is_missing, notes = np.isnan(metres) | np.isnan(values), []
-    if is_missing.any():
+    codes = missing_codes(values)
+    if (is_missing := is_missing | np.isin(values, codes)).any():
+        named = "".join(f", or with the code {code:g}," for code in codes)
         notes.append(
-            f"Samples without a depth or a value were left out: "
+            f"Samples without a depth or a value{named} were left out: "
             f"{is_missing.sum():,} of {len(values):,}."
         )
-    order = np.flatnonzero(~is_missing)[
-        np.lexsort((values[~is_missing], sign * metres[~is_missing]))
-    ]
+    metres, values = metres[~is_missing], values[~is_missing]
+    order = np.lexsort((values, sign * metres))
     places, values = sign * metres[order], values[order]
     every = np.unique(places)
     if len(every) < FEWEST_SAMPLES:
         raise NaffdriftError(
             f"Too few samples: {len(every)} distinct depths; at least {FEWEST_SAMPLES} are needed."
         )
+    _check_places(every, sign, hiatuses, dated)
     values = values / (np.abs(values).max() or 1)
     if (is_wild := _wild(values)).any():
         notes.append(
@@ -61,10 +64,23 @@ def record_of(
     means = np.bincount(groups, values[~is_wild]) / counts
     if _detrended(depths, means).std() < 1e-12:
         raise NaffdriftError("The proxy is constant, or a straight line: there is nothing to date.")
-    reach, span = (
-        _REACH * np.ptp(every),
-        "{:.10g} to {:.10g} m".format(*np.sort(sign * every[[0, -1]])),
-    )
+    ends = float(dated.min(initial=every[0])), float(dated.max(initial=every[-1]))
+    return Record(depths, normalised(depths, means), counts, hiatuses, ends), every, notes
+
+
+def _check_places(every: Array, sign: float, hiatuses: Array, dated: Array) -> None:
+    """Refuse a stray depth, and a hiatus or a date that is not where the samples are."""
+    steps, length = np.diff(every), np.ptp(every)
+    is_stray = steps > length / 2
+    is_stray[_STRAYS] |= steps[_STRAYS] > max(length / 10, _STRAY_STEPS * np.median(steps))
+    for n in np.flatnonzero(is_stray)[:1]:
+        raise NaffdriftError(
+            f"There is no sample from {sign * every[n]:.10g} to {sign * every[n + 1]:.10g} m, "
+            f"which is {steps[n] / length:.0%} of the record. If a depth is mistyped or a code, "
+            "correct it. Otherwise date the two parts one at a time."
+        )
+    reach = _REACH * length
+    span = "{:.10g} to {:.10g} m".format(*np.sort(sign * every[[0, -1]]))
     for depth in hiatuses[~((hiatuses > every[0]) & (hiatuses < every[-1]))][:1]:
         raise NaffdriftError(
             f"The hiatus at {sign * depth:.10g} m is not inside the record, {span}."
@@ -74,8 +90,6 @@ def record_of(
             f"The date at {sign * depth:.10g} m is more than a quarter of the record's length "
             f"outside it. The record runs from {span}."
         )
-    ends = float(dated.min(initial=every[0])), float(dated.max(initial=every[-1]))
-    return Record(depths, normalised(depths, means), counts, hiatuses, ends), every, notes
 
 
 def _detrended(depths: Array, values: Array) -> Array:

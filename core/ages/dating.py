@@ -18,7 +18,7 @@ from ..model.time.units import split_number
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.progress import Progress
-from .anchoring import ensemble_of
+from .anchoring import Dates, ensemble_of, trusted
 from .cleaning import record_of
 from .counting.cycles import Cycles
 from .counting.nodes import Record
@@ -137,30 +137,44 @@ def date_record(
     if not candidates:
         return replace(model, warnings=(*notes, too_weak(false_alarm, levels)))
     progress("Drawing the ensemble", 0, None)
-    knots = _knots(
-        candidates[0].path.nodes.depths, np.unique([*record.ends, *hiatuses, *dates[:, 0]])
-    )
+    model, remarked = _with_ages(model, record, candidates, request.rough_age_ka, levels, random)
+    return replace(model, warnings=(*notes, *remarked))
+
+
+def _with_ages(
+    model: AgeModel,
+    record: Record,
+    candidates: list[Candidate],
+    rough_age_ka: float,
+    levels: tuple[float, float],
+    random: np.random.Generator,
+) -> tuple[AgeModel, list[str]]:
+    """Add the ages and the fit, and return what must be said of them."""
+    sign, hiatuses = -1 if model.heights else 1, record.hiatuses
+    depths, ages, errors = (model.dates * [sign, 1, 1]).T
+    knots = _knots(candidates[0].path.nodes.depths, np.unique([*record.ends, *hiatuses, *depths]))
     size = MEMBERS if model.is_floating else _COUNTS_FOR_DATES
-    pools = zip(
-        *(counts_of(candidate, knots, size, random) for candidate in candidates), strict=True
-    )
+    pools = [*zip(*(counts_of(each, knots, size, random) for each in candidates), strict=True)]
+    given = Dates(np.searchsorted(knots, depths), ages, errors, np.searchsorted(hiatuses, depths))
+    dates, misses = (None, {}) if model.is_floating else trusted(pools[1], given, random)
     likely, wide = (ensemble_of(pool, knots, hiatuses, dates, random) for pool in pools)
     # The best ages are the mean at the likeliest mean rate. One between two would fit nothing.
     owner = int(np.bincount(likely.histories.owners).argmax())
+    is_owned = likely.histories.owners == owner
     best, shifts = (
-        each[likely.histories.owners == owner].mean(axis=0)
-        for each in (likely.ages, likely.histories.shifts)
+        likely.ages[is_owned].mean(axis=0),
+        likely.histories.shifts[is_owned].mean(axis=0),
     )
     # Floating ages are centred on the rough age, unless the top would then be in the future.
-    origin = max(request.rough_age_ka - (best[0] + best[-1]) / 2, -best[0]) * model.is_floating
+    origin = max(rough_age_ka - (best[0] + best[-1]) / 2, -best[0]) * model.is_floating
     model = replace(
-        _with_fit(model, candidates[owner], shifts, wide.histories.shifts, cycles),
-        contradicted_m=tuple(model.dates[sorted(wide.misses), 0].tolist()),
+        _with_fit(model, candidates[owner], shifts, wide.histories.shifts),
+        contradicted_m=tuple(model.dates[sorted(misses), 0].tolist()),
         knots=np.array([sign * wide.depths, best + origin]),
         deviations=wide.ages - best,
         is_tied=wide.is_tied,
     )
-    return replace(model, warnings=(*notes, *remarks(model, wide, levels)))
+    return model, [*remarks(model, wide.histories.times, levels, misses)]
 
 
 def _check_levels(dates: Array, hiatuses: Array) -> None:
@@ -199,11 +213,10 @@ def _knots(nodes: Array, needed: Array) -> Array:
     return np.union1d(usual[distances > np.median(np.diff(usual)) / 3], needed)
 
 
-def _with_fit(
-    model: AgeModel, best: Candidate, shifts: Array, drawn_shifts: Array, cycles: Cycles
-) -> AgeModel:
+def _with_fit(model: AgeModel, best: Candidate, shifts: Array, drawn_shifts: Array) -> AgeModel:
     """Add the fitted curve, the bands' variances, the periods and the sources of error."""
     sign, values = -1 if model.heights else 1, model.curves[1]
+    cycles = Cycles(model.lines)
     parts = line_values(best.process, best.path, sign * model.curves[0])
     # A band's covariance with the record estimates its variance without the fit's shrinkage.
     shares = np.bincount(cycles.bands, values @ parts) / (values @ values)

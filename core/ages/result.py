@@ -207,7 +207,8 @@ class AgeModel(ComparedByValue):
         Returns
         -------
         (float, float)
-            Across a hiatus that no date measures, it is the least duration, with an infinite error.
+            Across a hiatus that no date measures, it counts no time for that, and its error is
+            infinite.
 
         Examples
         --------
@@ -245,7 +246,7 @@ class AgeModel(ComparedByValue):
         -------
         numpy.ndarray
             Ages in ka, with a row for each model. Give them to `~naffdrift.evaluator.Earth` with
-            ``time_unit="ka"``.
+            ``time_unit="ka"``. They are NaN beyond a hiatus that no date measures.
 
         Examples
         --------
@@ -263,7 +264,8 @@ class AgeModel(ComparedByValue):
             return np.full((count, *places.shape), np.nan)
         # Rounding must not reverse two ages.
         members = np.maximum.accumulate(self.knots[1] + self.deviations[:count], axis=1)
-        return np.resize(_interpolated(self._places, members, places), (count, *places.shape))
+        ages = np.resize(_interpolated(self._places, members, places), (count, *places.shape))
+        return np.where(self.is_tied[self._sections(places)], ages, np.nan)
 
     @cached_property
     def _places(self) -> Array:

@@ -62,7 +62,9 @@ def read_core(
         f"The proxy is {table.label(proxy)}, against the {'heights' if are_heights else 'depths'} "
         f"of {table.label(depth)}, {f'in {unit}' if unit else 'taken as metres'}."
     )
-    places, values = (table.numbers(index, needed=np.empty(0, int)) for index in (depth, proxy))
+    places, values = (
+        table.numbers(index, np.empty(0, int), "leave the cell empty") for index in (depth, proxy)
+    )
     source = Source(table.name, checksum([path]), description)
     # Rounding keeps 35 cm at 0.35 m, as it would be typed.
     return CoreTable(np.round(places * factor, 12), values, are_heights, factor, source)
@@ -74,7 +76,8 @@ def _words(heading: str) -> list[str]:
 
 def _numeric(table: Table) -> list[int]:
     has_counter = table.width > 2 and table.header and table.heading(0).casefold() in _ROW_COUNTERS
-    return [index for index in range(bool(has_counter), table.width) if not table.is_text(index)]
+    columns = range(bool(has_counter), table.width)
+    return [n for n in columns if not table.is_text(n) and np.isfinite(table.unchecked(n)).any()]
 
 
 def _depth_column(table: Table) -> int:

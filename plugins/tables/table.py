@@ -16,6 +16,7 @@ from ...core import NaffdriftError
 
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _MOST_LISTED = 40
+_ADVICE = "keep to a span without it by `start=` and `end=`"
 _PAIRS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("k", "h"), ("q", "p"), ("x", "y"))
 
 
@@ -64,7 +65,9 @@ class Table(ABC):
         """Return a mask of which of these rows are intentional gaps, and not damaged values."""
         return np.isnan(self.unchecked(index)[rows])
 
-    def values(self, index: int, needed: NDArray[Any] | None = None) -> NDArray[Any]:
+    def values(
+        self, index: int, needed: NDArray[Any] | None = None, advice: str = _ADVICE
+    ) -> NDArray[Any]:
         """Return a column, which must have a value in the ``needed`` rows, by default in all."""
         self.check_rows()
         values = self.unchecked(index)
@@ -75,8 +78,7 @@ class Table(ABC):
             more = f", and {bad.size - 1:,} more rows lack a value" if bad.size > 1 else ""
             raise NaffdriftError(
                 f"{self.name}, {self.place(bad[0])}: {self.label(index)} "
-                f"{self.describe_cell(index, bad[0])}{more}. Correct that, or keep to a span "
-                "without it by `start=` and `end=`."
+                f"{self.describe_cell(index, bad[0])}{more}. Correct that, or {advice}."
             )
         return values
 
@@ -88,9 +90,11 @@ class Table(ABC):
         """Whether a column holds remarks or names."""
         return False
 
-    def numbers(self, index: int, needed: NDArray[Any] | None = None) -> NDArray[Any]:
+    def numbers(
+        self, index: int, needed: NDArray[Any] | None = None, advice: str = _ADVICE
+    ) -> NDArray[Any]:
         """Return a column as ``values`` does, but refuse anything other than real numbers."""
-        values = self.values(index, needed)
+        values = self.values(index, needed, advice)
         if kind := {"M": "dates", "m": "durations"}.get(values.dtype.kind):
             raise NaffdriftError(f"{self.name}: {self.label(index)} holds {kind}, and not numbers.")
         if values.dtype.kind == "c" and np.nan_to_num(values.imag).any():

@@ -126,6 +126,11 @@ def test_a_rate_at_the_edge_is_said_to_be_so():
         fitted(rates=(2, 5))
 
 
+def test_a_top_in_the_future_is_said_to_be_so():
+    with pytest.warns(NaffdriftWarning, match="in the future"):
+        fitted(age=None, dates=[(7, "100ka", "5kyr")])
+
+
 def test_dates_anchor_the_ages_and_a_wrong_one_is_named():
     with pytest.warns(NaffdriftWarning, match=r"contradict the date at 7\.5 m.*older"):
         model = fitted(
@@ -151,9 +156,11 @@ def test_dates_measure_a_hiatus_and_without_them_its_length_is_unknown():
     assert np.abs(model.ages(depths)["age_ka"] - ages).max() < 15
     with pytest.warns(NaffdriftWarning, match="No dates measure the hiatus at 9.97 m"):
         model = fitted(depths, core.proxy[rows], hiatuses=9.97)
-    assert np.isinf(model.ages([5, 15])["age_error_ka"]).tolist() == [False, True]
+    assert np.isinf(model.ages([5, 15])["age_error_ka"]).tolist() == [True, False]
+    assert np.isnan(model.draw([5, 15], 1)).tolist() == [[True, False]]
     assert model.duration(5, 15) == (pytest.approx(ages[300] - ages[100] - true, abs=12), np.inf)
-    assert model.duration(11, 19) == pytest.approx((ages[380] - ages[220], 0), abs=8)
+    kyr, error = model.duration(11, 19)
+    assert abs(kyr - ages[380] + ages[220]) < 3 * error < 60
 
 
 @pytest.mark.parametrize("p", [77.0, 95.0])
@@ -222,6 +229,8 @@ def test_a_user_or_a_plugin_gives_other_lines():
         ({"age": "55Myr"}, "one age in the past"),
         ({"age": "4Ga"}, "tides are unknown"),
         ({"depth": CORE.depth[:30], "proxy": CORE.proxy[:30]}, "Too few samples: 30"),
+        ({"depth": np.r_[-999, CORE.depth[1:]]}, "no sample from -999 to 0.05 m"),
+        ({"depth": np.r_[20, CORE.depth[1:]]}, "no sample from 14.95 to 20 m"),
         ({"depth": CORE.depth[1:]}, "299 depths"),
         ({"depth": CORE.depth * u.s}, "no unit of length"),
         ({"proxy": CORE.proxy * 1j}, "real numbers"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from naffdrift.core.ages.anchoring import Dates, anchored
+from naffdrift.core.ages.anchoring import Dates, anchored, trusted
 from naffdrift.core.ages.ensemble import MEMBERS, Counts
 
 TIMES = np.arange(11) * 100.0
@@ -28,9 +28,8 @@ def ages(own, rows, sections=None):
     knots, values, errors = np.transpose(rows)
     sections = np.zeros(len(rows), int) if sections is None else np.array(sections)
     dates = Dates(knots.astype(int), values, errors, sections)
-    histories, offsets, misses = anchored(
-        [own], dates, sections.max() + 1, np.random.default_rng(1)
-    )
+    dates, misses = trusted([own], dates, np.random.default_rng(2))
+    histories, offsets = anchored([own], dates, sections.max() + 1, np.random.default_rng(1))
     return histories.times + offsets[:, :1], offsets, misses
 
 
@@ -72,7 +71,8 @@ def test_a_hiatus_is_what_the_dates_leave_over_and_is_never_negative():
     assert lacking.min() >= 0
     assert lacking.mean() == pytest.approx(50 * (2 / np.pi) ** 0.5, abs=4)
     _, offsets, misses = ages(counts(), [(0, 5000, 3), (10, 5800, 4)], [0, 1])
-    assert not np.diff(offsets).any()
+    assert np.diff(offsets).min() >= 0
+    assert np.diff(offsets).std() > 50
     assert misses.keys() == {0, 1}
 
 
