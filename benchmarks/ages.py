@@ -89,7 +89,7 @@ def described(folder, name, seed):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*")
-    parser.add_argument("--first", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=2000)
     parser.add_argument("--records", type=Path, help="the folder of the published records")
     given, parts = parser.parse_args(), {"cores": cores, "noise": noise, "speed": speed}
     with Pool() as pool:

@@ -27,15 +27,16 @@ _BOUNDED = slice(COHERENCE, FIRST_BAND)
 _LEAST_WHITE = 1e-3
 # The centre and the width of the priors on the parameters from COHERENCE on. Times are in units of
 # the shortest period.
-_CENTRES, _WIDTHS = np.log([150, 0.003, 0.09, 20, 2, 2]), (0.7, 1.2, 1.0, 1.0, 1.5, 1.5)
+_CENTRES, _WIDTHS = np.log([600, 0.003, 0.09, 20, 2, 2]), (1.0, 1.2, 1.0, 1.0, 1.5, 1.5)
 # They stay within this many widths, or a wild rate could imitate any noise.
 _FARTHEST = 2.5
 # The jitter's time is fixed, since Laplace's approximation fails for a quicker one.
 _JITTER_TIME = 1.5
 # Rates of decay differ by at least this factor, so that their partial fractions keep their digits.
 _LEAST_RATIO = 1.5
-# These multiply those centres, for a rate that is rough, as expected, or nearly steady.
-_MOODS = np.log([[1, 1.5, 1.4, 0.5, 2.5, 2.5], [1.0] * 6, [1, 0.7, 0.06, 1, 1, 1]])
+# These multiply those centres, for a rate that is rough, as expected, or nearly steady. The lines
+# are less coherent in all three, which forgives a path that is not yet right.
+_MOODS = np.log([[0.3, 1.5, 1.4, 0.5, 2.5, 2.5], [0.3, 1, 1, 1, 1, 1], [0.3, 0.2, 0.15, 30, 1, 1]])
 _NOISE_WIDTH, _BAND_WIDTH = 3.0, 1.3
 # The lines are expected to hold this share of the variance among their frequencies.
 _LINES_SHARE = 0.5
