@@ -151,7 +151,7 @@ def _with_ages(
 ) -> tuple[AgeModel, list[str]]:
     """Add the ages and the fit, and return what must be said of them."""
     sign, hiatuses = -1 if model.heights else 1, record.hiatuses
-    depths, ages, errors = (model.dates * [sign, 1, 1]).T
+    depths, ages, errors = sign * model.dates[:, 0], model.dates[:, 1], model.dates[:, 2]
     knots = _knots(candidates[0].path.nodes.depths, np.unique([*record.ends, *hiatuses, *depths]))
     size = MEMBERS if model.is_floating else _COUNTS_FOR_DATES
     pools = [*zip(*(counts_of(each, knots, size, random) for each in candidates), strict=True)]
