@@ -14,7 +14,7 @@ import numpy as np
 from ..catalog import Catalog
 from ..catalog.analysis import Trust
 from ..catalog.catalog import record_of
-from ..core import ARCSECOND, Estimate, KnownLine, NaffdriftError, Representation
+from ..core import ARCSECOND, KnownLine, NaffdriftError, Representation
 from ..core.model import as_qtable, parse_combination
 from ..core.model.time import require_inside
 from ..core.support import Array
@@ -23,6 +23,8 @@ from .epochs import Epochs
 
 if TYPE_CHECKING:
     from astropy.table import QTable
+
+    from ..core import Estimate
 
 __all__ = ["cycle_columns"]
 
@@ -133,6 +135,8 @@ def milankovitch_lines(age_ka: float) -> list[KnownLine]:
 
 def precession_and_day(age_ka: float, shift: Estimate) -> tuple[dict[str, Estimate], list[str]]:
     """Return p and the day, from the fitted shift of p in standard deviations, and what to cite."""
+    from ..core import Estimate  # It loads the age model, which a lookup does not need.
+
     known = _Known.at(age_ka)
     prior, spread = known.frequency("p")[0].item(), known.tidal_error.item()
     rate, (hours, slope) = prior + shift.value * spread, (v.item() for v in known.day())

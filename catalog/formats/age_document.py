@@ -14,7 +14,7 @@ from ...core import KnownLine, NaffdriftError, Representation
 if TYPE_CHECKING:
     from ...core import AgeModel
 
-_PLAIN = ("false_alarm", "heights", "is_floating")
+_PLAIN = ("false_alarm", "heights")
 _ARRAYS = {
     "depth_m": "<f8",
     "dates": "<f8",

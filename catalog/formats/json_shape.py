@@ -86,7 +86,6 @@ class _AgeModel(_Object):
     checksum: str
     false_alarm: _Number
     heights: bool
-    is_floating: bool
     contradicted_m: list[_Number]
     band_variances: list[tuple[str, _Number]]
     estimates: list[tuple[str, _Number, _Number, _Number, _Number, str]]

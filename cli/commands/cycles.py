@@ -11,7 +11,7 @@ from ..command import Command
 from ..options.common import output_options
 from ..options.epochs import EpochOptions, chosen_epochs, epoch_options
 from ..output.lookups import as_rows, write_results
-from ..output.tables import chosen_format
+from ..output.tables import chosen_format, round_columns
 
 # A table for reading shows only these numbers of significant digits.
 _DIGITS = {"period_kyr": 5, "period_error_kyr": 2, "day_hours": 4, "day_error_hours": 2}
@@ -33,8 +33,7 @@ def command(epochs: EpochOptions, output_format: str | None, output: Path | None
     chosen = chosen_epochs(epochs, "yr")
     columns, citations = cycle_columns(chosen.t)
     if chosen_format(output_format, output) == "table":
-        for name, digits in _DIGITS.items():
-            columns[name][:] = [float(f"{value:.{digits}g}") for value in columns[name]]
+        round_columns(columns, _DIGITS)
     caption = f"Periods only, which imply no phase; after {'; '.join(citations)}"
     rows, count = as_rows([columns.values()]), len(columns["t_yr"]) // max(len(chosen.t), 1)
     write_results(chosen, [*columns], rows, output_format, output, caption, count)

@@ -11,11 +11,12 @@ import numpy as np
 
 from ...core.support import Array
 from .lookups import as_rows
-from .tables import chosen_format, write_rows
+from .tables import chosen_format, round_columns, write_rows
 
 if TYPE_CHECKING:
     from ...core import AgeModel
 
+_DIGITS = {"age_error_ka": 2, "rate_cm_per_kyr": 4, "rate_error_cm_per_kyr": 2}
 _NAMES = {"p": "Precession rate", "day": "Length of day"}
 
 
@@ -23,12 +24,7 @@ def write_ages(
     model: AgeModel, columns: dict[str, Array], output_format: str | None, output: Path | None
 ) -> None:
     if chosen_format(output_format, output) == "table":
-        for name, digits in (
-            ("age_error_ka", 2),
-            ("rate_cm_per_kyr", 4),
-            ("rate_error_cm_per_kyr", 2),
-        ):
-            columns[name][:] = [float(f"{value:.{digits}g}") for value in columns[name]]
+        round_columns(columns, _DIGITS)
     caption = "Floating ages: only their differences are measured" * (
         model.is_floating and model.is_significant
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
@@ -21,6 +21,12 @@ _ROWS_FOR_WIDTHS = 2000
 def chosen_format(output_format: str | None, output: Path | None) -> str:
     ending = output.suffix.lower().removeprefix(".") if output else ""
     return output_format or (ending if ending in FORMATS else "table")
+
+
+def round_columns(columns: Mapping[str, Any], digits: Mapping[str, int]) -> None:
+    """Round some columns in place to so many significant digits, for a table that people read."""
+    for name, count in digits.items():
+        columns[name][:] = [float(f"{value:.{count}g}") for value in columns[name]]
 
 
 def write_rows(

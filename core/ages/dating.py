@@ -122,7 +122,6 @@ def date_record(
         false_alarm=false_alarm,
         depth_m=sign * every_depth,
         heights=request.heights,
-        is_floating=not len(dates),
         band_variances=dict.fromkeys(cycles.band_names, math.nan),
         estimates=dict.fromkeys(cycles.sources, Estimate(0.0, 1.0, 0.0, 1.0)),
         contradicted_m=(),

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..model.display.astropy_tables import as_qtable
 from ..model.known_line import KnownLine
 from ..model.samples import Source
+from ..spectral.lines.overview import SIGNIFICANT
 from ..support.arrays import Array, rms
 from ..support.checks import positive_count
 from ..support.errors import NaffdriftError
@@ -23,8 +24,6 @@ from .lengths import in_metres
 if TYPE_CHECKING:
     from astropy.table import QTable
 
-SIGNIFICANT = 0.05
-"""A model gives ages only if its false alarm is below this."""
 _MOST_DRAWN = 200_000_000
 _DEPTHS_AT_ONCE = 2000
 
@@ -67,9 +66,6 @@ class AgeModel(ComparedByValue):
         The distinct depths or heights of the samples, from young to old.
     heights : bool
         Whether they are heights.
-    is_floating : bool
-        True if no date ties the ages. Their errors are then about the record's mean age, and only
-        their differences are measured.
     band_variances : mapping of str to float
         The share of the proxy's variance that each band holds, once its trend and skew are gone.
     estimates : mapping of str to Estimate
@@ -107,7 +103,6 @@ class AgeModel(ComparedByValue):
     false_alarm: float
     depth_m: Array
     heights: bool
-    is_floating: bool
     band_variances: Mapping[str, float]
     estimates: Mapping[str, Estimate]
     contradicted_m: tuple[float, ...]
@@ -140,6 +135,14 @@ class AgeModel(ComparedByValue):
     def is_significant(self) -> bool:
         """Whether the false alarm is below 0.05, so that there are ages."""
         return self.false_alarm < SIGNIFICANT
+
+    @property
+    def is_floating(self) -> bool:
+        """Whether no date ties the ages.
+
+        Their errors are then about the record's mean age, and only their differences are measured.
+        """
+        return not len(self.dates)
 
     @property
     def hiatuses(self) -> dict[float, tuple[float, float]]:

@@ -19,7 +19,6 @@ from .time_column import Choice, Column, Polar, read_times, rows_in_span, time_i
 
 _PART_OF_A_DATE = re.compile(r"mm|dd|hh|ss|mo|mon|month|day|doy|hour|hr|minute|second", re.I)
 _MOST_JUDGED = 40
-_ROW_COUNTERS = {"", "#", "index", "row", "unnamed: 0"}
 
 
 def table_samples(
@@ -89,7 +88,7 @@ def _signal_columns(
 
 
 def _holds_numbers(table: Table, index: int) -> bool:
-    is_counter = index == 0 and table.header and table.heading(0).casefold() in _ROW_COUNTERS
+    is_counter = index == 0 and table.starts_with_counter
     return not (is_counter or table.is_text(index) or table.unchecked(index).dtype.kind == "M")
 
 
@@ -137,7 +136,7 @@ def _chosen(table: Table, column: Column | Sequence[Column] | None) -> list[int]
 def _evident(table: Table, others: list[int], choice: Choice) -> list[int]:
     """Return the signal's columns if the table can be read in only one way, or else no columns."""
     if table.header and len(others) > 1 and others[0] == 0:
-        others = others[table.heading(0).casefold() in _ROW_COUNTERS :]
+        others = others[table.starts_with_counter :]
     if len(others) == 1:
         return others
     if len(others) != 2:

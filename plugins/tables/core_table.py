@@ -18,7 +18,6 @@ from .text.reading import read_table, without_remarks
 
 _HEIGHTS = {"height", "elevation", "altitude", "höhe", "hauteur"}
 _DEPTHS = {"depth", "tiefe", "profondeur", "mbsf", "mcd", "rmcd", "armcd", "cmbsf"}
-_ROW_COUNTERS = {"", "#", "index", "row", "unnamed: 0"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +74,7 @@ def _words(heading: str) -> list[str]:
 
 
 def _numeric(table: Table) -> list[int]:
-    has_counter = table.width > 2 and table.header and table.heading(0).casefold() in _ROW_COUNTERS
-    columns = range(bool(has_counter), table.width)
+    columns = range(table.width > 2 and table.starts_with_counter, table.width)
     return [n for n in columns if not table.is_text(n) and np.isfinite(table.unchecked(n)).any()]
 
 

@@ -16,6 +16,7 @@ from ...core import NaffdriftError
 
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _MOST_LISTED = 40
+_ROW_COUNTERS = {"", "#", "index", "row", "unnamed: 0"}
 _ADVICE = "keep to a span without it by `start=` and `end=`"
 _PAIRS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("k", "h"), ("q", "p"), ("x", "y"))
 
@@ -103,6 +104,11 @@ class Table(ABC):
 
     def heading(self, index: int) -> str:
         return self.header[index] if self.header else ""
+
+    @property
+    def starts_with_counter(self) -> bool:
+        """Whether the first column is headed as R and pandas head the rows' numbers."""
+        return bool(self.header) and self.heading(0).casefold() in _ROW_COUNTERS
 
     def label(self, index: int) -> str:
         return f"column {self.heading(index)!r}" if self.heading(index) else f"column {index + 1}"

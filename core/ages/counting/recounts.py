@@ -85,9 +85,10 @@ def _stretches(best: Path, rival: Path, period: float) -> Iterator[Recount]:
     stops = np.searchsorted(t, places[np.append(breaks, -1)] + half, "right")
     # The filter pays for a miscount further down, so each stretch owns the evidence up to the next.
     gains = np.add.reduceat(rival.evidences - best.evidences, np.append(0, starts[1:]))
+    lapses, length = rival.lapses - best.lapses, (stops - starts).sum()
     for start, stop, gain in zip(starts, stops, gains, strict=True):
-        shifts = (rival.shifts - best.shifts) * (stop - start) / (stops - starts).sum()
-        yield Recount(start, (rival.lapses - best.lapses)[start:stop], gain, shifts)
+        shifts = (rival.shifts - best.shifts) * (stop - start) / length
+        yield Recount(start, lapses[start:stop], gain, shifts)
 
 
 def _are_alike(one: Recount, other: Recount, period: float) -> bool:

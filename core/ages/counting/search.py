@@ -12,10 +12,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...spectral.lines.overview import SIGNIFICANT
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError
 from ...support.progress import Progress
-from ..result import SIGNIFICANT
 from .cycles import Cycles
 from .nodes import Record, nodes_of
 from .null import dithered, false_alarm, red_noise, unexplained

@@ -25,7 +25,7 @@ class Candidate:
     """A mean rate, with the best path and process that have been found near it."""
 
     baseline: float
-    """In nats: the evidence of noise alone, plus the Occam factor of the process."""
+    """In nats: the evidence of noise alone."""
     process: Process
     path: Path
     tried_odds: float
@@ -36,6 +36,7 @@ class Candidate:
     sampled_evidence: float = -math.inf
     """That of all paths together, from the particle filters."""
     cost: float = 0.0
+    """In nats: the Occam factor of the process."""
 
     @property
     def odds(self) -> float:
