@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Literal
 
@@ -39,14 +40,17 @@ def read_text_table(
         delimiter = _DELIMITER_NAMES.get(delimiter, delimiter)
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise NaffdriftError(f"A delimiter is one character, tab or space, not {delimiter!r}.")
-    found = read_table(
-        path,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        table=table,
-        day_first=day_first,
-    )
+    # The checksum takes a sixth of the time, and needs nothing of the rest.
+    with ThreadPoolExecutor(1) as aside:
+        digest = aside.submit(checksum, [path])
+        found = read_table(
+            path,
+            delimiter=delimiter,
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            table=table,
+            day_first=day_first,
+        )
     choice = Choice(column, polar, time_column, time_step, time_unit, age, start, end, sigma)
-    return table_samples(without_remarks(found), choice, checksum([path]))
+    return table_samples(without_remarks(found), choice, digest.result())

@@ -11,11 +11,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...core import NaffdriftError, NaffdriftWarning, TimeUnit, as_times
 from .headings import is_time_name, is_time_unit, read_heading
-from .text.clock_text import is_clock, parse_clocks
+from .text.cells import Cells
+from .text.clock_text import parse_clocks
 from .text.date_text import is_date
 from .text.notes import declared_unit
 from .text.number_text import is_missing, is_number
@@ -54,8 +56,7 @@ class EpochTable:
     columns : tuple of sequences of str
         The cells of each column, as they were written.
     as_written : tuple of str
-        The epochs that are text, and one of those that are numbers, with its unit. They show
-        whether the epochs are dates.
+        An epoch of each form that the table has. They show whether the epochs are dates.
 
     Examples
     --------
@@ -140,10 +141,11 @@ def read_epochs(
 
 def _read(path: str | os.PathLike[str], **options: Any) -> TextTable:
     table = read_table(path, **options)
-    units = {" ".join(row[1:]) for row in table.rows()} if 1 < table.width <= 4 else {""}
     # A single column of cells like "21 ka" looks like a column of numbers and one of words.
-    if not table.header and all(map(TimeUnit.find, units)):
-        return replace(table, width=1, columns=([" ".join(row) for row in table.rows()],))
+    is_short = not table.header and 1 < table.width <= 4
+    if is_short and all(TimeUnit.find(" ".join(row[1:])) for row in table.rows()):
+        joined = pc.binary_join_element_wise(*(cells.array for cells in table.columns), " ")
+        return replace(table, width=1, columns=(Cells(joined),))
     return table
 
 
@@ -151,31 +153,54 @@ def _times(
     table: TextTable, index: int, time_unit: str | None, entry_unit: str
 ) -> tuple[NDArray[Any], list[str]]:
     """Return each row's time, or NaN where it has none, and the epochs as they were written."""
-    cells = table.with_iso_dates(index)
-    if table.columns[0][-1].lower().rstrip(":") in _SUMMARIES:
-        cells[-1] = ""
-    times = np.full(len(table), np.nan)
-    numeric, written = [], []
-    for row, cell in enumerate(cells):
-        if is_number(cell):
-            numeric.append(row)
-        elif is_clock(cell) and entry_unit != "yr":
-            with _placed(table, row):
-                times[row] = as_times(parse_clocks([cell], table.heading(index))[0], entry_unit)
-        elif not (is_missing(cell) or cell in table.missing or table.lines[row] in table.remarks):
-            with _placed(table, row):
-                times[row] = as_times(cell, entry_unit)
-            written.append(cell)
-    if numeric:
-        # Numbers that the file declares to be missing values are left out.
-        numeric = np.compress(~np.isnan(table.take(numeric).unchecked(index)), numeric).tolist()
-    if numeric:
-        numbers = table.take(numeric).numbers(index)
+    is_left = ~table.is_on(table.remarks)
+    is_left[-1] &= table.columns[0][-1].lower().rstrip(":") not in _SUMMARIES
+    times, written = np.full(len(table), np.nan), []
+    values = table.unchecked(index)
+    if values.dtype.kind in "Mm":
+        values = table.only_numbers(index) if np.isnat(values).any() else times
+    if (numeric := np.flatnonzero(is_left & np.isfinite(values))).size:
+        numbers = (
+            table.take(numeric).numbers(index) if values.dtype.kind == "c" else values[numeric]
+        )
         unit = _unit(table, index, numbers, time_unit, entry_unit)
         with _placed(table, numeric[numbers.argmin()]):
             times[numeric] = as_times(numbers, entry_unit, bare_unit=unit)
         written.append(f"{numbers[0]} {unit or entry_unit}")
+    if (others := np.flatnonzero(is_left & ~np.isfinite(values))).size:
+        times[others] = _times_in_text(table.take(others), index, entry_unit, written)
     return times, written
+
+
+def _times_in_text(table: TextTable, index: int, entry_unit: str, written: list[str]) -> Any:
+    """Return the times of dates, clock times and epochs such as 21ka, and add to ``written``."""
+    cells, dates = table.columns[index], table.dates(index)
+    times, is_dated = np.full(len(table), np.nan), ~np.isnat(dates)
+    if is_dated.any():
+        # In a model's calendar a date is another day, so it goes there as text.
+        iso = np.datetime_as_string(dates[is_dated][: 1 if entry_unit == "yr" else None], "us")
+        with _placed(table, int(is_dated.argmax())):
+            times[is_dated] = as_times(dates[is_dated] if entry_unit == "yr" else iso, entry_unit)
+        written.append(str(iso[0]))
+    if entry_unit != "yr":
+        clocks = parse_clocks(cells, table.heading(index))
+        if (rows := np.flatnonzero(~np.isnat(clocks))).size:
+            with _placed(table, rows[0]):
+                times[rows] = as_times(clocks[rows], entry_unit)
+    left = np.flatnonzero(np.isnan(times))
+
+    def time_of(cell: str) -> float:
+        if is_missing(cell) or cell in table.missing or (is_number(cell) and table.missing):
+            return np.nan
+        written.append(cell)
+        return float(as_times(cell, entry_unit))
+
+    try:
+        times[left] = cells.take(left).mapped(time_of)
+    except NaffdriftError:
+        with _placed(table, cells.index(written[-1])):
+            raise
+    return times
 
 
 def _unit(

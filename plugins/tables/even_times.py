@@ -93,11 +93,13 @@ def _grid(given: NDArray[Any], places: NDArray[Any]) -> NDArray[Any] | None:
     t = given.astype(float)
     if len(t) < 3:
         return t
-    grid = np.interp(places, places[[0, -1]], t[[0, -1]])
+    grid = t[0] + places * ((t[-1] - t[0]) / places[-1])
+    grid[-1] = t[-1]
     step = abs(t[-1] - t[0]) / places[-1]
-    if not step or np.abs(t - grid).max() > 2 * _MOST_ROUNDING * step:
+    furthest = np.abs(t - grid).max()
+    if not step or furthest > 2 * _MOST_ROUNDING * step:
         return None
-    if np.abs(t - grid).max() <= _EXACT * step:
+    if furthest <= _EXACT * step:
         return grid
     slack = _rounding(given)
     for way, counted in ((1, places), (-1, places[-1] - places[::-1])):

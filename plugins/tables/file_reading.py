@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import bz2
-import codecs
 import gzip
 import hashlib
 import io
@@ -17,6 +16,8 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from charset_normalizer import from_bytes
+
 from ...core import NaffdriftError, NaffdriftWarning
 
 MAX_TEXT_BYTES = 256 * 2**20
@@ -27,14 +28,7 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ\0": lzma.open,
 }
 _UNPACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
@@ -65,8 +59,7 @@ def first_text(path: Path, count: int) -> str:
             # The reader that takes the file reports any damage.
             with suppress(*_UNPACKING_ERRORS), unpacker(path) as stream:
                 data = stream.read(count)
-    text = data.decode(_marked_encoding(data) or "latin-1", errors="replace")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return _with_newlines(data.decode(_guessed_encoding(data)).encode()).decode().lstrip("\ufeff")
 
 
 @contextmanager
@@ -78,35 +71,46 @@ def damage_reported(path: Path, *errors: type[Exception]) -> Iterator[None]:
         raise NaffdriftError(f"{path.name} is damaged or cut short: {error}") from error
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    return decoded(read_bytes(path), path, encoding)
+def read_text(path: Path) -> str:
+    return as_utf8(read_bytes(path), path).decode()
 
 
-def decoded(data: bytes, path: Path, encoding: str | None) -> str:
-    """Decode a file's bytes, and return the text with every line ending as a newline."""
-    encoding = encoding or _marked_encoding(data)
-    is_binary = len(_CONTROL.findall(data[:1024])) > 2 or data.startswith(b"PK\x03\x04")
-    if encoding is None and is_binary:
+def as_utf8(data: bytes, path: Path, encoding: str | None = None) -> bytes:
+    """Return a file's text in UTF-8, with every line ending as a newline."""
+    # ASCII is UTF-8 already, and decoding it would take as long as reading its numbers.
+    is_ascii = not encoding and data.isascii() and b"\0" not in data
+    guess = encoding or ("utf_8" if is_ascii else _guessed_encoding(data))
+    try:
+        text = data if is_ascii else data.decode(guess).replace("\ufeff", "").encode()
+    except UnicodeError as error:
+        raise NotTextError(f"{path.name} is not valid {guess}: {error}.") from None
+    except (LookupError, ValueError):
+        raise NaffdriftError(f"Unknown encoding {guess!r}. Try utf-8 or cp1252.") from None
+    text = text.rstrip(b"\x1a\x00")
+    if len(_CONTROL.findall(text, 0, 1024)) > 2:
         raise NotTextError(
             f"{path.name} is not text, nor in another format that is read. "
             "Save it as CSV, or unpack it if it is an archive."
         )
-    try:
-        text = data.decode(encoding or "utf-8")
-    except (LookupError, ValueError) as error:
-        if not isinstance(error, UnicodeError):
-            raise NaffdriftError(f"Unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
-        if encoding:
-            raise NotTextError(f"{path.name} is not valid {encoding}: {error}.") from None
+    if guess in ("cp1252", "latin_1") and not encoding:
         # Numbers are the same in every code page, so a wrong guess can only misspell a name.
-        text = data.decode("cp1252", errors="replace")
-        warnings.warn(
-            f"{path.name} is not UTF-8, and was read as Windows-1252. No number is affected.",
-            NaffdriftWarning,
-            stacklevel=2,
-        )
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+        message = f"{path.name} is not UTF-8, and was read as Windows-1252. No number is affected."
+        warnings.warn(message, NaffdriftWarning, stacklevel=2)
+    return _with_newlines(text)
+
+
+def _guessed_encoding(data: bytes) -> str:
+    # The library ranks its readings as prose, which a table of symbols is not. So it is made to
+    # keep them all, and the shortest that has digits or spaces is the right one.
+    readings = from_bytes(data, threshold=100, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
+    best = min(readings, key=lambda each: (not re.search("[0-9 ]", str(each)), len(str(each))))
+    return best.encoding
+
+
+def _with_newlines(text: bytes) -> bytes:
+    if b"\r" not in text:
+        return text
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -126,30 +130,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _within_limit(stream: BinaryIO, path: Path) -> bytes:
-    is_known_too_large = path.is_file() and path.stat().st_size > MAX_TEXT_BYTES
+    size = path.stat().st_size if path.is_file() else 0
+    blocks: list[bytes] = []
     # One read up to the limit would reserve all of that memory, however small the file.
-    data = io.BytesIO()
-    while (
-        not is_known_too_large
-        and data.tell() <= MAX_TEXT_BYTES
-        and data.write(stream.read(1 << 20))
+    while max(size, sum(map(len, blocks))) <= MAX_TEXT_BYTES and (
+        block := stream.read(max(size, 1 << 20))
     ):
-        pass
-    if is_known_too_large or data.tell() > MAX_TEXT_BYTES:
+        blocks.append(block)
+    if max(size, sum(map(len, blocks))) > MAX_TEXT_BYTES:
         raise NaffdriftError(
             f"{path.name} is larger than {MAX_TEXT_BYTES >> 20} MiB, the limit for a text table. "
             "Thin it, or save it as npy, npz or NetCDF."
         )
-    return data.getvalue()
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Without a byte-order mark, UTF-16 is recognised by a zero byte beside nearly every digit.
-    even, odd = data[0:1024:2], data[1:1024:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > 0.7 * len(zeros) and not _CONTROL.search(letters):
-            return encoding
-    return None
+    return b"".join(blocks)

@@ -1,89 +1,99 @@
-"""Calendar dates as tables write them."""
+"""Calendar dates as tables write them. Arrow reads ISO's, and takes the others apart."""
 
 from __future__ import annotations
 
-import datetime
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from ....core import NaffdriftError
+from .cells import Cells
+from .clock_text import parse_clocks
+from .number_text import parse_numbers
 
-_CLOCK = r"(?:[T ]\s*(?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:Z|[+-]\d\d:?\d\d)?))?"
-_YEAR_FIRST = re.compile(rf"(?P<year>\d{{4}})([-/.])(?P<a>\d\d?)\2(?P<b>\d\d?){_CLOCK}", re.ASCII)
-_YEAR_LAST = re.compile(rf"(?P<a>\d\d?)([-/.])(?P<b>\d\d?)\2(?P<year>\d{{4}}){_CLOCK}", re.ASCII)
-_MONTH = re.compile(r"\d{4}-(0[1-9]|1[0-2])", re.ASCII)
 # Not from the calendar module, whose names follow the locale.
 _MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_YEAR, _MONTH, _DAY = r"(?P<year>\d{4})", r"(?P<month>\d\d?)", r"(?P<day>\d\d?)"
 _NAME = rf"(?P<month>{'|'.join(_MONTH_NAMES)})[a-z]{{0,6}}\.?"
-_WITH_NAME = [
-    re.compile(form, re.ASCII | re.IGNORECASE)
-    for form in (
-        rf"(?P<day>\d\d?)[- ]{_NAME}[- ](?P<year>\d{{4}})",
-        rf"(?P<year>\d{{4}})[- ]{_NAME}[- ](?P<day>\d\d?)",
-        rf"{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
-    )
-]
+_TIME = (
+    r"(?:[T ]\s*(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:\s?[AP]M)?)"
+    r"\s?(?:Z|UTC|(?P<zone>[+-]\d\d:?\d\d))?)?"
+)
+_YEAR_LAST = rf"{_MONTH}(?P<mark>[-/.]){_DAY}[-/.]{_YEAR}{_TIME}"
+_FORMS = (
+    rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_TIME}",
+    _YEAR_LAST,
+    rf"{_DAY}[- ]{_NAME}[- ]{_YEAR}{_TIME}",
+    rf"(?:A\.D\. )?{_YEAR}[- ]{_NAME}[- ]{_DAY}{_TIME}",  # JPL Horizons writes the era.
+    rf"{_NAME} {_DAY},? {_YEAR}{_TIME}",
+    rf"{_YEAR}-(?P<month>0[1-9]|1[0-2])",
+)
+_IS_DATE = re.compile(re.sub(r"\?P<\w+>", "", "|".join(_FORMS)), re.ASCII | re.IGNORECASE)
 
 
 def is_date(cell: str) -> bool:
-    cell = _with_month_number(cell)
-    return any(form.fullmatch(cell) for form in (_YEAR_FIRST, _YEAR_LAST, _MONTH))
+    return _IS_DATE.fullmatch(cell) is not None
 
 
-def _with_month_number(cell: str) -> str:
-    for form in _WITH_NAME:
-        if date := form.match(cell):
-            month = _MONTH_NAMES.index(date["month"].lower()) + 1
-            return f"{date['year']}-{month}-{date['day']}{cell[date.end() :]}"
-    return cell
+def parse_dates(
+    cells: Cells, day_first: bool | None, place: Callable[[int], str]
+) -> NDArray[np.datetime64]:
+    """Return the dates, converted to UTC if they have a zone, with NaT for any other cell.
+
+    ``place`` describes where a row is.
+    """
+    for zone in (None, "UTC"):
+        if (dates := cells.cast(pa.timestamp("us", zone))) is not None:
+            return dates
+    dates = np.full(len(cells), "NaT", "datetime64[us]")
+    left = np.arange(len(cells))
+    for form in _FORMS:
+        found, parts = cells.take(left).fields(form)
+        if not found.size:
+            continue
+        rows, left = left[found], np.delete(left, found)
+        month = parts["month"].mapped(_month_number)
+        day = parse_numbers(parts["day"], ".").astype(int) if "day" in parts else 1
+        if form == _YEAR_LAST:
+            if day_first is None:
+                day_first = _is_day_first(month, day, parts["mark"])
+            if day_first is None:
+                raise NaffdriftError(
+                    f"{place(rows[0])}: {cells[rows[0]]!r} may have the day or the month first. "
+                    "Say which: `day_first=True` or `day_first=False`."
+                )
+            month, day = (day, month) if day_first else (month, day)
+        dates[rows] = _dates(parts, month, day)
+    return dates
 
 
-def with_iso_dates(
-    cells: Sequence[str], day_first: bool | None, place: Callable[[int], str]
-) -> list[str]:
-    """Return the cells with each date as 2024-06-21T12:00. ``place`` describes where a row is."""
-    year_last = {row: match for row, c in enumerate(cells) if (match := _YEAR_LAST.fullmatch(c))}
-    if year_last and day_first is None:
-        day_first = _is_day_first(year_last, place)
-    result = list(cells)
-    for row, cell in enumerate(cells):
-        if match := year_last.get(row) or _YEAR_FIRST.fullmatch(_with_month_number(cell)):
-            month, day = (
-                match.group("b", "a") if day_first and row in year_last else match.group("a", "b")
-            )
-            clock = f"T{match['hour']:0>2}{match['rest'].replace(' ', '')}" if match["hour"] else ""
-            result[row] = f"{match['year']}-{month:0>2}-{day:0>2}{clock}"
-        elif _MONTH.fullmatch(cell):
-            result[row] = f"{cell}-01"
-    return result
+def _month_number(month: str) -> int:
+    return int(month) if month.isdigit() else _MONTH_NAMES.index(month.lower()) + 1
 
 
-def _is_day_first(dates: Mapping[int, re.Match[str]], place: Callable[[int], str]) -> bool:
-    for date in dates.values():
-        # Dates that are written with points have the day first.
-        if int(date["a"]) > 12 or date[2] == ".":
-            return True
-        if int(date["b"]) > 12:
-            return False
-    row = next(iter(dates))
-    raise NaffdriftError(
-        f"{place(row)}: {dates[row][0]!r} may have the day or the month first. Say which: "
-        "`day_first=True` or `day_first=False`."
-    )
+def _is_day_first(first: Any, second: Any, marks: Cells) -> bool | None:
+    # Dates that are written with points have the day first.
+    is_day = (first > 12) | marks.matching(r"\.")
+    tells = is_day | (second > 12)
+    return bool(is_day[tells.argmax()]) if tells.any() else None
 
 
-def parse_dates(iso_cells: Sequence[str]) -> NDArray[np.datetime64]:
-    """Return the dates, converted to UTC if they have a zone, with NaT for any other cell."""
-    return np.array([_parsed(cell) for cell in iso_cells], "datetime64[us]")
+def _dates(parts: dict[str, Cells], month: Any, day: Any) -> NDArray[np.datetime64]:
+    years = parse_numbers(parts["year"], ".").astype(int) - 1970
+    months = (12 * years + month - 1).astype("datetime64[M]")
+    dates = months.astype("datetime64[us]") + (day - 1) * np.timedelta64(1, "D")
+    exists = (month >= 1) & (month <= 12) & (dates.astype(months.dtype) == months)
+    if "clock" in parts:
+        clocks = parse_clocks(parts["clock"])
+        clocks[~parts["clock"].matching(".")] = 0
+        exists &= clocks <= np.timedelta64(1, "D")
+        dates += clocks - parts["zone"].mapped(_zone_minutes) * np.timedelta64(1, "m")
+    return np.where(exists, dates, np.datetime64("NaT", "us"))
 
 
-def _parsed(cell: str) -> datetime.datetime | None:
-    with suppress(ValueError, OverflowError):
-        if "-" in cell:  # Python would take 20240621 for a date too
-            date = datetime.datetime.fromisoformat(cell)
-            return date.replace(tzinfo=None) - (date.utcoffset() or datetime.timedelta())
-    return None
+def _zone_minutes(zone: str) -> int:
+    return 60 * int(zone[:3]) + int(zone[0] + zone[-2:]) if zone else 0

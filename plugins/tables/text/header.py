@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..headings import is_time_name, is_time_unit
-from .layout import SPACES, Layout, split_line
+from .cells import SPACES
+from .layout import Layout, split_line
 from .number_text import is_number
 
 # Any line further above the rows is prose, unless it is a comment that starts with a time's name.

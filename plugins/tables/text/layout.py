@@ -6,20 +6,19 @@ import csv
 import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
 from ..headings import is_time_name, is_time_unit
+from .cells import SPACES
 from .clock_text import is_clock
 from .date_text import is_date
 from .number_text import is_missing, is_number
 
-SPACES = " "
 # In order of preference, where several explain the rows equally well.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
-_PROBE_ROWS = 60
 # A date and its time of day are one word.
 _WORD = re.compile(r'"[^"]*"|\d[-/.\w]{7,10} \d\d?:\d\d\S*|\S+')
 _TORN = re.compile(r"\d[,;|]|[,;|]-?\d")
@@ -55,20 +54,23 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return list(map(str.strip, cells))
 
 
-def find_layout(lines: Sequence[str], delimiter: str | None) -> Layout:
-    """Return the layout that reads the most digits as numbers, in lines from all over the file."""
-    probe = lines[:: -max(1, len(lines) // _PROBE_ROWS)]
+def find_layout(first: Sequence[str], probe: Sequence[str], delimiter: str | None) -> Layout:
+    """Return the layout that reads the most digits as numbers.
+
+    ``first`` are a table's first lines, from any header on. ``probe`` are lines from all over it,
+    the last one first.
+    """
     if delimiter:
         return _try_delimiter(probe, delimiter)[1]
     marks = [m for m in _DELIMITERS if m == SPACES or 2 * sum(m in p for p in probe) >= len(probe)]
     trials = [_try_delimiter(probe, mark) for mark in marks]
     best = max(trials, key=lambda trial: trial[0])[1]
-    if best.width == 1 or _is_one_column(lines):
-        return Layout("\t", 1, (0,) if is_number(lines[-1]) else ())
+    if best.width == 1 or _is_one_column(first):
+        return Layout("\t", 1, (0,) if is_number(probe[0]) else ())
     if best.delimiter == SPACES and len(best.numeric) < best.width:
         # "ODP 982,3" is two cells under "site,age".
         headed = (found for _, found in trials if found.numeric and found.width > 1)
-        return next((f for f in headed if len(split_line(lines[0], f.delimiter)) == f.width), best)
+        return next((f for f in headed if len(split_line(first[0], f.delimiter)) == f.width), best)
     return best
 
 
@@ -76,7 +78,7 @@ def _is_one_column(lines: Sequence[str]) -> bool:
     """Return whether the header is just a time's name, so that "12,5" or "21 ka" is one cell."""
     if not is_time_name(lines[0]) or re.search("[,;|\t]", lines[0]):
         return False
-    rows = [line.split() for line in lines[1:_PROBE_ROWS]]
+    rows = [line.split() for line in lines[1:]]
     return all(is_number(first) and all(map(is_time_unit, rest)) for first, *rest in rows)
 
 
@@ -133,16 +135,22 @@ def _by_place(line: str, places: Sequence[tuple[int, int]]) -> list[str] | None:
     return cells
 
 
-def first_row(lines: Sequence[str], layout: Layout) -> int | None:
-    first = next((i for i, line in enumerate(lines) if is_row(line, layout)), None)
-    if first:
-        # A row whose time is damaged must be reported, not taken for a header.
-        name, *rest = split_line(lines[first - 1], layout.delimiter)
-        is_title = layout.delimiter == SPACES and "".join(rest).isdigit()
-        is_header = is_time_name(name) or rest == [str(n) for n in range(len(rest))]
-        if rest and all(map(is_number, rest)) and len(rest) + 1 == layout.width:
-            return first if is_title or is_header else first - 1
-    return first
+def first_row(lines: Iterable[str], layout: Layout) -> int | None:
+    above = ""
+    for first, line in enumerate(lines):
+        if is_row(line, layout):
+            return first - (first > 0 and _lacks_only_its_time(above, layout))
+        above = line
+    return None
+
+
+def _lacks_only_its_time(line: str, layout: Layout) -> bool:
+    """Return whether a line is a row whose time is damaged, which must not pass for a header."""
+    name, *rest = split_line(line, layout.delimiter)
+    is_title = layout.delimiter == SPACES and "".join(rest).isdigit()
+    is_header = is_time_name(name) or rest == [str(n) for n in range(len(rest))]
+    is_full = len(rest) + 1 == layout.width > 1 and all(map(is_number, rest))
+    return is_full and not (is_title or is_header)
 
 
 def is_row(line: str, layout: Layout) -> bool:

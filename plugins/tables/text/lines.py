@@ -1,33 +1,48 @@
 """A file as lines, and the kind of each: blank, a comment, data, or other text.
 
-Formats that wrap their notes in other ways are first rewritten to comments, line for line.
+Inside a long stretch of lines that hold numbers and no comment mark, every line is data. Those
+stretches are found in bulk, and only the other lines are looked at one by one.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....core import MAX_SAMPLES, NaffdriftError, TimeUnit
+from .cells import SPACES, Cells, text_array
 from .clock_text import is_clock
 from .date_text import is_date
-from .layout import SPACES, split_line
+from .layout import split_line
 from .number_text import ERROR_VALUE, is_missing, is_number
 
 MAX_LINE = 100_000
 # This allows the largest number of samples, and notes around them.
 MAX_LINES = MAX_SAMPLES + 100_000
 
+# A stretch is long if it has this many lines. A few at each of its ends are still looked at.
+_LONG_STRETCH, _ENDS = 64, 4
+_IN_NUMBERS = b"0123456789+-.,;| \teEdD:TZ"
+_BOUNDED_NUMBER = r'(^|[\s,;|"])[-+]?\.?\d[-+\d.:/eEdDTZ]*[\s,;|"]'
+_COMMENT_MARK = r'(^\s*"?|\s)([#%!]|//)'
+_PANGAEA_NOTES = re.compile(rb'^[" ]*/\*(?s:.*?)\*/', re.MULTILINE)
+# MAD-X writes parameters after @, then the columns' names after *, and their types after $.
+_TFS_HEADER = re.compile(rb"^\*(.*\n)\$\s+%.*", re.MULTILINE)
 _COMMENT = re.compile(rf"""\s*"?(?!{ERROR_VALUE})(#|%|//|!)[#%\s]*""")
 _REMARK = re.compile(rf"(?<=[\d.])\s+[#%!]\s.*|(?<=[\d.]) +(?!{ERROR_VALUE})#[^\d\s].*")
-_BLANK = re.compile(r"""[\s,;|"]*|[-=_+*#%|:\s]{3,}""")
+_BLANK = re.compile(r"""[\s,;|"]*|[-=_+*#%|:\s]{3,}|\$\$[SE]OE""")
 _ONLY_NUMBERS = re.compile(r"[\s|]*[-+]?\.?\d[-+\d.,;|\seEdD]*")
 _KEY_AND_VALUE = re.compile(r"[^\d,;\t|:=]*[^\W\d][ )\]]*[:=]\s")
 _EPOCH = re.compile(r"[-+−J]?[\d.,]*\d\s*([^\d.,\s].*)?")
+_OPEN_QUOTE = re.compile(r'(^|[,;\t])"([^"]|"")*$')
+_MOST_LINES_IN_A_CELL = 20
 _LONGEST_VALUE = 100
 _NUMBERED_LABEL = re.compile(r'\s*"?#\d')
 _HEADING_OF_LABELS = re.compile(
@@ -42,106 +57,134 @@ class Kind(Enum):
     DATA = auto()
 
 
-def check_row_count(data: bytes, name: str) -> None:
-    """Refuse a file with too many rows, from its bytes, before it is split into lines."""
-    if data.count(b"\n") < MAX_SAMPLES:
-        return
-    codes = np.frombuffer(data, np.uint8)
-    first_letters = np.append(codes[0], codes[1:][codes[:-1] == ord("\n")])
-    if np.isin(first_letters, list(b"0123456789+-. ")).sum() > MAX_SAMPLES:
-        raise NaffdriftError(f"{name} has more than {MAX_SAMPLES:,} rows, the limit. Thin it.")
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The lines of a text by their positions from 0, without comment marks and remarks."""
+
+    data: bytes
+    starts: NDArray[np.int32]
+    """Where each line starts in ``data``, and where the last one ends."""
+    rewritten: dict[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, line: int) -> str:
+        if line in self.rewritten:
+            return self.rewritten[line]
+        return self.data[self.starts[line] : self.starts[line + 1] - 1].decode()
+
+    def at(self, lines: Iterable[int]) -> Iterator[str]:
+        return map(self.__getitem__, lines)
+
+    def hold(self, letter: bytes, lines: NDArray[Any]) -> bool:
+        """Return whether a letter is anywhere from the first to the last of some lines."""
+        return self.data.find(letter, self.starts[lines[0]], self.starts[lines[-1] + 1]) >= 0
+
+    def array(self, lines: NDArray[Any]) -> Any:
+        """Return some ascending lines as they were written, each with its newline."""
+        whole = text_array(self.data, self.starts)
+        is_unbroken = len(lines) and lines[-1] - lines[0] == len(lines) - 1
+        return whole[lines[0] : lines[-1] + 1] if is_unbroken else whole.take(lines)
 
 
-def split_lines(text: str, name: str) -> list[str]:
-    if text.count("\n") > MAX_LINES:
-        raise NaffdriftError(f"{name} has more than {MAX_LINES:,} lines, the limit. Thin it.")
-    lines = text.split("\n")
-    longest = max(lines, key=len)
-    if len(longest) > MAX_LINE:
+def split_lines(data: bytes, name: str) -> Lines:
+    """Split UTF-8 text. Formats that wrap their notes in other ways get comment marks on them."""
+    if b"*" in data:
+        data = _PANGAEA_NOTES.sub(lambda notes: _commented(notes[0]), data, 1)
+        if b"$" in data and (tfs := _TFS_HEADER.search(data)):
+            data = _commented(data[: tfs.start()]) + b" " + tfs[1] + data[tfs.end() :]
+    data = data if data.endswith(b"\n") else data + b"\n"
+    is_end = np.frombuffer(data, "u1") == ord("\n")
+    if np.count_nonzero(is_end) > MAX_LINES:
         raise NaffdriftError(
-            f"{name}, line {lines.index(longest) + 1}: longer than {MAX_LINE:,} characters, the "
-            "limit. Save the table with one row for each time."
+            f"{name} has more than {MAX_SAMPLES:,} rows or {MAX_LINES:,} lines, the limits. "
+            "Thin it."
         )
-    if "*/" in text:
-        _comment_out_block(lines)
-    if "\n$" in text:
-        _comment_out_tfs(lines)
-    if '"' in text:
+    lines = Lines(data, np.concatenate([[-1], np.flatnonzero(is_end)], dtype=np.int32) + 1)
+    for line in np.flatnonzero(np.diff(lines.starts) > MAX_LINE):
+        if len(lines[line]) > MAX_LINE:
+            raise NaffdriftError(
+                f"{name}, line {line + 1}: longer than {MAX_LINE:,} characters, the limit. Save "
+                "the table with one row for each time."
+            )
+    if b'"' in data:
         _join_quoted_cells(lines)
     return lines
 
 
-def _comment_out_block(lines: list[str]) -> None:
-    """Turn PANGAEA's description, from /* to */, into comment lines."""
-    start = next((i for i, line in enumerate(lines) if line.lstrip('" ').startswith("/*")), None)
-    if start is not None:
-        end = next((i for i in range(start, len(lines)) if "*/" in lines[i]), start)
-        lines[start : end + 1] = [f"# {line}" for line in lines[start : end + 1]]
+def _commented(text: bytes) -> bytes:
+    return b"".join(b"# " + line for line in text.splitlines(keepends=True))
 
 
-def _comment_out_tfs(lines: list[str]) -> None:
-    """Rewrite the head of a MAD-X table (TFS) as comments and a plain header.
-
-    It has parameters after @, then the columns' names after *, and their types after $.
-    """
-    for i, (names, types) in enumerate(pairwise(lines)):
-        if names.startswith("*") and re.match(r"\$\s+%", types):
-            lines[: i + 2] = [*(f"# {line}" for line in lines[:i]), f" {names[1:]}", ""]
-            return
-
-
-def _join_quoted_cells(lines: list[str]) -> None:
+def _join_quoted_cells(lines: Lines) -> None:
     """Join the lines of a quoted cell into its first line, and leave the others empty."""
-    opens = re.compile(r'(^|[,;\t])"([^"]|"")*$')
-    for start, line in enumerate(lines):
-        if line.count('"') % 2 and opens.search(line[-1000:]) and not _COMMENT.match(line):
-            following = range(start + 1, min(start + 20, len(lines)))
-            end = next((i for i in following if lines[i].count('"') % 2), start)
-            lines[start : end + 1] = ["\n".join(lines[start : end + 1])] + [""] * (end - start)
+    has_odd_quote = Cells(text_array(lines.data, lines.starts)).matching(
+        '^[^"]*"([^"]*"[^"]*")*[^"]*$'
+    )
+    for start, end in pairwise(np.flatnonzero(has_odd_quote).tolist()):
+        opens = _OPEN_QUOTE.search(lines[start][-1000:]) and not _COMMENT.match(lines[start])
+        if opens and end - start < _MOST_LINES_IN_A_CELL:
+            joined = "\n".join(lines.at(range(start, end + 1)))
+            lines.rewritten.update(dict.fromkeys(range(start + 1, end + 1), "") | {start: joined})
 
 
-def sort_lines(lines: Sequence[str], delimiter: str | None) -> tuple[list[str], list[Kind]]:
-    """Return each line without its comment mark or trailing remark, and the kind of each line."""
-    texts, kinds = list(lines), []
+def _doubtful(lines: Lines) -> list[int]:
+    """Return the lines that are not well inside a long stretch of lines with numbers."""
+    # A line of numbers alone is known without a regular expression, which is five times slower.
+    rest = np.frombuffer(lines.data.translate(None, _IN_NUMBERS), "u1")
+    codes = np.frombuffer(lines.data, "u1")
+    is_routine = codes[lines.starts[1:] - 2] - np.uint8(ord("0")) < 10
+    rest_at = np.flatnonzero(rest != ord("\n"))
+    is_routine[rest_at - np.arange(len(rest_at))] = False
+    others = np.flatnonzero(~is_routine)
+    cells = Cells(lines.array(others))
+    is_routine[others] = cells.matching(_BOUNDED_NUMBER) & ~cells.matching(_COMMENT_MARK)
+    is_routine[[*lines.rewritten]] = False
+    breaks = np.concatenate([[-1], np.flatnonzero(~is_routine), [len(lines)]])
+    is_doubtful = np.ones(len(lines), bool)
+    for stretch in np.flatnonzero(np.diff(breaks) > _LONG_STRETCH):
+        is_doubtful[breaks[stretch] + 1 + _ENDS : breaks[stretch + 1] - _ENDS] = False
+    return np.flatnonzero(is_doubtful).tolist()
+
+
+def sort_lines(lines: Lines, delimiter: str | None) -> dict[int, Kind]:
+    """Return the kind of each line that is not data, in order, and take comment marks off."""
+    kinds: dict[int, Kind] = {}
     labels_come_first = False
     last_pattern: list[bool] = []
-    for number, line in enumerate(lines):
-        if not line or _ONLY_NUMBERS.fullmatch(line):
-            kinds.append(Kind.DATA if line else Kind.BLANK)
+    for number in _doubtful(lines):
+        line = lines[number]
+        if is_only_numbers(line):
             continue
         mark = _COMMENT.match(line)
         # Under the heading "sample", #1 is a sample's name.
         if mark and labels_come_first and _NUMBERED_LABEL.match(line):
             mark = None
         if mark:
-            line = line[mark.end() :]
-        elif ("#" in line or "%" in line) and '"' not in line:
-            line = _REMARK.sub("", line)
-        texts[number] = line
+            line = lines.rewritten[number] = line[mark.end() :]
+        elif '"' not in line and _REMARK.search(line):
+            line = lines.rewritten[number] = _REMARK.sub("", line)
         if _BLANK.fullmatch(line):
-            kinds.append(Kind.BLANK)
+            kinds[number] = Kind.BLANK
         elif mark:
-            kinds.append(Kind.COMMENT)
-        elif _has_values(line, delimiter):
-            kinds.append(Kind.DATA)
-        else:
+            kinds[number] = Kind.COMMENT
+        elif not has_values(line, delimiter):
             # Rows that are mostly words are recognised only by having numbers in the same
             # positions.
             pattern = [is_number(word) for word in line.split()]
-            is_like_the_last = (
-                any(pattern) and pattern == last_pattern and kinds[-1] in (Kind.TEXT, Kind.DATA)
-            )
+            follows_a_row = kinds.get(number - 1) not in (Kind.BLANK, Kind.COMMENT)
+            is_like_the_last = any(pattern) and pattern == last_pattern and follows_a_row
             if is_like_the_last and not _KEY_AND_VALUE.match(line):
-                kinds[-1] = Kind.DATA
-                kinds.append(Kind.DATA)
+                kinds.pop(number - 1, None)
             else:
-                kinds.append(Kind.TEXT)
+                kinds[number] = Kind.TEXT
                 labels_come_first = labels_come_first or bool(_HEADING_OF_LABELS.match(line))
             last_pattern = pattern
-    return texts, kinds
+    return kinds
 
 
-def _has_values(line: str, delimiter: str | None) -> bool:
+def has_values(line: str, delimiter: str | None) -> bool:
     """Return whether any cell of a line is a value, or at least half of its words are."""
     if _KEY_AND_VALUE.match(line):
         return False

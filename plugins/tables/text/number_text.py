@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
+
+from .cells import Cells
 
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|[.,]\d+|\d+,\d+)([eEdD][+-]?\d+)?")
 _COMPLEX = re.compile(r"\(?[-+\d.eE ]*\d[ji]\)?")
@@ -17,6 +20,9 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d+)?"),
 }
+_ANY = re.compile(
+    "|".join(form.pattern for form in (_PLAIN, *_GROUPED.values(), _COMPLEX, _BARE_EXPONENT))
+)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _TYPOGRAPHY = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
 _TYPOGRAPHY |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
@@ -37,24 +43,18 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
-def is_error_value(cell: str) -> bool:
-    return re.fullmatch(ERROR_VALUE, cell) is not None
-
-
 def is_number(cell: str) -> bool:
-    text = _tidy(cell)
-    forms = (_PLAIN, *_GROUPED.values(), _COMPLEX, _BARE_EXPONENT)
-    return any(form.fullmatch(text) for form in forms)
+    return _ANY.fullmatch(cell) is not None or _ANY.fullmatch(_tidy(cell)) is not None
 
 
-def first_ambiguous(cells: Sequence[str]) -> str | None:
-    """Return the first cell such as 1,234, whose mark may separate decimals or thousands.
+def first_ambiguous(cells: Cells) -> int | None:
+    """Return the first row with a cell such as 1,234, whose mark may set off thousands.
 
     A cell such as 1.234 is ambiguous only among whole numbers, as in 998, 999, 1.000.
     """
-    marks = ",." if any(_tidy(cell).lstrip("-").isdigit() for cell in cells) else ","
-    either = (cell for cell in cells if _EITHER.fullmatch(_tidy(cell)))
-    return next((cell for cell in either if cell[-4] in marks), None)
+    marks = ",." if cells.matching(r"^[^\w.,]*\d+\W*$").any() else ","
+    rows = np.flatnonzero(cells.matching(rf"^[^\w.,]*[1-9]\d{{0,2}}[{marks}]\d{{3}}\W*$"))
+    return int(rows[0]) if rows.size else None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -66,18 +66,24 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def parse_numbers(cells: Sequence[str], mark: str) -> NDArray[np.inexact]:
+def parse_numbers(cells: Cells, mark: str) -> NDArray[np.inexact]:
     """Return real numbers, or complex ones if any cell is complex, with NaN for other cells."""
-    text = "\n".join(cells)
-    if "_" not in text and (mark == "." or "." not in text):
-        plain = text.replace(mark, ".").replace("D", "e").replace("d", "e").split("\n")
-        if len(plain) == len(cells):
-            with suppress(ValueError):
-                return np.array(plain, dtype=float)
-    return np.array([_parse(_tidy(cell), mark) for cell in cells])
+    text = cells.with_letter("D", "E")
+    if mark == ",":
+        # A point may then set off thousands, and Arrow must not take it for the decimal mark.
+        text = text.with_letter(".", "'").with_letter(",", ".")
+    if (values := text.cast(pa.float64())) is not None:
+        return values
+    is_plain = text.matching(r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
+    others = cells.take(np.flatnonzero(~is_plain)).mapped(lambda cell: parse_number(cell, mark))
+    values = np.empty(len(cells), others.dtype)
+    values[is_plain], values[~is_plain] = text.array.filter(is_plain).cast(pa.float64()), others
+    return values
 
 
-def _parse(text: str, mark: str) -> complex:
+def parse_number(cell: str, mark: str) -> complex:
+    """Read a number in any of the spellings that Arrow does not know, or return NaN."""
+    text = _tidy(cell)
     if _GROUPED[mark].fullmatch(text):
         return float(re.sub(rf"[^-\d{mark}]", "", text).replace(",", "."))
     if _PLAIN.fullmatch(text):

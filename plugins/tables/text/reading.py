@@ -11,19 +11,21 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
+
 from ....core import NaffdriftError, NaffdriftWarning, unknown_name
-from ..file_reading import decoded, read_bytes
+from ..file_reading import as_utf8, read_bytes
+from .cells import SPACES, Cells, split_rows
 from .finding import Found, Page
-from .layout import SPACES
-from .lines import Kind, check_row_count, is_only_numbers, sort_lines, split_lines
+from .lines import Kind, has_values, is_only_numbers, sort_lines, split_lines
 from .notes import declared_missing
 from .number_text import is_number
 from .text_table import TextTable
-from .workbooks.opening import is_workbook, read_sheets
-from .workbooks.sheet import Sheet
+from .workbook import Sheet, is_workbook, read_sheets
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_DECLARED_DELIMITER = re.compile(rb'"?sep=([\t-~])"?[ \t]*$', re.IGNORECASE | re.MULTILINE)
 _MOST_LISTED = 20
 
 
@@ -43,14 +45,13 @@ def read_table(
     file = Path("stdin" if str(path) == "-" else path)
     data = read_bytes(Path(path))
     typed = None
-    if is_workbook(data, file.name):
+    if is_workbook(data):
         sheets = read_sheets(data, file.name, sheet)
         page, tables, typed = _sheet_with_tables(sheets, file.name, delimiter)
     elif sheet is not None:
         raise NaffdriftError(f"{file.name} is not a workbook. Leave out `sheet=`.")
     else:
-        check_row_count(data, file.name)
-        page = _page(split_lines(decoded(data, file, encoding), file.name), file.name, delimiter)
+        page = _page(as_utf8(data, file, encoding), file.name, delimiter)
         tables = page.tables()
     found = _chosen(page, tables, table)
     _warn_of_skipped_lines(page, found, tables)
@@ -58,13 +59,14 @@ def read_table(
     return replace(cells, day_first=day_first, typed=typed)
 
 
-def _page(lines: list[str], name: str, delimiter: str | None) -> Page:
-    if declared := _DECLARED_DELIMITER.fullmatch(lines[0]):
-        delimiter, lines[0] = delimiter or declared[1], ""
-    texts, kinds = sort_lines(lines, delimiter)
-    if Kind.DATA not in kinds and Kind.TEXT not in kinds:
+def _page(text: bytes, name: str, delimiter: str | None) -> Page:
+    if declared := _DECLARED_DELIMITER.match(text):
+        delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
+    lines = split_lines(text, name)
+    kinds = sort_lines(lines, delimiter)
+    if len(kinds) == len(lines) and Kind.TEXT not in kinds.values():
         raise NaffdriftError(f"{name} is empty: it has no rows.")
-    return Page(name, texts, kinds, delimiter)
+    return Page(name, lines, kinds, delimiter)
 
 
 def _sheet_with_tables(
@@ -74,7 +76,7 @@ def _sheet_with_tables(
     for title, sheet in sheets:
         tried.append(title)
         with suppress(NaffdriftError):
-            page = _page(sheet.lines, name, delimiter if sheet.typed is None else "\t")
+            page = _page(sheet.text, name, delimiter if sheet.typed is None else "\t")
             found[title] = page, page.tables(), sheet.typed
     # A sheet of notes may hold a stray number.
     plain = [
@@ -118,8 +120,8 @@ def _warn_of_skipped_lines(page: Page, found: Found, tables: Sequence[Found]) ->
             f"{page.name}: {count} skipped, as a comment or as no part of the table. "
             f"See line {skipped[0] + 1}: {page.texts[skipped[0]].strip()[:40]!r}."
         )
-    below = range(found.rows[-1] + 1, len(page.kinds)) if found is tables[-1] else ()
-    note = next((i for i in below if page.kinds[i] in (Kind.TEXT, Kind.DATA)), None)
+    below = range(found.rows[-1] + 1, len(page.texts)) if found is tables[-1] else ()
+    note = next((i for i in below if page.kind(i) in (Kind.TEXT, Kind.DATA)), None)
     if note is not None and note not in skipped:
         _warn(
             f"{page.name}: the text from line {note + 1} on is not part of the table, and was "
@@ -127,16 +129,28 @@ def _warn_of_skipped_lines(page: Page, found: Found, tables: Sequence[Found]) ->
         )
 
 
-def _cells(page: Page, found: Found, decimal: str | None) -> TextTable:
-    layout, header = found.layout, list(found.header)
-    width = max(layout.width, len(header))
-    # One flat list at first: a list for each row would be several times slower.
+def _columns(page: Page, found: Found, width: int) -> tuple[list[Cells], dict[int, str], set[int]]:
+    """Return a table's columns, what is wrong with each damaged line, and the lines of remarks."""
+    layout, rows = found.layout, found.rows
+    is_plain = np.ones(len(page.texts), bool)
+    is_plain[[*page.kinds, *page.texts.rewritten]] = False
+    is_plain = is_plain[rows]
+    columns, was_split = split_rows(
+        page.texts.array(rows[is_plain]), layout.delimiter, layout.width
+    )
+    if width > layout.width:
+        columns += [pa.repeat("", len(columns[0]))] * (width - layout.width)
+        was_split &= layout.delimiter != SPACES
+    is_plain[is_plain] = was_split
+    if is_plain.all():
+        return [*map(Cells, columns)], {}, set()
     cells: list[str] = []
     damage, remarks = {}, set()
-    for i in found.rows:
+    for i in rows[~is_plain].tolist():
         line = page.texts[i]
         row = layout.split(line)
-        if page.kinds[i] is Kind.TEXT and len(layout.numeric) > 1 and not any(map(is_number, row)):
+        is_wordy = len(layout.numeric) > 1 and not any(map(is_number, row))
+        if is_wordy and not has_values(line, page.delimiter):
             remarks.add(i + 1)
             row = [line.strip()] if layout.delimiter == SPACES else row
         elif len(row) != width and (layout.delimiter == SPACES or any(row[width:])):
@@ -145,14 +159,25 @@ def _cells(page: Page, found: Found, decimal: str | None) -> TextTable:
                 "Correct it, or start it with # to skip it."
             )
         cells += row if len(row) == width else (row + [""] * width)[:width]
-    columns = [cells[index::width] for index in range(width)]
+    order = np.where(is_plain, is_plain.cumsum(), len(columns[0]) + (~is_plain).cumsum()) - 1
+    joined = (
+        pa.chunked_array([*Cells(column).array.chunks, cells[index::width]], pa.string())
+        for index, column in enumerate(columns)
+    )
+    return [Cells(column).take(order) for column in joined], damage, remarks
+
+
+def _cells(page: Page, found: Found, decimal: str | None) -> TextTable:
+    layout, header = found.layout, list(found.header)
+    width = max(layout.width, len(header))
+    columns, damage, remarks = _columns(page, found, width)
     header += [""] * (width - len(header)) if header else []
-    used = [i for i, column in enumerate(columns) if any(column) or (header and header[i])]
+    used = [i for i, column in enumerate(columns) if (header and header[i]) or any(column)]
     # A comma as delimiter implies a decimal point, unless there are quoted cells.
-    if layout.delimiter == "," and not any('"' in page.texts[i] for i in found.rows):
+    if layout.delimiter == "," and not page.texts.hold(b'"', found.rows):
         decimal = decimal or "."
-    above = [page.texts[i] for i in found.lead if page.kinds[i] is not Kind.BLANK]
-    outside = chain(range(found.rows[0]), range(found.rows[-1] + 1, len(page.kinds)))
+    above = [page.texts[i] for i in found.lead if page.kind(i) is not Kind.BLANK]
+    outside = chain(range(found.rows[0]), range(found.rows[-1] + 1, len(page.texts)))
     notes = [text for i in outside if (text := page.texts[i]) and not is_only_numbers(text)]
     return TextTable(
         name=page.name,
@@ -161,7 +186,7 @@ def _cells(page: Page, found: Found, decimal: str | None) -> TextTable:
         header_line=found.header_lines[0] + 1 if header else 0,
         title=above[-1] if above and not header else "",
         columns=tuple(columns[i] for i in used),
-        lines=[i + 1 for i in found.rows],
+        lines=found.rows + 1,
         decimal=decimal,
         missing=declared_missing(notes),
         notes=notes,
@@ -180,4 +205,4 @@ def without_remarks(table: TextTable) -> TextTable:
     more = f" and {len(table.remarks) - 1:,} more" if len(table.remarks) > 1 else ""
     message = f"{table.name}: no number is on line {min(table.remarks)}{more}, which was skipped."
     warnings.warn(message, NaffdriftWarning, stacklevel=2)
-    return table.take([row for row, line in enumerate(table.lines) if line not in table.remarks])
+    return table.take(np.flatnonzero(~table.is_on(table.remarks)))

@@ -240,11 +240,11 @@ def test_a_workbook(cli):
     assert "damaged" in cli("naff core.xlsx", fails=True).stderr
 
 
-def test_too_many_rows_are_refused_before_any_line_is_made(file, monkeypatch):
-    monkeypatch.setattr(lines, "MAX_SAMPLES", 10)
+def test_too_many_lines_are_refused(file, monkeypatch):
+    monkeypatch.setattr(lines, "MAX_LINES", 13)
     assert len(read_table(file(f"# one\n# two\nt,x\n{TEN}"))) == 10
-    with pytest.raises(NaffdriftError, match="more than 10 rows"):
-        read_table(file(f"{TEN}10,1"), encoding="never used")
+    with pytest.raises(NaffdriftError, match="or 13 lines, the limits"):
+        read_table(file(f"# one\n# two\nt,x\n{TEN}10,1"))
 
 
 def test_thousands_of_equal_headings_are_told_apart(cli, file):

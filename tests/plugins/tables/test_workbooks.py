@@ -1,11 +1,8 @@
 """Workbooks of each format: their limits, and cells that are neither numbers nor plain text."""
 
 import datetime
-import json
 import re
 import struct
-import subprocess
-import sys
 import zipfile
 from pathlib import Path
 from xml.sax.saxutils import escape
@@ -16,8 +13,8 @@ import pytest
 
 from naffdrift import read_epochs
 from naffdrift.core import NaffdriftError, NaffdriftWarning, read_file
+from naffdrift.plugins.tables.text import workbook
 from naffdrift.plugins.tables.text.reading import read_table
-from naffdrift.plugins.tables.text.workbooks import extent, sheet
 from support.csv_output import text_columns
 
 ENDINGS = ["xlsx", "xlsb", "xls", "ods"]
@@ -99,48 +96,61 @@ def write_xlsb(path, sheets):
 def write_ods(path, sheets):
     def cell(value):
         if value in ERROR_CODES:
-            shown = f"<x:p>{value}</x:p>"
-            return f'<t:table-cell t:formula="of:=1/0" o:value="0">{shown}</t:table-cell>'
+            # This is how LibreOffice saves a formula that fails.
+            kind = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+            return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
         if isinstance(value, str):
-            return f"<t:table-cell><x:p>{escape(value)}</x:p></t:table-cell>"
+            return text_cell(value)
         if isinstance(value, datetime.time):
-            return f'<t:table-cell o:time-value="{value:PT%HH%MM%SS}"/>'
-        if isinstance(value, datetime.timedelta):
-            return f'<t:table-cell o:time-value="PT{value // HOUR}H{value.seconds % 3600}S"/>'
-        return f'<t:table-cell o:value="{value}"/>'
+            kind = f'"time" office:time-value="{value:PT%HH%MM%SS}"'
+        elif isinstance(value, datetime.timedelta):
+            kind = (
+                f'"time" office:time-value="PT{value // HOUR:02}H{value.seconds // 60 % 60:02}M00S"'
+            )
+        else:
+            kind = f'"float" office:value="{value}"'
+        return f"<table:table-cell office:value-type={kind}/>"
 
     def rows(cells):
-        text, last_row, last_column = "<t:table-row>", 0, -1
+        text, last_row, last_column = "<table:table-row>", 0, -1
         for (row, column), value in sorted(cells.items()):
             if row > last_row:
-                gap = f'<t:table-row t:number-rows-repeated="{row - last_row - 1}"/>'
-                text += f"</t:table-row>{gap * (row > last_row + 1)}<t:table-row>"
+                gap = repeated(row - last_row - 1, 1, "")
+                text += f"</table:table-row>{gap * (row > last_row + 1)}<table:table-row>"
                 last_column = -1
-            gap = f'<t:table-cell t:number-columns-repeated="{column - last_column - 1}"/>'
+            gap = f'<table:table-cell table:number-columns-repeated="{column - last_column - 1}"/>'
             text += gap * (column > last_column + 1) + cell(value)
             last_row, last_column = row, column
-        return text + "</t:table-row>"
+        return text + "</table:table-row>"
 
     write_ods_rows(path, {title: rows(cells) for title, cells in sheets.items()})
 
 
+def text_cell(text):
+    content = f"<text:p>{escape(text)}</text:p>"
+    return f'<table:table-cell office:value-type="string">{content}</table:table-cell>'
+
+
 def write_ods_rows(path, sheets):
     spaces = " ".join(
-        f'xmlns:{short}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for short, name in {"o": "office", "t": "table", "x": "text"}.items()
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "calcext")
     )
-    tables = "".join(f'<t:table t:name="{name}">{rows}</t:table>' for name, rows in sheets.items())
+    tables = "".join(f'<table:table table:name="{n}">{r}</table:table>' for n, r in sheets.items())
+    body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
     with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr(
-            "content.xml", f"<o:document-content {spaces}>{tables}</o:document-content>"
+            "content.xml", f"<office:document-content {spaces}>{body}</office:document-content>"
         )
     return path
 
 
-def repeated(rows, columns, cell='o:value="1">'):
+def repeated(rows, columns, cell='office:value-type="float" office:value="1"'):
     return (
-        f'<t:table-row t:number-rows-repeated="{rows}">'
-        f'<t:table-cell t:number-columns-repeated="{columns}" {cell}</t:table-cell></t:table-row>'
+        f'<table:table-row table:number-rows-repeated="{rows}">'
+        f'<table:table-cell table:number-columns-repeated="{columns}" {cell}/></table:table-row>'
     )
 
 
@@ -168,52 +178,30 @@ def book(tmp_path):
     return write
 
 
-READ_UNDER_A_CAP = """
-import json, resource, sys, warnings
-import python_calamine, xlrd
-from naffdrift.core import NaffdriftError
-from naffdrift.plugins.tables.text.reading import read_table
-
-in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (in_use + (400 << 20),) * 2)
-warnings.simplefilter("ignore")
-for path, sheet in json.loads(sys.argv[1]):
-    try:
-        print(len(read_table(path, sheet=sheet)), "rows")
-    except NaffdriftError as error:
-        print(error)
-"""
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
 @pytest.mark.parametrize("ending", ENDINGS)
-def test_a_stray_cell_is_passed_over_or_named_under_a_cap_on_memory(book, ending):
-    far = {"xls": (65_535, 255), "ods": (99_999, 701)}.get(ending, (999_999, 701))
-    beside = book(ending, placed(SERIES) | {far: "x"})
-    elsewhere = book(ending, SERIES, Notes={(0, 0): "Notes", far: "x"})
-    cases = json.dumps([(str(beside), None), (str(elsewhere), None), (str(elsewhere), "Data")])
-    said = subprocess.check_output([sys.executable, "-c", READ_UNDER_A_CAP, cases], text=True)
-    first, second, chosen = said.splitlines()
-    assert chosen == "200 rows"
-    if ending in ("xls", "ods"):
-        assert first == second == "200 rows"
-    else:
-        assert re.search("'Data'.* ZZ1000000, .*Delete", first)
-        assert re.search("'Notes'.* ZZ1000000, .*`sheet=`", second)
+def test_a_sheet_that_a_stray_cell_makes_huge_is_refused(book, ending, monkeypatch):
+    monkeypatch.setattr(workbook, "LEAST_MEMORY", 60 << 20)
+    # The library itself refuses 100,000,000 cells. It would store the others, in 0.5 to 3 GB.
+    for far in [(65_535, 255)] if ending == "xls" else [(999_999, 90), (999_999, 701)]:
+        with pytest.raises(NaffdriftError, match=r"too much memory.*stray value"):
+            read_table(book(ending, placed(SERIES) | {far: "x"}))
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "xlsb"])
+def test_a_stray_cell_spoils_only_its_own_sheet(book, ending):
+    path = book(ending, SERIES, Notes={(0, 0): "Notes", (999_999, 701): "x"})
+    with pytest.raises(NaffdriftError, match=r"sheet 'Notes', would take.*`sheet=`"):
+        read_table(path)
+    assert len(read_table(path, sheet="data")) == 200
 
 
 def test_the_cells_count_and_not_the_size_that_a_sheet_declares(book):
-    def declaring(cells, size):
-        return rewrite_first_sheet(book("xlsx", cells), rb'(?<=dimension ref=")[^"]*', size)
-
-    assert len(read_table(declaring(SERIES, b"A1:XFD1048576"))) == 200
-    with pytest.raises(NaffdriftError, match="Z5 and A300000"):
-        read_table(declaring(placed(SERIES) | {(4, 25): 1, (299_999, 0): 1}, b"A1:B201"))
+    path = rewrite_first_sheet(book("xlsx", SERIES), rb'(?<=dimension ref=")[^"]*', b"A1:XFD999999")
+    assert len(read_table(path)) == 200
     # A cell that has only a style is no value.
-    styled = b'<row r="300000"><c r="Z300000" s="0"/></row></sheetData>'
-    assert (
-        len(read_table(rewrite_first_sheet(book("xlsx", SERIES), b"</sheetData>", styled))) == 200
-    )
+    styled = b'<row r="900000"><c r="ZZ900000" s="0"/></row></sheetData>'
+    path = rewrite_first_sheet(book("xlsx", SERIES), b"</sheetData>", styled)
+    assert len(read_table(path)) == 200
 
 
 def test_cells_without_an_address_follow_one_another(book):
@@ -221,33 +209,20 @@ def test_cells_without_an_address_follow_one_another(book):
     assert read_table(rewrite_first_sheet(path, rb' r="\w+"', b"")).columns[1][1] == "#DIV/0!"
 
 
-def test_a_large_sheet_must_be_a_tenth_full(book, monkeypatch):
-    monkeypatch.setattr(extent, "_MOST_SPARSE_CELLS", 100)
-    with pytest.warns(NaffdriftWarning, match="line 203"):
-        assert len(read_table(book("xlsx", placed(SERIES) | {(202, 18): "x"}))) == 200
-    with pytest.raises(NaffdriftError, match=r"T203, .*4,060 cells, too many for the 403"):
-        read_table(book("xlsx", placed(SERIES) | {(202, 19): "x"}))
+def test_a_stray_cell_near_the_table_is_passed_over(book):
+    with pytest.warns(NaffdriftWarning, match="line 5001"):
+        assert len(read_table(book("xlsx", placed(SERIES) | {(5000, 180): "x"}))) == 200
 
 
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        (repeated(1_000_000, 1024), "AMJ1000000, .* more than 50,000,000 cells"),
-        (repeated(1, 10**9), "damaged.* more than 16,384 columns"),
-        (repeated(10**9, 1, ">") + repeated(1, 1), "A1000000001, .* longer than"),
-        (repeated(1, 200, f"><x:p>{'a' * 1000}</x:p>"), "row 1: .* 100,000 characters"),
-        (repeated(100, 20, f"><x:p>{'a' * 1000}</x:p>"), "row 1: .* 1 MiB in a sheet"),
-    ],
-    ids=["cells", "columns", "rows", "line", "text"],
-)
-def test_repeated_values_are_counted_before_they_are_made(tmp_path, monkeypatch, rows, message):
-    monkeypatch.setattr(sheet, "MAX_TEXT_BYTES", 1 << 20)
-    with pytest.raises(NaffdriftError, match=message):
+@pytest.mark.parametrize("rows", [repeated(1_000_000, 1024), repeated(90_000, 1024)])
+def test_repeated_values_cannot_exhaust_the_memory(tmp_path, monkeypatch, rows):
+    monkeypatch.setattr(workbook, "LEAST_MEMORY", 60 << 20)
+    with pytest.raises(NaffdriftError, match="too much memory"):
         read_table(write_ods_rows(tmp_path / "a.ods", {"Data": rows}))
 
 
 def test_repeated_values_are_read_and_repeated_blanks_are_not(tmp_path):
-    rows = repeated(9, 2) + repeated(1_048_000, 16_384, ">")
+    rows = repeated(9, 2) + repeated(1_048_000, 16_384, "")
     assert (
         read_table(write_ods_rows(tmp_path / "a.ods", {"Data": rows})).columns == (["1"] * 9,) * 2
     )
