@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,10 +18,15 @@ from .options.common import BAND_MARK
 from .options.files import guarded_files
 from .output.messages import in_flags
 
+# An alias may set these, and the command line then overrides it.
+_OVERRIDABLE = ("output_format", "catalog_url")
+
 
 class Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with self._reported():
+            *_, given = self.make_parser(ctx).parse_args(list(args))
+            _refuse_repeats(given)
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -46,6 +52,17 @@ class Command(click.Command):
 
     def _show_warning(self, message: Warning | str, *details: Any, **more: Any) -> None:
         click.echo(f"Warning: {in_flags(message, self)}", err=True)
+
+
+def _refuse_repeats(given: list[click.Parameter]) -> None:
+    """Refuse an option that takes one value and was given several: click would keep the last."""
+    for option, count in Counter(given).items():
+        takes_one = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+        if takes_one and count > 1 and option.name not in _OVERRIDABLE:
+            raise NaffdriftError(
+                f"{option.opts[0]} was given {count} times, and takes one value. Run the command "
+                "once for each."
+            )
 
 
 @contextmanager

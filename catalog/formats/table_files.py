@@ -92,9 +92,9 @@ def _printable(text: str) -> str:
 
 
 def _csv(records: Records, name: str) -> str:
-    stream = io.StringIO()
-    write_csv(stream, *_listing(records, name))
-    return stream.getvalue()
+    stream, (headings, rows) = io.BytesIO(), _listing(records, name)
+    write_csv(stream, headings, [[*zip(*rows, strict=True)]] if rows else [])
+    return stream.getvalue().decode()
 
 
 def _latex(records: Records, name: str) -> str:

@@ -24,6 +24,7 @@ from ..options.common import TABLE_FLAGS, Decorated, catalog_option, output_opti
 from ..options.files import NameOrInput, Output
 from ..output.age_rows import summary, write_ages, write_ensemble
 from ..output.progress import progress_bar
+from ..output.tables import chosen_format
 
 if TYPE_CHECKING:
     from ...core import AgeModel
@@ -135,6 +136,7 @@ def command(
     catalog, core = Catalog(catalog_url), None
     if plot:
         check_figure_path(plot)
+    chosen_format(None, ensemble)
     if name is not None:
         catalog.check_can_add(name, replace=replace)
     if source == "-" or Path(source).expanduser().exists() or source not in catalog:

@@ -10,7 +10,7 @@ from ...evaluator.cycles import cycle_columns
 from ..command import Command
 from ..options.common import output_options
 from ..options.epochs import EpochOptions, chosen_epochs, epoch_options
-from ..output.lookups import as_rows, write_results
+from ..output.lookups import write_results
 from ..output.tables import chosen_format, round_columns
 
 # A table for reading shows only these numbers of significant digits.
@@ -35,5 +35,5 @@ def command(epochs: EpochOptions, output_format: str | None, output: Path | None
     if chosen_format(output_format, output) == "table":
         round_columns(columns, _DIGITS)
     caption = f"Periods only, which imply no phase; after {'; '.join(citations)}"
-    rows, count = as_rows([columns.values()]), len(columns["t_yr"]) // max(len(chosen.t), 1)
-    write_results(chosen, [*columns], rows, output_format, output, caption, count)
+    count = len(columns["t_yr"]) // max(len(chosen.t), 1)
+    write_results(chosen, [*columns], [columns.values()], output_format, output, caption, count)

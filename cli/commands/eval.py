@@ -23,8 +23,8 @@ from ..options.epochs import (
     parse_time,
     skip_outside_option,
 )
-from ..output.lookups import as_rows, epoch_blocks, write_results
-from ..output.tables import write_rows
+from ..output.lookups import epoch_blocks, write_results
+from ..output.tables import write_columns
 
 
 @click.command("eval", cls=Command)
@@ -84,7 +84,7 @@ def command(
         columns = _maxima(entry, epochs)
         trust.warn(quantity, [*columns.values()][1])
         caption = f"The maxima of {'the modulus of ' * (not entry.real)}{caption}"
-        write_rows([*columns], as_rows([columns.values()]), output_format, output, caption)
+        write_columns([*columns], [columns.values()], output_format, output, caption)
         return
     chosen = chosen_epochs(epochs, unit)
     if skip_outside:
@@ -97,7 +97,7 @@ def command(
         _warn_of_joints(entry, chosen.t)
     values = ((chosen.t[rows], entry(chosen.t[rows])) for rows in epoch_blocks(chosen.t))
     blocks = ((t, z.real, z.imag) for t, z in values)
-    write_results(chosen, ("t", "re", "im"), as_rows(blocks), output_format, output, caption)
+    write_results(chosen, ("t", "re", "im"), blocks, output_format, output, caption)
 
 
 def _warn_of_joints(part: Representation, t: Array) -> None:

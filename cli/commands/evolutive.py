@@ -22,7 +22,7 @@ from ..options.common import catalog_option, output_options
 from ..options.files import NameOrInput, Output
 from ..options.frequencies import band_option, band_value, cycles_option, window_order_option
 from ..options.sources import SourceFlags, source_options
-from ..output.tables import chosen_format, write_rows
+from ..output.tables import chosen_format, write_columns
 
 
 @click.command("evolutive", cls=CommandWithBand)
@@ -121,8 +121,7 @@ def command(
         *[f"t and period in {unit}"] * bool(unit),
         f"frequency in {'cycles' if cycles else 'rad'} per {per}",
     ]
-    rows = zip(*columns.values(), strict=True)
-    write_rows([*columns], rows, output_format, output, "; ".join(caption))
+    write_columns([*columns], [columns.values()], output_format, output, "; ".join(caption))
 
 
 def _columns(

@@ -27,7 +27,7 @@ from ...evaluator.insolation import (
 )
 from ...evaluator.solutions import describe_provenance
 from ..command import Command
-from ..options.common import Decorated, output_options
+from ..options.common import Decorated, output_options_with
 from ..options.epochs import (
     EpochOptions,
     epoch_options,
@@ -43,7 +43,7 @@ from ..options.solution import (
     labelled,
     solution_options,
 )
-from ..output.lookups import as_rows, is_netcdf, write_results
+from ..output.lookups import NETCDF_ENDINGS, is_netcdf, write_results
 from ..output.progress import progress_bar
 
 _FEWEST_VALUES_FOR_A_BAR = 10_000
@@ -100,7 +100,7 @@ def _held_options(command: Decorated) -> Decorated:
 @_values("--solar-constant", "W/M2", f"The flux at 1 au. Default: {DEFAULT_SOLAR_CONSTANT}.")
 @_held_options
 @solution_options
-@output_options
+@output_options_with(*NETCDF_ENDINGS)
 def command(
     epochs: EpochOptions,
     skip_outside: bool,
@@ -162,11 +162,11 @@ def command(
             write_netcdf(named, output, progress)
         elif output or output_format or not plot:
             # A progress bar would be mixed up with rows printed on the same terminal.
-            rows = as_rows(_columns([*grids.values()], progress if output else no_progress))
+            blocks = _columns([*grids.values()], progress if output else no_progress)
             axes = [heading for axis in grid.axes.items() for heading in column_names(*axis)]
             headings = ["t_yr", *axes, *(labelled(grid.heading, label, sources) for label in grids)]
             write_results(
-                chosen, headings, rows, output_format, output, caption, grid.values_per_epoch
+                chosen, headings, blocks, output_format, output, caption, grid.values_per_epoch
             )
 
     if grid.t.size * grid.values_per_epoch < _FEWEST_VALUES_FOR_A_BAR:

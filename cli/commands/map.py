@@ -29,9 +29,9 @@ from ..options.files import NameOrInput, Output
 from ..options.frequencies import window_order_option
 from ..options.sources import option_flag, parse_value
 from ..options.tracked_orbits import file_options, map_of_file
-from ..output.orbit_rows import in_two_planes, orbit_rows
+from ..output.orbit_rows import in_two_planes, orbit_columns
 from ..output.progress import progress_bar
-from ..output.tables import chosen_format, write_rows
+from ..output.tables import chosen_format, write_columns
 
 
 @click.command("map", cls=Command)
@@ -109,7 +109,8 @@ def command(
     def write(subject: str, result: OrbitMap) -> None:
         unit = f"{'cycles' if cycles else 'rad'} per {per_unit(result.time_unit)}"
         caption = f"Frequency map of {subject}; frequency and diffusion in {unit}"
-        write_rows(*orbit_rows(result, turn, full), output_format, output, caption)
+        columns = orbit_columns(result, turn, full)
+        write_columns([*columns], [columns.values()], output_format, output, caption)
 
     if not (vary or is_system(source)):
         require_file_or_system(source)

@@ -33,7 +33,7 @@ from ..options.frequencies import (
 )
 from ..options.sources import SourceFlags, source_options
 from ..output.line_rows import describe_epoch, line_columns, phase_epoch
-from ..output.tables import chosen_format, write_rows
+from ..output.tables import chosen_format, write_columns
 
 _Columns = dict[str, Sequence[Any]]
 
@@ -175,9 +175,7 @@ def command(
         caption.append(
             f"the times are uneven, and were searched up to a frequency of {highest:.4g}"
         )
-    write_rows(
-        [*columns], zip(*columns.values(), strict=True), output_format, output, "; ".join(caption)
-    )
+    write_columns([*columns], [columns.values()], output_format, output, "; ".join(caption))
 
 
 def _of_all(

@@ -14,7 +14,7 @@ from ...evaluator.forcing import write_elements
 from ...evaluator.insolation import held_values
 from ...evaluator.solutions import CONVENTIONS, ElementSeries, describe_provenance
 from ..command import Command
-from ..options.common import Decorated, output_options
+from ..options.common import Decorated, output_options_with
 from ..options.epochs import (
     EpochOptions,
     epoch_options,
@@ -29,7 +29,7 @@ from ..options.solution import (
     labelled,
     solution_options,
 )
-from ..output.lookups import as_rows, epoch_blocks, is_netcdf, write_results
+from ..output.lookups import NETCDF_ENDINGS, epoch_blocks, is_netcdf, write_results
 
 
 def _held_options(command: Decorated) -> Decorated:
@@ -65,7 +65,7 @@ def _held_options(command: Decorated) -> Decorated:
 )
 @_held_options
 @solution_options
-@output_options
+@output_options_with(*NETCDF_ENDINGS)
 def command(
     epochs: EpochOptions,
     skip_outside: bool,
@@ -139,4 +139,4 @@ def command(
         if names := [each.solution.name for each in series.values() if each.variables]:
             caption += f"; solution {', '.join(names)}"
         caption += "; t_yr in years from J2000" * chosen.were_given
-        write_results(chosen, [*columns(slice(1))], as_rows(blocks), output_format, output, caption)
+        write_results(chosen, [*columns(slice(1))], blocks, output_format, output, caption)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import click
 
-from ..output.tables import FORMATS
+from ..output.tables import FORMATS, chosen_format
 from .files import Output
 
 BAND_MARK = re.compile(r",|:|\.\.")
@@ -39,19 +40,36 @@ TABLE_FLAGS: dict[str, tuple[list[str], dict[str, Any]]] = {
 """These flags resolve ambiguities in a table, whether it holds a signal or epochs."""
 
 
-def output_options(command: Decorated) -> Decorated:
-    """Add ``--format`` and ``--output``, passed on as ``output_format`` and ``output``."""
-    command = click.option(
-        "--output",
-        type=Output(),
-        help="Write to this file instead of stdout.",
-    )(command)
-    return click.option(
-        "--format",
-        "output_format",
-        type=click.Choice(FORMATS),
-        help="Default: what the ending of --output says, or else table.",
-    )(command)
+def output_options_with(*own_endings: str) -> Callable[[Decorated], Decorated]:
+    """Add ``--format`` and ``--output``, passed on as ``output_format`` and ``output``.
+
+    An ending that names no format is refused before any work, unless it is one of ``own_endings``.
+    """
+
+    def decorate(command: Decorated) -> Decorated:
+        @click.option(
+            "--format",
+            "output_format",
+            type=click.Choice(FORMATS),
+            help="Default: what the ending of --output says, or else table.",
+        )
+        @click.option(
+            "--output",
+            type=Output(),
+            help="Write to this file: .csv, .tsv, .json or .txt, which .gz may follow, or .xlsx.",
+        )
+        @functools.wraps(command)
+        def checked(*arguments: Any, **options: Any) -> Any:
+            if options["output"] and options["output"].suffix.lower() not in own_endings:
+                chosen_format(options["output_format"], options["output"])
+            return command(*arguments, **options)
+
+        return cast(Decorated, checked)
+
+    return decorate
+
+
+output_options = output_options_with()
 
 
 def catalog_option(command: Decorated) -> Decorated:

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.support import Array
-from .lookups import as_rows
-from .tables import chosen_format, round_columns, write_rows
+from .tables import chosen_format, round_columns, write_columns
 
 if TYPE_CHECKING:
     from ...core import AgeModel
@@ -28,7 +27,7 @@ def write_ages(
     caption = "Floating ages: only their differences are measured" * (
         model.is_floating and model.is_significant
     )
-    write_rows([*columns], as_rows([columns.values()]), output_format, output, caption)
+    write_columns([*columns], [columns.values()], output_format, output, caption)
 
 
 def write_ensemble(model: AgeModel, places: Array | None, count: int, path: Path) -> None:
@@ -36,7 +35,8 @@ def write_ensemble(model: AgeModel, places: Array | None, count: int, path: Path
     numbers = np.ones(len(places), int)
     blocks = ([numbers * n, places, ages] for n, ages in enumerate(model.draw(places, count), 1))
     columns = ["draw", "height_m" if model.heights else "depth_m", "age_ka"]
-    write_rows(columns, as_rows(blocks), "json" if path.suffix.lower() == ".json" else "csv", path)
+    # A later command reads this file, so it is never rounded for people.
+    write_columns(columns, blocks, "csv" if chosen_format(None, path) == "table" else None, path)
 
 
 def summary(model: AgeModel, spans: Iterable[Array]) -> list[str]:

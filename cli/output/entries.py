@@ -22,9 +22,10 @@ from ...core.model import (
     term_columns,
 )
 from ...core.model.time import describe_interval
+from .aligned import Row, write_table
 from .fundamentals import broad_line_footnote, fundamental_table, without_empty_columns
 from .streams import open_output
-from .tables import Row, chosen_format, write_rows, write_table
+from .tables import chosen_format, write_rows
 
 _COLUMNS = (
     *("name", "system", "variable", "t_start", "t_end", "time_unit", "term_count"),

@@ -11,10 +11,11 @@ from ...core import NaffdriftError, Piece, Recipe, Representation
 from ...core.model import in_broad_line, time_column
 from ...core.model.time import describe_interval
 from ...core.support import check_writable, file_stem, write_new, write_whole
+from .aligned import write_table
 from .entries import write_leading_terms
 from .fundamentals import broad_line_footnote, fundamental_table, without_empty_columns
 from .streams import open_output
-from .tables import chosen_format, write_rows, write_table
+from .tables import chosen_format, write_rows
 
 _STOPS = {
     "terms": "the number of terms (J) was reached",

@@ -2,45 +2,33 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...core import NaffdriftError, NaffdriftWarning
+from ...core import NaffdriftWarning
 from ...core.model.time import Interval, describe_interval, is_inside
 from ...core.support import Array
-from .tables import Row, write_rows
+from .tables import write_columns
 
 if TYPE_CHECKING:
     from ...plugins import EpochTable
 
+NETCDF_ENDINGS = (".nc", ".nc4")
 _BLOCK_EPOCHS = 1 << 16
 
 
 def is_netcdf(output: Path | None) -> bool:
-    return output is not None and output.suffix.lower() in (".nc", ".nc4")
+    return output is not None and output.suffix.lower() in NETCDF_ENDINGS
 
 
 def epoch_blocks(t: Array) -> Iterator[slice]:
     return (slice(start, start + _BLOCK_EPOCHS) for start in range(0, len(t), _BLOCK_EPOCHS))
-
-
-def as_rows(blocks: Iterable[Iterable[Array]]) -> Iterator[Row]:
-    """Yield the rows of blocks of equally long columns, with None for NaN."""
-    for columns in blocks:
-        yield from zip(*map(_cells, columns), strict=True)
-
-
-def _cells(column: Array) -> list[Any]:
-    is_missing = column != column
-    return (np.where(is_missing, None, column) if is_missing.any() else column).tolist()  # type: ignore[call-overload]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,41 +63,45 @@ class ChosenEpochs:
 
 def write_results(
     epochs: ChosenEpochs,
-    columns: Sequence[str],
-    rows: Iterator[Row],
+    headings: Sequence[str],
+    blocks: Iterable[Iterable[Array]],
     output_format: str | None,
     output: Path | None,
     caption: str,
     rows_per_epoch: int = 1,
 ) -> None:
-    """Write the rows, after the user's own cells if the epochs came from a file.
+    """Write blocks of columns, after the user's own cells if the epochs came from a file.
 
     The first column is the time, which is all that an epoch without a result gets.
     """
-    if is_netcdf(output) and not output_format:
-        raise NaffdriftError(
-            "Only `orbit` and `insolation` write NetCDF. End --output with .csv or .json."
-        )
     if not epochs.were_given:
-        columns, rows = columns[1:], (row[1:] for row in rows)
-    table, blank = epochs.table, (None,) * (len(columns) - 1)
-    if table is None and epochs.has_result.all():
-        write_rows(columns, rows, output_format, output, caption)
-        return
-    theirs = zip(*table.columns, strict=True) if table else repeat(())
-    joined = (
-        (*cells, *row)
-        for cells, t, has_result in zip(
-            theirs, epochs.asked.tolist(), epochs.has_result, strict=False
-        )
-        for row in (islice(rows, rows_per_epoch) if has_result else [(_known(t), *blank)])
-    )
-    headings = _distinct([*(table.headings if table else ()), *columns])
-    write_rows(headings, joined, output_format, output, caption)
+        headings, blocks = headings[1:], ([*columns][1:] for columns in blocks)
+    elif epochs.table or not epochs.has_result.all():
+        headings = _distinct([*(epochs.table.headings if epochs.table else ()), *headings])
+        blocks = _with_all_rows(epochs, blocks, rows_per_epoch)
+    write_columns(headings, blocks, output_format, output, caption)
 
 
-def _known(t: float) -> float | None:
-    return None if math.isnan(t) else t
+def _with_all_rows(
+    epochs: ChosenEpochs, blocks: Iterable[Iterable[Array]], rows_per_epoch: int
+) -> Iterator[list[Any]]:
+    """Add the user's cells, and a row for each epoch without a result."""
+    answered, left = np.flatnonzero(epochs.has_result), np.flatnonzero(~epochs.has_result)
+    theirs: Any = epochs.table.columns if epochs.table else ()
+    done = 0
+    for t, *columns in blocks:
+        owners = answered[np.arange(done, done + len(t)) // rows_per_epoch]
+        done += len(t)
+        is_last = done == len(answered) * rows_per_epoch
+        empty, left = np.split(left, [len(left) if is_last else left.searchsorted(owners[-1])])
+        if empty.size:
+            places = owners.searchsorted(empty)
+            owners, t = np.insert(owners, places, empty), np.insert(t, places, epochs.asked[empty])
+            columns = [
+                np.insert(each if each.dtype.kind == "f" else each.astype(object), places, None)
+                for each in columns
+            ]
+        yield [*(cells.take(owners) for cells in theirs), t, *columns]
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

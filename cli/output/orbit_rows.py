@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core import FrequencyMap, OrbitMap
-
-_ROWS_AT_A_TIME = 10_000
 
 
 def in_two_planes(result: OrbitMap, has_initial: bool) -> OrbitMap:
@@ -29,10 +26,8 @@ def in_two_planes(result: OrbitMap, has_initial: bool) -> OrbitMap:
     )
 
 
-def orbit_rows(
-    result: OrbitMap, turn: float, with_doubts: bool
-) -> tuple[list[str], Iterator[Sequence[Any]]]:
-    """Return the headings, and a row for each orbit."""
+def orbit_columns(result: OrbitMap, turn: float, with_doubts: bool) -> dict[str, Any]:
+    """Return the columns of a table with a row for each orbit."""
     figures = {f"frequency_{name}": values for name, values in result.frequencies.items()}
     if len(figures) == 1:
         figures = {"frequency": figures.popitem()[1]}
@@ -48,12 +43,4 @@ def orbit_rows(
     # An option or an initial condition may itself be called frequency.
     prefix = "option_" if isinstance(result, FrequencyMap) else "initial_"
     starts = {prefix * (name in figures) + name: each for name, each in result.initial.items()}
-    columns = [np.ravel(values) for values in (starts | figures).values()]
-
-    def rows() -> Iterator[Sequence[Any]]:
-        for start in range(0, result.doubtful.size, _ROWS_AT_A_TIME):
-            cells = (values[start : start + _ROWS_AT_A_TIME].tolist() for values in columns)
-            for row in zip(*cells, strict=True):
-                yield [None if cell != cell else cell for cell in row]
-
-    return [*starts, *figures], rows()
+    return {name: np.ravel(values) for name, values in (starts | figures).items()}

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import bz2
 import codecs
+import gzip
 import io
+import lzma
 import sys
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import IO, Any, TextIO
 
 from ...core.support import writing
 
+# Digits pack little better at the libraries' own levels, which are five to ten times slower.
+PACKERS: dict[str, Callable[[Any], Any]] = {
+    ".gz": lambda file: gzip.GzipFile("", "wb", 1, file, mtime=0),
+    ".bz2": partial(bz2.open, mode="wb"),
+    ".xz": partial(lzma.open, mode="wb", preset=0),
+}
 _SPELT_OUT = "naffdrift-spelt-out"
 _SIGNS = {"−": "-", "–": "-", "…": "...", "²": "2", "°": " deg", "×": "x", "±": "+-", "″": '"'}
 
@@ -24,17 +34,24 @@ def make_standard_streams_lenient() -> None:
 
 
 @contextmanager
-def open_output(output: Path | None, file_format: str = "table") -> Iterator[TextIO]:
-    """Yield stdout, or a file that replaces any of the same name only once it is complete.
-
-    Output is UTF-8, except that a table on stdout keeps the terminal's encoding.
-    """
+def open_bytes(output: Path | None) -> Iterator[IO[bytes]]:
+    """Yield stdout, or a file that replaces any of the same name only once it is complete."""
     if output is None:
-        if file_format != "table" and isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8", errors=_SPELT_OUT)
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    with writing(output) as file, PACKERS.get(output.suffix.lower(), nullcontext)(file) as stream:
+        yield stream
+
+
+@contextmanager
+def open_output(output: Path | None) -> Iterator[TextIO]:
+    """Yield a stream for people to read: a file in UTF-8, or stdout in the terminal's encoding."""
+    if output is None:
         yield sys.stdout
         return
-    with writing(output) as file, io.TextIOWrapper(file, "utf-8", _SPELT_OUT, "") as stream:
+    with open_bytes(output) as file, io.TextIOWrapper(file, "utf-8", _SPELT_OUT, "") as stream:
         yield stream
 
 

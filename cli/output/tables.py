@@ -1,77 +1,92 @@
-"""Tables on stdout or in a file, as aligned text, CSV or JSON."""
+"""Tables on stdout or in a file, in the format that a flag or the file's ending chooses."""
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, TextIO
+from typing import IO, Any
 
+from ...core import NaffdriftError
 from ...core.support import write_csv
-from .streams import open_output
+from .aligned import Block, Row, as_blocks, listed, write_aligned
+from .streams import PACKERS, open_bytes, open_output
+from .workbook import write_workbook
 
-Row = Sequence[Any]
-
-FORMATS = ("table", "csv", "json")
-_ROWS_FOR_WIDTHS = 2000
+FORMATS = ("table", "csv", "tsv", "json")
+_BY_ENDING = {
+    **{f".{name}": name for name in (*FORMATS, "xlsx")},
+    **dict.fromkeys(("", ".txt", ".dat", ".out", ".log"), "table"),
+}
 
 
 def chosen_format(output_format: str | None, output: Path | None) -> str:
-    ending = output.suffix.lower().removeprefix(".") if output else ""
-    return output_format or (ending if ending in FORMATS else "table")
+    """Return the format of ``--format``, or else of the file's ending, which must name one."""
+    if output is None:
+        return output_format or "table"
+    is_packed = output.suffix.lower() in PACKERS
+    by_ending = _BY_ENDING.get(Path(output.stem if is_packed else output).suffix.lower())
+    if by_ending == "xlsx" and (output_format or is_packed):
+        raise NaffdriftError(f"{output.name} names a workbook, which takes no --format or packing.")
+    if not (form := output_format or by_ending):
+        raise NaffdriftError(
+            f"The ending of {output.name} names no format that is written here. Choose .csv, .tsv, "
+            f".json or .txt, any of them followed by {', '.join(PACKERS)}; or .xlsx; or give "
+            "--format. Only `orbit` and `insolation` write NetCDF."
+        )
+    return form
 
 
 def round_columns(columns: Mapping[str, Any], digits: Mapping[str, int]) -> None:
     """Round some columns in place to so many significant digits, for a table that people read."""
     for name, count in digits.items():
-        columns[name][:] = [float(f"{value:.{count}g}") for value in columns[name]]
+        columns[name][:] = [float(f"{value:.{count}g}") for value in columns[name].tolist()]
 
 
 def write_rows(
-    columns: Sequence[str],
+    headings: Sequence[str],
     rows: Iterable[Row],
     output_format: str | None,
     output: Path | None,
     caption: str = "",
 ) -> None:
-    """Stream rows of Python numbers, text and None. Only a table for people has the caption."""
-    remaining, form = iter(rows), chosen_format(output_format, output)
-    # The first row is computed before anything is written, so that an error leaves no stray header.
-    first = list(islice(remaining, 1))
-    with open_output(output, form) as stream:
-        if caption and form == "table":
-            stream.write(f"# {_cell(caption)}.\n")
-        writer = {"table": write_table, "csv": write_csv, "json": _write_json}
-        writer[form](stream, columns, chain(first, remaining))
+    write_columns(headings, as_blocks(rows), output_format, output, caption)
 
 
-def write_table(stream: TextIO, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    remaining = iter(rows)
-    head = list(islice(remaining, _ROWS_FOR_WIDTHS))
-    widths = [
-        max([len(name), *(len(_cell(row[i])) for row in head)]) for i, name in enumerate(columns)
-    ]
-    aligners = [
-        str.ljust if any(isinstance(row[i], str) for row in head) else str.rjust
-        for i in range(len(columns))
-    ]
-    for row in chain([columns], head, remaining):
-        cells = zip(row, widths, aligners, strict=True)
-        stream.write("  ".join(align(_cell(v), width) for v, width, align in cells).rstrip() + "\n")
+def write_columns(
+    headings: Sequence[str],
+    blocks: Iterable[Iterable[Any]],
+    output_format: str | None,
+    output: Path | None,
+    caption: str = "",
+) -> None:
+    """Stream blocks of equally long columns. Only a table for people has the caption."""
+    form, remaining = chosen_format(output_format, output), map(list, blocks)
+    # The first block is computed before anything is written, so that an error leaves no header.
+    columns = chain([*islice(remaining, 1)], remaining)
+    if form == "table":
+        with open_output(output) as text:
+            text.write(caption and f"# {' '.join(caption.splitlines())}.\n")
+            write_aligned(text, headings, columns)
+        return
+    with open_bytes(output) as stream:
+        if form in ("csv", "tsv"):
+            write_csv(stream, headings, columns, "," if form == "csv" else "\t")
+        else:
+            (write_workbook if form == "xlsx" else _write_json)(stream, headings, columns)
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.8g}"
-    return "" if value is None else " ".join(str(value).splitlines())
+def _write_json(stream: IO[bytes], headings: Sequence[str], blocks: Iterator[Block]) -> None:
+    from msgspec import json
 
-
-def _write_json(stream: TextIO, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    stream.write("[")
-    for number, row in enumerate(rows):
-        values = (None if isinstance(v, float) and not math.isfinite(v) else v for v in row)
-        record = json.dumps(dict(zip(columns, values, strict=True)), ensure_ascii=False)
-        stream.write(f"{',' if number else ''}\n  {record}")
-    stream.write("\n]\n")
+    encode = json.Encoder(enc_hook=lambda number: number.item()).encode
+    before = b"\n  "
+    stream.write(b"[")
+    for columns in blocks:
+        rows = zip(*map(listed, columns), strict=True)
+        objects = (dict(zip(headings, row, strict=True)) for row in rows)
+        records = [json.format(encode(each), indent=0) for each in objects]
+        if records:
+            stream.write(before + b",\n  ".join(records))
+            before = b",\n  "
+    stream.write(b"\n]\n")

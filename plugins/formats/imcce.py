@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 
 from ...core import NaffdriftError, Problem, Samples, Source
 from ..tables.even_times import even_times
-from ..tables.file_reading import checksum, read_text
+from ..tables.file_reading import checksum
 from ..tables.text.reading import read_table
-from .number_rows import FEWEST_ROWS, all_numbers, plain_rows
+from .number_rows import FEWEST_ROWS, all_numbers
 from .time_direction import KYR, is_eccentricity, is_time, signed_kyr
 
 Rows = NDArray[Any]
@@ -145,12 +145,11 @@ def _rows(path: Path, columns: Sequence[str], rows: Rows | None = None) -> Rows:
 
     ``rows`` are those that have been read already, if any.
     """
-    rows = plain_rows(read_text(path)) if rows is None else rows
     if rows is not None and rows.shape[1] == len(columns):
         with suppress(NaffdriftError):
             even_times(rows[:, 0], path.name, str)
             return _in_time_order(path, rows)
-    # The general reader is slower, but can name the line of an error.
+    # Only the table can name the line of an error.
     table = read_table(path)
     if table.width != len(columns):
         raise NaffdriftError(

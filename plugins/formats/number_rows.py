@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import re
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +16,6 @@ from ..tables.text.reading import read_table
 
 # A shorter table has too few numbers to identify its solution.
 FEWEST_ROWS = 8
-_FIRST_ROW = re.compile(r"^[ \t]*[-+]?\.?\d[-+.\dDEe \t]*$", re.MULTILINE)
-# A row of numbers further down than this is not the start of a plain table.
-_LONGEST_HEADING = 2000
-# A heading has up to two lines. One that starts like a number would be a damaged row.
-_HEADING = re.compile(r"(?:(?![ \t]*[-+−]?\.?\d).*\n){0,2}")
 
 
 def text_of(path: Path) -> str:
@@ -33,23 +26,9 @@ def text_of(path: Path) -> str:
         return ""
 
 
-def plain_rows(text: str) -> NDArray[Any] | None:
-    """Read a clean table of numbers, faster than the general reader. Return None for any other."""
-    first = _FIRST_ROW.search(text, 0, _LONGEST_HEADING)
-    if first and _HEADING.fullmatch(text, 0, first.start()):
-        with suppress(ValueError):
-            rows = np.loadtxt(io.StringIO(text[first.start() :].replace("D", "E")), ndmin=2)
-            if np.isfinite(rows).all():
-                return rows
-    return None
-
-
 def rows_of(path: Path) -> NDArray[Any] | None:
     """Return the numbers of a file's table, or None if it holds no table of numbers."""
-    text = text_of(path)
-    if (rows := plain_rows(text)) is not None:
-        return rows
-    if not re.search(r"\d", text):
+    if not re.search(r"\d", text_of(path)):
         return None
     table = read_table(path)
     if any(map(table.is_text, range(table.width))):

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...core import NaffdriftError
 from ..tables.stored_array import StoredArray
 from ..tables.text.reading import read_table
+from ..tables.text.text_table import TextTable
 from .axes import listing
 from .coordinate import Coordinate
 from .opening import open_arrays
@@ -22,6 +23,8 @@ Initial = dict[str, NDArray[Any]]
 
 # A matrix with more columns than a phase space and its parameters is something else.
 _MOST_COLUMNS = 12
+# A name has a leading zero, more digits than a float keeps, or a letter that is no exponent.
+_NAME = r"^0\d|\d{16}|^\pL|\pL$|\d[^-+\deE]"
 
 
 def initial_among(arrays: Mapping[str, StoredArray], orbits: Coordinate) -> Initial:
@@ -90,14 +93,14 @@ def read_initial(path: Path, orbits: Coordinate) -> Initial:
         for index, heading in zip(columns, headings, strict=True)
     ]
     table.check_rows()
-    numeric = [index for index in columns if not table.is_text(index)]
-    for index in numeric:
-        if (rows := np.flatnonzero(~np.isfinite(table.unchecked(index)))).size:
-            raise NaffdriftError(
-                f"{path.name}, {table.place(rows[0])}: {table.label(index)} "
-                f"{table.describe_cell(index, rows[0])}."
-            )
-    return {
-        name: np.reshape(table.numbers(i) if i in numeric else table.columns[i], shape)
-        for name, i in zip(names, columns, strict=True)
-    }
+    return {name: _column(table, i).reshape(shape) for name, i in zip(names, columns, strict=True)}
+
+
+def _column(table: TextTable, index: int) -> NDArray[Any]:
+    """Return a column as numbers, or as it was typed if it holds names such as 007 or 12b."""
+    cells = table.columns[index]
+    has_fractions = cells.matching(r"^[-+]?\d*[.,]\d+([eEdD][-+]?\d+)?$").any()
+    if table.is_text(index) or (not has_fractions and cells.matching(_NAME).any()):
+        return np.array(cells[:])
+    numbers = table.numbers(index, advice="leave the column out")
+    return numbers.astype(int) if cells.matching(r"^-?\d+$").all() else numbers

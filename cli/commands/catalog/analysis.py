@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import click
@@ -13,12 +12,11 @@ from ....catalog.analysis import common_interval, cycle_columns, subtract
 from ....core import NaffdriftError
 from ....core.model import time_column
 from ....core.model.time import describe_time
-from ....core.support import Array
 from ...command import Command
 from ...options.common import catalog_option, output_options
 from ...options.epochs import EpochOptions, chosen_times, epoch_options, parse_time
 from ...options.files import check_outputs
-from ...output.tables import Row, chosen_format, write_rows
+from ...output.tables import chosen_format, write_columns, write_rows
 
 
 # Unknown options pass as arguments, so that a combination may start with a minus.
@@ -57,7 +55,7 @@ def cycle(
     is_for_people = chosen_format(output_format, output) == "table"
     columns = cycle_columns(found, errors or (is_known and is_for_people))
     caption = f"{combination} in {name}; phase from t = {describe_time(found.origin, unit)}"
-    write_rows([*columns], _rows(*columns.values()), output_format, output, caption)
+    write_columns([*columns], [columns.values()], output_format, output, caption)
 
 
 @click.command(cls=Command)
@@ -84,8 +82,8 @@ def diff(
         common_interval(*pair)
         t = chosen_times(epochs, pair[0].time_unit)
         values = subtract(*pair, t)
-        rows = _rows(t, values.real, values.imag)
-        write_rows(["t", "re", "im"], rows, output_format, output, f"{first} less {second}")
+        block = t, values.real, values.imag
+        write_columns(["t", "re", "im"], [block], output_format, output, f"{first} less {second}")
         return
     found = catalog.difference(first, second)
     times = [time_column(name, found.time_unit) for name in ("t_start", "t_end", "t_largest")]
@@ -140,7 +138,3 @@ def truncate(
     write_rows(columns, rows, output_format, output)
     how = short.warnings[-1] if len(short) < len(whole) else f"{name} has only {len(whole)} terms."
     click.echo(how, err=True)
-
-
-def _rows(*columns: Array) -> Iterator[Row]:
-    return (row.tolist() for row in np.column_stack(columns))

@@ -21,9 +21,9 @@ from ...options.catalog_filters import (
     warn_of_none,
     with_unit,
 )
-from ...options.common import catalog_option, output_options
+from ...options.common import catalog_option, output_options, output_options_with
 from ...output.entries import found_table, with_marks, write_entries, write_entry
-from ...output.streams import open_output
+from ...output.streams import open_bytes
 from ...output.tables import chosen_format, write_rows
 
 
@@ -54,7 +54,7 @@ def list_entries(
 @click.argument("name")
 @click.option("--recipe", is_flag=True, help="Only the recipe, as TOML to edit and fit again.")
 @click.option("--frequencies", is_flag=True, help="Only the frequencies' Chebyshev coefficients.")
-@output_options
+@output_options_with(".toml")
 @catalog_option
 def show(
     name: str,
@@ -76,8 +76,8 @@ def show(
     elif rep.recipe is None:
         raise NaffdriftError(f"The entry {name!r} was stored without a recipe.")
     else:
-        with open_output(output, "toml") as stream:
-            stream.write(rep.recipe.to_toml())
+        with open_bytes(output) as stream:
+            stream.write(rep.recipe.to_toml().encode(errors="backslashreplace"))
 
 
 @click.command(cls=Command)
