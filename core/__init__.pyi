@@ -1,4 +1,3 @@
-from .ages.lengths import metres_in
 from .ages.result import AgeModel, Estimate
 from .batch.fits import fit_batch
 from .batch.frequency_map import FrequencyMap, map_frequencies
@@ -41,6 +40,7 @@ from .model.recipe import Recipe, Step
 from .model.representation import Representation
 from .model.samples import Samples, Source
 from .model.time.conversion import as_times
+from .model.time.headings import Heading
 from .model.time.units import ARCSECOND, TimeUnit
 from .significance.assessment import Assessment, assess_fit
 from .spectral.lines.analysis import naff
@@ -77,6 +77,7 @@ __all__ = [
     "FrequencyMap",
     "FrequencySamples",
     "Fundamental",
+    "Heading",
     "IndexFilter",
     "KnownLine",
     "Lines",
@@ -124,7 +125,6 @@ __all__ = [
     "load_problem",
     "map_frequencies",
     "map_orbits",
-    "metres_in",
     "missing_extra",
     "naff",
     "naff_many",

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core import NaffdriftError, NaffdriftWarning, TimeUnit
-from ..core.model.time import describe_axis, per_unit, reading_unit
+from ..core import NaffdriftError, NaffdriftWarning
+from ..core.model.time import describe_axis, reading_unit
 from ..core.spectral.lines import SIGNIFICANT
-from .labels import short_text, with_minus_signs, with_unit
+from .labels import axis_label, short_text, with_minus_signs, with_unit
 from .style import PALETTE, SEQUENTIAL, new_figure, plain_text, save_figure
 
 if TYPE_CHECKING:
@@ -93,10 +93,10 @@ def plot_evolutive_spectrum(
     if fit is not None:
         _draw_curves(axes, fit, result, length)
     per = short_text(unit, 16) or "unit"
-    axis = unit if result.time_unit == "yr" else result.time_unit
-    axes.set(
-        xlabel=with_unit(_axis_name(result.time_unit), axis), ylabel=f"Frequency (cycles per {per})"
+    label = (
+        f"Time from J2000 ({unit})" if result.time_unit == "yr" else axis_label(result.time_unit)
     )
+    axes.set(xlabel=label, ylabel=f"Frequency (cycles per {per})")
     axes.set(xlim=(first / length, last / length), ylim=y[[0, -1]])
     axes.grid(False)
     _add_periods(axes, unit)
@@ -106,12 +106,6 @@ def plot_evolutive_spectrum(
     if path is not None:
         save_figure(figure, path)
     return figure
-
-
-def _axis_name(time_unit: str) -> str:
-    if time_unit == "yr":
-        return "Time from J2000"
-    return "Time" if TimeUnit.find(per_unit(time_unit)) else "Time or depth"
 
 
 def _draw_curves(axes: Axes, fit: Representation, result: EvolutiveSpectrum, length: float) -> None:

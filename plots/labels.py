@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..core import Representation
 from ..core.model import ARCSEC_PER_RADIAN
-from ..core.model.time import per_unit
+from ..core.model.time import per_unit, split_axis
 from .style import plain_text
 
 # This leaves room for a unit such as "days since 1850-01-01, 360_day".
@@ -31,7 +31,12 @@ def units_of(rep: Representation) -> Units:
     if rep.time_unit == "yr":
         return ASTRONOMICAL
     per = short_text(per_unit(rep.time_unit), 16)
-    return Units(1.0, with_unit("Time", rep.time_unit), 1.0, f"rad per {per}")
+    return Units(1.0, axis_label(rep.time_unit), 1.0, f"rad per {per}")
+
+
+def axis_label(axis: str) -> str:
+    quantity, unit = split_axis(axis)
+    return with_unit(quantity.capitalize(), unit)
 
 
 def with_unit(quantity: str, unit: str) -> str:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import io
 import textwrap
+import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -115,25 +117,39 @@ def _facts(record: Record) -> dict[str, Any]:
     }
 
 
-def _table(listing: Listing) -> Table:
+def _table(records: Records, name: str, unit_format: str, with_spans: bool = False) -> Table:
     from astropy.table import Table
 
-    columns, rows = listing
-    return Table(rows=rows, names=columns, units=[*map(unit_of_column, columns)])
+    columns, rows = _listing(records, name, with_spans)
+    units = {column: unit_of_column(column) for column in columns}
+    if "amplitude" in units:
+        units["amplitude"] = _common_unit(records, unit_format)
+    return Table(rows=rows, names=columns, units=units)
+
+
+def _common_unit(records: Records, unit_format: str) -> str | None:
+    """Return the entries' unit, if they have the same one and the format can spell it."""
+    from astropy.units import Unit
+
+    unit, *others = {record.representation.unit for record in records}
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        if unit and not others and Unit(unit).to_string(unit_format):
+            return unit
+    return None
 
 
 def _ecsv(records: Records, name: str) -> str:
-    table, stream = _table(_listing(records, name)), io.StringIO()
+    table, stream = _table(records, name, "generic"), io.StringIO()
     table.meta = _facts(records[0]) if len(records) == 1 else {"entries": [*map(_facts, records)]}
     table.write(stream, format="ascii.ecsv")
     return stream.getvalue()
 
 
-def _for_an_archive(records: Records, name: str) -> Table:
+def _for_an_archive(records: Records, name: str, unit_format: str) -> Table:
     """Return the table with every column described, and blanks for infinite periods."""
     from astropy.table import MaskedColumn
 
-    table = _table(_listing(records, name, with_spans=True))
+    table = _table(records, name, unit_format, with_spans=True)
     for column in list(table.itercols()):
         column.description = next(v for k, v in _DESCRIPTIONS.items() if column.name.startswith(k))
         if column.dtype.kind == "f" and np.isinf(column).any():
@@ -144,7 +160,7 @@ def _for_an_archive(records: Records, name: str) -> Table:
 def _votable(records: Records, name: str) -> str:
     from astropy.io.votable import from_table
 
-    document, stream = from_table(_for_an_archive(records, name)), io.BytesIO()
+    document, stream = from_table(_for_an_archive(records, name, "vounit")), io.BytesIO()
     captions = (_printable(_caption(record, name)) for record in records)
     document.get_first_table().description = " ".join(captions)
     document.to_xml(stream)
@@ -162,7 +178,9 @@ def _mrt(records: Records, name: str) -> str:
             f"{heading} {plain(text)}", _MRT_WIDTH, subsequent_indent="    ", break_on_hyphens=False
         )
 
-    table, stream = _for_an_archive(records, name), io.StringIO()
+    table, stream = _for_an_archive(records, name, "cds"), io.StringIO()
+    # The format has no way to describe a column that is blank throughout.
+    table.remove_columns([each.name for each in table.itercols() if np.ma.count(each) == 0])
     table["entry"] = table["entry"].copy(data=np.array([*map(plain, table["entry"])]))
     for column in table.itercols():
         if column.dtype.kind == "f":

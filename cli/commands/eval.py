@@ -24,7 +24,7 @@ from ..options.epochs import (
     skip_outside_option,
 )
 from ..output.lookups import epoch_blocks, write_results
-from ..output.tables import write_columns
+from ..output.tables import axis_heading, write_columns
 
 
 @click.command("eval", cls=Command)
@@ -79,12 +79,19 @@ def command(
         names = dict.fromkeys(term.name for term in entry.terms)
         quantity = quantity_of(entry.variable, (n for own in names for n in parse_combination(own)))
         subject += f", only its {' and '.join(names) if len(names) < 4 else f'{len(entry)} terms'}"
-    caption = f"{subject}; t in {describe_axis(unit)}"
+    axis = axis_heading(unit, output_format, output)
+    caption = f"{subject}; {axis} in {describe_axis(unit)}"
     if maxima:
         columns = _maxima(entry, epochs)
         trust.warn(quantity, [*columns.values()][1])
         caption = f"The maxima of {'the modulus of ' * (not entry.real)}{caption}"
-        write_columns([*columns], [columns.values()], output_format, output, caption)
+        write_columns(
+            [axis if name == "t" else name for name in columns],
+            [columns.values()],
+            output_format,
+            output,
+            caption,
+        )
         return
     chosen = chosen_epochs(epochs, unit)
     if skip_outside:
@@ -97,7 +104,7 @@ def command(
         _warn_of_joints(entry, chosen.t)
     values = ((chosen.t[rows], entry(chosen.t[rows])) for rows in epoch_blocks(chosen.t))
     blocks = ((t, z.real, z.imag) for t, z in values)
-    write_results(chosen, ("t", "re", "im"), blocks, output_format, output, caption)
+    write_results(chosen, (axis, "re", "im"), blocks, output_format, output, caption)
 
 
 def _warn_of_joints(part: Representation, t: Array) -> None:

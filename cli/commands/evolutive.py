@@ -22,7 +22,7 @@ from ..options.common import catalog_option, output_options
 from ..options.files import NameOrInput, Output
 from ..options.frequencies import band_option, band_value, cycles_option, window_order_option
 from ..options.sources import SourceFlags, source_options
-from ..output.tables import chosen_format, write_columns
+from ..output.tables import axis_heading, chosen_format, write_columns
 
 
 @click.command("evolutive", cls=CommandWithBand)
@@ -114,14 +114,17 @@ def command(
     if for_people := chosen_format(output_format, output) == "table":
         unit, length = reading_unit(unit, float(np.ptp(samples.t)))
     columns = _columns(result, math.tau if cycles else 1.0, length, for_people)
+    axis = axis_heading(result.time_unit, output_format, output)
     per = per_unit(result.time_unit)
     caption = [
         f"Lines of {title}, in windows of {result.window / length:g} {unit}".rstrip(),
-        *filter(None, [samples.source.description]),
-        *[f"t and period in {unit}"] * bool(unit),
+        *filter(None, [samples.source.description.removesuffix(".")]),
+        *[f"{axis} and period in {unit}"] * bool(unit),
         f"frequency in {'cycles' if cycles else 'rad'} per {per}",
     ]
-    write_columns([*columns], [columns.values()], output_format, output, "; ".join(caption))
+    write_columns(
+        [axis, *[*columns][1:]], [columns.values()], output_format, output, "; ".join(caption)
+    )
 
 
 def _columns(

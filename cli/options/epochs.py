@@ -47,6 +47,12 @@ _OPTIONS = (
         metavar="NAME_OR_NUMBER",
         help="The column of --epochs that holds them, counted from 1.",
     ),
+    click.option(
+        "--age/--no-age",
+        "epoch_age",
+        default=None,
+        help="Whether the numbers of --epochs are positive in the past. Default: as their unit is.",
+    ),
     *(click.option(*names, f"epoch_{key}", **more) for key, (names, more) in TABLE_FLAGS.items()),
     click.option(
         "--time-unit",
@@ -68,6 +74,7 @@ class EpochOptions:
     step: str | None = None
     file: Path | None = None
     column: str | None = None
+    age: bool | None = None
     decimal: str | None = None
     day_first: bool | None = None
     sheet: str | None = None
@@ -114,8 +121,9 @@ def chosen_epochs(options: EpochOptions, time_unit: str) -> ChosenEpochs:
             "Choose the epochs in one way: --at EPOCH (repeatable), "
             "--from EPOCH --to EPOCH --step TIME, or --epochs FILE."
         )
-    if options.column and not options.file:
-        raise NaffdriftError("--epoch-column needs a file. Add --epochs FILE, or leave it out.")
+    if (options.column or options.age is not None) and not options.file:
+        flag = "--epoch-column" if options.column else "--age" if options.age else "--no-age"
+        raise NaffdriftError(f"{flag} needs a file. Add --epochs FILE, or leave it out.")
     if time_unit != "yr" and options.unit is not None:
         try:
             parse_time("1", options.unit, time_unit)
@@ -131,6 +139,7 @@ def chosen_epochs(options: EpochOptions, time_unit: str) -> ChosenEpochs:
         options.file,
         column=options.column,
         time_unit=options.unit,
+        age=options.age,
         decimal=options.decimal,
         day_first=options.day_first,
         sheet=options.sheet,

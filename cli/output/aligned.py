@@ -60,7 +60,7 @@ def write_aligned(stream: TextIO, headings: Sequence[str], blocks: Iterator[Bloc
 
 def _digits(heading: str, values: Sequence[Any]) -> int:
     """Return the significant digits of a column. Times get enough to show their least step."""
-    if heading.partition("_")[0] != "t":
+    if heading.partition("_")[0] not in ("t", "depth", "height", "distance"):
         return _DIGITS
     times = np.unique([t for t in values if isinstance(t, float) and math.isfinite(t)])
     if len(times) < 2:

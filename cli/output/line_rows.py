@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core import Lines, ManyLines
 from ...core.model import period_of
+from ...core.model.time import axis_symbol, split_axis
 from ...core.spectral.lines import SIGNIFICANT
 from ...core.support import Array
 
@@ -28,8 +29,9 @@ def phase_epoch(t: Array, damped: bool) -> float:
 
 def describe_epoch(epoch: float, unit: str) -> str:
     if not epoch:
-        return "J2000" if unit == "yr" else "t = 0"
-    return f"t = {epoch:.15g} {'yr from J2000' if unit == 'yr' else unit}".rstrip()
+        return "J2000" if unit == "yr" else f"{axis_symbol(unit)} = 0"
+    own = "yr from J2000" if unit == "yr" else split_axis(unit)[1]
+    return f"{axis_symbol(unit)} = {epoch:.15g} {own}".rstrip()
 
 
 def line_columns(

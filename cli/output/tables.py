@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ...core import NaffdriftError
+from ...core.model.time import axis_symbol
 from ...core.support import write_csv
 from .aligned import Block, Row, as_blocks, listed, write_aligned
 from .streams import PACKERS, open_bytes, open_output
@@ -35,6 +36,11 @@ def chosen_format(output_format: str | None, output: Path | None) -> str:
             "--format. Only `orbit` and `insolation` write NetCDF."
         )
     return form
+
+
+def axis_heading(axis: str, output_format: str | None, output: Path | None) -> str:
+    """Return the heading of the column t. For people, a depth has its own name."""
+    return axis_symbol(axis) if chosen_format(output_format, output) == "table" else "t"
 
 
 def round_columns(columns: Mapping[str, Any], digits: Mapping[str, int]) -> None:

@@ -8,42 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..model.time.depths import metres_in
 from ..model.time.units import split_number
 from ..support.arrays import Array
 from ..support.errors import NaffdriftError
 from ..support.foreign_arrays import conversion_factor, stated_unit, with_nan
-
-# These are spellings that astropy lacks. The drilling programs' depth scales are all in metres.
-_SPELLINGS = {
-    **dict.fromkeys(["ft", "feet", "foot"], "0.3048 m"),
-    **dict.fromkeys(["in", "inch", "inches"], "0.0254 m"),
-    **dict.fromkeys(["mbsf", "mcd", "rmcd", "armcd", "mbsl", "mblf", "metre", "metres"], "m"),
-    **dict.fromkeys(["cmbsf", "cmblf", "centimetre", "centimetres"], "cm"),
-}
-
-
-def metres_in(unit: str) -> float | None:
-    """Get the length of a unit of depth, as a table's heading may spell it.
-
-    Parameters
-    ----------
-    unit : str
-        Such as ``"cm"``, ``"feet"`` or ``"mbsf"``, in any case.
-
-    Returns
-    -------
-    float or None
-        In metres, or None if it is no length.
-
-    Examples
-    --------
-    >>> from naffdrift.core import metres_in
-    >>> metres_in("ft"), metres_in("kyr")
-    (0.3048, None)
-    """
-    # A heading in capitals, such as "DEPTH (MM)", does not mean megametres.
-    name = unit.strip().casefold()
-    return conversion_factor(_SPELLINGS.get(name, name), "m") if name else None
 
 
 def in_metres(given: Any, what: str, bare: float = 1.0) -> Array:
@@ -58,7 +27,7 @@ def in_metres(given: Any, what: str, bare: float = 1.0) -> Array:
         values = np.array(None)
     if values.dtype.kind not in "iuf":
         raise NaffdriftError(f"The {what} must be real numbers, such as 12.5, not {given!r:.60}.")
-    factor = metres_in(unit) if unit else bare
+    factor = (metres_in(unit) or conversion_factor(unit, "m")) if unit else bare
     if factor is None:
         raise NaffdriftError(f"The {what} are in {unit:.60}, which is no unit of length.")
     return np.asarray(values * float(factor))

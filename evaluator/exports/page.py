@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from ... import __version__
 from ...core import missing_extra
+from ...core.model.time import vocabulary
 from ..calendars import Calendar, make_calendar
 from ..insolation.request import DEFAULT_LATITUDE, DEFAULT_SOLAR_CONSTANT
 from ..insolation.seasonal import quadrature_rules
@@ -25,7 +26,7 @@ from .source_code import rendered
 from .source_text import one_line
 from .statement import caveats, statement, title
 
-_SCRIPTS = ("formulas", "sunlight", "pasted", "reading", "plots", "results", "main")
+_SCRIPTS = ("formulas", "sunlight", "headings", "pasted", "reading", "plots", "results", "main")
 _FIRST_RANGE_KYR = 800
 _FEWEST_FIRST_EPOCHS = 100
 # The page's script fills in the count.
@@ -47,6 +48,7 @@ def calculator_page(excerpts: Sequence[Excerpt], library: Library) -> str:
         "rules": [[row.tolist() for row in rule] for rule in quadrature_rules()],
         "months": {name: [*map(float, year.months(*ends))] for name, ends in _MONTHS.items()},
         "calendar": str(year),
+        "vocabulary": vocabulary(),
     }
     # With every "<" escaped, no text can close the HTML element that holds the JSON.
     as_json = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import NaffdriftError
-from ..tables.file_reading import NotTextError, read_text
+from ..tables.file_reading import NotTextError, first_bytes, read_text
 from ..tables.table import Table
 from ..tables.text.reading import read_table
+from ..tables.text.text_table import TextTable
+from ..tables.text.workbook import is_workbook
 
 # A shorter table has too few numbers to identify its solution.
 FEWEST_ROWS = 8
@@ -26,14 +28,15 @@ def text_of(path: Path) -> str:
         return ""
 
 
-def rows_of(path: Path) -> NDArray[Any] | None:
-    """Return the numbers of a file's table, or None if it holds no table of numbers."""
-    if not re.search(r"\d", text_of(path)):
-        return None
-    table = read_table(path)
-    if any(map(table.is_text, range(table.width))):
-        return None
-    return all_numbers(table)
+def table_of(path: Path) -> TextTable | None:
+    """Return the table in a workbook or in text, or None if the file is neither or has no digit."""
+    is_table = is_workbook(first_bytes(path)) or re.search(r"\d", text_of(path))
+    return read_table(path) if is_table else None
+
+
+def rows_of(table: Table) -> NDArray[Any] | None:
+    """Return the numbers of a table, or None if it holds text."""
+    return None if any(map(table.is_text, range(table.width))) else all_numbers(table)
 
 
 def all_numbers(table: Table) -> NDArray[Any]:

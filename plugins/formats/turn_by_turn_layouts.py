@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import struct
 import tempfile
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -113,6 +115,9 @@ def _with_a_monitor(path: Path, text: str) -> str:
     The library would otherwise skip it.
     """
     segments = list(_SEGMENT.finditer(text))
+    column = re.findall(r"(?m)^\*(.*)", text)[0].lower().split().index("turn")
+    first_rows = re.findall(r"(?m)^#segment.*\n([^#\n]*\d.*)", text)
+    _check_turns(path, sorted({int(float(row.split()[column])) for row in first_rows}))
     monitors = {segment[3] for segment in segments} - {"start", "end"}
     _check_size(path, 2 * int(segments[0][1]) * int(segments[0][2]) * max(1, len(monitors)))
     if monitors or len(segments) < 3:
@@ -136,8 +141,7 @@ def _completed(path: Path, copy: Path) -> tuple[Any, list[int]]:
     passages = table.groupby(_MAD_NG_KEYS).cumcount() + 1
     table["name"] += (":" + passages.astype(str)).where(passages > 1, "")
     particles, turns = (sorted(table[key].unique().astype(int).tolist()) for key in ("id", "turn"))
-    if len(turns) != turns[-1] - turns[0] + 1:
-        raise NaffdriftError(f"{path.name} skips turns. Save every turn.")
+    _check_turns(path, turns)
     levels = [particles, turns, [*table["name"].unique(), ""]]
     _check_size(path, 2 * len(particles) * len(turns) * len(levels[2]))
     table = table.astype({"id": int, "turn": int}).set_index(_MAD_NG_KEYS)
@@ -145,6 +149,15 @@ def _completed(path: Path, copy: Path) -> tuple[Any, list[int]]:
     for key in ("id", "turn"):
         table[key] = table[key].rank(method="dense").astype(int)
     return table, particles
+
+
+def _check_turns(path: Path, turns: Sequence[int]) -> None:
+    for before, turn in pairwise(turns):
+        if turn != before + 1:
+            raise NaffdriftError(
+                f"{path.name} skips turns, as from {before} to {turn}. That would alias the "
+                "tunes. Save every turn; in MAD-X and PTC, that is ffile=1."
+            )
 
 
 def _check_size(path: Path, values: int) -> None:

@@ -1,4 +1,4 @@
-"""Identifies a solution's table by its numbers, since file names and headings often get lost."""
+"""Identifies a solution's table by its numbers, since headings often get lost, or else by those."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import ARCSECOND, NaffdriftError, Samples, Solution
 from ..formats.imcce import earth_or_mars_table
-from ..formats.number_rows import FEWEST_ROWS, rows_of
+from ..formats.number_rows import FEWEST_ROWS, rows_of, table_of
 from ..formats.time_direction import (
     ECCENTRICITY_NOW,
     KYR,
@@ -20,6 +20,7 @@ from ..formats.time_direction import (
     signed_kyr,
 )
 from . import published
+from .named_columns import NamedColumns
 
 YEAR_1950 = -50.0
 # This is each solution's eccentricity at its origin, with enough digits to tell them apart.
@@ -33,12 +34,60 @@ _INCLINATIONS_TO_SOLAR_EQUATOR_NOW = (7.1, 7.3)
 # but may stall for a while where its eccentricity is near 0.
 _MARTIAN_RATES = (12 * ARCSECOND, 36 * ARCSECOND)
 _LONGEST_STALL = 200e3
+# Within 3 kyr of J2000, these give e·exp(iϖ*) to a tenth.
+_PERIHELION_NOW, _PERIHELION_RATE = np.radians(102.9), 61.5 * ARCSECOND
+_NEAR_TODAY, _SAME_SIDE = 3 * KYR, 0.12
+_UNTOLD_FRAME = "the frame of the table"
+# cGENIE's year, and the day of its March equinox.
+_CGENIE_YEAR, _CGENIE_EQUINOX = 365.25, 79.265
+_KEPLER_ROUNDS = 12
 _EARTHLY_OBLIQUITIES, _MOST_EARTHLY_ECCENTRICITY = np.radians([21.5, 25]), 0.07
 
 
 def solution_table(*, path: Path) -> Solution | None:
-    """A table of IMCCE, cGENIE, astrochron, Zeebe, snvec or NOAA, known by its numbers."""
-    rows = rows_of(path)
+    """An orbit table with named columns, or one of IMCCE, cGENIE, astrochron, Zeebe or NOAA."""
+    table = table_of(path)
+    if table is None:
+        return None
+    named = NamedColumns.of(table)
+    if not (named and named.outrank_numbers):
+        try:
+            if solution := _by_numbers(path, rows_of(table)):
+                return solution
+        except NaffdriftError:
+            if not named:
+                raise
+    return named and _by_names(path, *named.read())
+
+
+def _by_names(path: Path, t: Column, columns: dict[str, Column]) -> Solution:
+    e, facts = columns["eccentricity"], published.UNKNOWN.facts([path])
+    others = {
+        name: columns[real] + 1j * columns[imaginary]
+        for name, (real, imaginary) in {"z3": "kh", "zeta3": "qp"}.items()
+        if {real, imaginary} <= columns.keys()
+    }
+    name = next((n for n in ("heliocentric", "geocentric", "perihelion") if n in columns), None)
+    try:
+        if name is None or "obliquity" not in columns:
+            plain = {
+                n: columns[n] for n in ("obliquity", "inclination_to_solar_equator") if n in columns
+            }
+            variables = (others or {"eccentricity": e}) | plain
+            return Solution.from_table("earth", t, variables, frame=_UNTOLD_FRAME, **facts)
+        perihelion = columns[name] - np.pi * (name == "geocentric")
+        z = e * np.exp(1j * perihelion)
+        if name == "perihelion" and (_side_today(t, z) is None or _rate(t, z) < _MARTIAN_RATES[1]):
+            raise NaffdriftError(
+                "nothing shows from where the perihelion counts. If from the moving equinox, head "
+                "it perihelion_of_date if it is 102° today, or berger_perihelion if 282°."
+            )
+        return _climatic([path], t, e, columns["obliquity"], perihelion, others=others)
+    except NaffdriftError as error:
+        raise NaffdriftError(f"{path.name}: {error}") from None
+
+
+def _by_numbers(path: Path, rows: Column | None) -> Solution | None:
     if imcce := earth_or_mars_table(path, rows):
         return _from_imcce(*imcce)
     if rows is None or len(rows) < FEWEST_ROWS or rows.shape[1] not in _BY_WIDTH:
@@ -69,6 +118,7 @@ def _climatic(
     obliquity: Column,
     perihelion: Column,
     publication: published.Publication | None = None,
+    others: dict[str, Column] | None = None,
 ) -> Solution:
     """Return a solution from a table of eccentricity, obliquity and perihelion of date.
 
@@ -77,13 +127,27 @@ def _climatic(
     z = e * np.exp(1j * perihelion)
     is_mars = _is_mars(t, z, obliquity)
     facts = (published.MARS if is_mars else publication or _by_start(t, e)).facts(files)
-    columns = {"obliquity": obliquity, "z3_of_date": z}
+    if others:
+        facts["frame"] = _UNTOLD_FRAME
+    columns = {"obliquity": obliquity, "z3_of_date": z * (_side_today(t, z) or 1), **(others or {})}
     return Solution.from_table("mars" if is_mars else "earth", t, columns, **facts)
 
 
-def _is_mars(t: Column, z: Column, obliquity: Column) -> bool:
+def _side_today(t: Column, z: Column) -> int | None:
+    """Return 1 if Earth's perihelion of date is at 102° today, −1 if at 282°, or else None."""
+    now = np.abs(t).argmin()
+    expected = ECCENTRICITY_NOW * np.exp(1j * (_PERIHELION_NOW + _PERIHELION_RATE * t[now]))
+    sides = (side for side in (1, -1) if abs(side * z[now] / expected - 1) < _SAME_SIDE)
+    return next(sides, None) if abs(t[now]) <= _NEAR_TODAY else None
+
+
+def _rate(t: Column, z: Column) -> float:
     steps = np.diff(t)
-    rate = np.median(np.angle(z[1:] * z[:-1].conj())[steps != 0] / steps[steps != 0])
+    return float(np.median(np.angle(z[1:] * z[:-1].conj())[steps != 0] / steps[steps != 0]))
+
+
+def _is_mars(t: Column, z: Column, obliquity: Column) -> bool:
+    rate = _rate(t, z)
     is_earthly = np.abs(z).max() < _MOST_EARTHLY_ECCENTRICITY and (
         _EARTHLY_OBLIQUITIES[0] < obliquity.min() <= obliquity.max() < _EARTHLY_OBLIQUITIES[1]
     )
@@ -132,6 +196,30 @@ def _three_columns(path: Path, first: Column, second: Column, third: Column) -> 
     return Solution.from_table("earth", -KYR * ages, columns, **publication.facts([path]))
 
 
+def _five_columns(path: Path, *columns: Column) -> Solution | None:
+    return _snvec(path, *columns) or _cgenie(path, *columns)
+
+
+def _cgenie(
+    path: Path, kyr: Column, e: Column, sine: Column, angle: Column, day: Column
+) -> Solution | None:
+    """Read cGENIE's default layout, whose third column is the sine of the obliquity.
+
+    Its angle from the perihelion to the equinox is the true anomaly in some files, and halfway to
+    the mean anomaly in others. The day of perihelion means the same in all, so that is used.
+    """
+    mean = 2 * np.pi * (_CGENIE_EQUINOX - day) / _CGENIE_YEAR
+    is_near = np.abs(np.angle(np.exp(1j * (angle - mean)))) < 2.2 * e + 0.01
+    if not (is_time(kyr) and is_eccentricity(e) and np.abs(sine).max() <= 1 and is_near.all()):
+        return None
+    eccentric = mean
+    for _ in range(_KEPLER_ROUNDS):
+        eccentric = mean + e * np.sin(eccentric)
+    turn = np.pi - np.arctan2(np.sqrt(1 - e**2) * np.sin(eccentric), np.cos(eccentric) - e)
+    t = KYR * signed_kyr(path.name, kyr, e, e * np.exp(1j * turn))
+    return _climatic([path], t, e, np.arcsin(sine), turn)
+
+
 def _snvec(
     path: Path, kyr: Column, e: Column, obliquity: Column, perihelion: Column, _: Column
 ) -> Solution | None:
@@ -157,6 +245,6 @@ _BY_WIDTH: dict[int, Callable[..., Solution | None]] = {
     1: _one_column,
     2: _two_columns,
     3: _three_columns,
-    5: _snvec,
+    5: _five_columns,
     9: _orbit91,
 }

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError, NaffdriftWarning, Samples, Source
+from ...core import Heading, NaffdriftError, NaffdriftWarning, Samples, Source
+from .axis_choice import time_index
 from .headings import is_time_name
 from .table import Table, complex_pair, split_unit
-from .time_column import Choice, Column, Polar, read_times, rows_in_span, time_index
+from .time_column import Choice, Column, Polar, read_times, rows_in_span
 
 _PART_OF_A_DATE = re.compile(r"mm|dd|hh|ss|mo|mon|month|day|doy|hour|hr|minute|second", re.I)
 _MOST_JUDGED = 40
@@ -28,11 +29,13 @@ def table_samples(
 
     With ``keep_all``, each column becomes a variable if the choice is ambiguous.
     """
-    time, first_row = time_index(table, choice, named_only=keep_all or choice.takes_all), 0
+    errors = None if choice.sigma is None else table.find(choice.sigma)
+    chosen = [] if choice.takes_all else _chosen(table, choice.column)
+    taken = chosen if errors is None else [*chosen, errors]
+    time, first_row = time_index(table, choice, taken, keep_all or choice.takes_all), 0
     if (choice.start, choice.end) != (None, None):
         span = rows_in_span(table, time, choice)
         table, first_row = table.take(span), span.start
-    errors = None if choice.sigma is None else table.find(choice.sigma)
     signals, units, groups = {}, {}, _signal_columns(table, time, errors, choice, keep_all)
     for group in groups:
         name, unit = split_unit(table.heading(group[0]))
@@ -48,13 +51,21 @@ def table_samples(
     t, rows = t[order], rows[order]
     signals = {name: values[rows] for name, values in signals.items()}
     sigma = {} if errors is None else dict.fromkeys(signals, _sigma(table, errors, rows))
-    note = "The file's times are ages, positive in the past." if are_ages else ""
+    note = _description(table, time, choice, are_ages)
     source = Source(table.name, checksum, note)
     try:
         samples = Samples(t, signals, time_unit, units, source=source, sigma=sigma)
     except NaffdriftError as error:
         raise NaffdriftError(f"{table.name}: {error}") from None
     return _from_polar(samples, choice.polar) if choice.polar else samples
+
+
+def _description(table: Table, time: int | None, choice: Choice, are_ages: bool) -> str:
+    if time is None:
+        return f"The rows are {choice.time_step or 1:g} apart, as no column is the time."
+    names = Heading.read(table.heading(time)).names
+    subject = names if names in ("depth", "height") else "time"
+    return f"The {subject} is {table.label(time)}{', of ages, positive in the past' * are_ages}."
 
 
 def _from_polar(samples: Samples, polar: Polar) -> Samples:

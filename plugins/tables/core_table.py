@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError, Source, metres_in
+from ...core import Heading, NaffdriftError, Source
 from .file_reading import checksum
 from .headings import is_time_name
-from .table import Table, split_unit
+from .table import Table
 from .text.reading import read_table, without_remarks
-
-_HEIGHTS = {"height", "elevation", "altitude", "höhe", "hauteur"}
-_DEPTHS = {"depth", "tiefe", "profondeur", "mbsf", "mcd", "rmcd", "armcd", "cmbsf"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +44,15 @@ def read_core(
         raise NaffdriftError(
             f"{table.name}: {table.label(depth)} cannot be both the depth and the proxy."
         )
-    heading = table.heading(depth)
-    are_heights = bool(_HEIGHTS & {*_words(heading)}) if heights is None else heights
-    unit = _unit(table, depth, depth_unit)
-    factor = metres_in(unit or "m")
+    heading = Heading.read(table.heading(depth))
+    are_heights = heading.names == "height" if heights is None else heights
+    unit = depth_unit or heading.label
+    factor = Heading("", label=unit or "m").metres
+    if factor and heading.metres not in (None, factor):
+        raise NaffdriftError(
+            f"The heading {heading.text!r} says that the depths are in {heading.label}, which "
+            f"`depth_unit={depth_unit!r}` contradicts. Leave that out, or correct the heading."
+        )
     if factor is None:
         raise NaffdriftError(
             f"{table.name}: {unit!r:.60} is no unit of length. Give that of {table.label(depth)} "
@@ -69,27 +70,24 @@ def read_core(
     return CoreTable(np.round(places * factor, 12), values, are_heights, factor, source)
 
 
-def _words(heading: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).casefold())
-
-
 def _numeric(table: Table) -> list[int]:
-    columns = range(table.width > 2 and table.starts_with_counter, table.width)
+    columns = range(table.starts_with_counter, table.width)
     return [n for n in columns if not table.is_text(n) and np.isfinite(table.unchecked(n)).any()]
 
 
 def _depth_column(table: Table) -> int:
     numeric = _numeric(table)
-    named = [index for index in numeric if (_DEPTHS | _HEIGHTS) & {*_words(table.heading(index))}]
+    named = [
+        index
+        for index in numeric
+        if Heading.read(table.heading(index)).names in ("depth", "height")
+    ]
     if len(named) == 1:
         return named[0]
-    if not named and len(numeric) == 2 and not is_time_name(table.heading(numeric[0])):
-        # With no name to go by, the first column must look like positions.
-        steps = np.diff(table.unchecked(numeric[0]).real)
-        if max((steps < 0).mean(), (steps > 0).mean()) > 4 * min(
-            (steps < 0).mean(), (steps > 0).mean()
-        ):
-            return numeric[0]
+    # With no name to go by, the first column must look like positions.
+    is_unnamed = not named and len(numeric) == 2 and not is_time_name(table.heading(numeric[0]))
+    if is_unnamed and table.mostly_rises_or_falls(numeric[0]):
+        return numeric[0]
     raise NaffdriftError(
         f"Which column of {table.name} holds the depths or heights? Name or number it with "
         f"`depth_column=`. {table.listing()}"
@@ -104,17 +102,3 @@ def _proxy_column(table: Table, depth: int) -> int:
             + table.listing()
         )
     return others[0]
-
-
-def _unit(table: Table, depth: int, given: str | None) -> str:
-    """Return the unit of the depths, or "" if nothing states one."""
-    heading = table.heading(depth)
-    bracketed = split_unit(heading)[1]
-    words = _words(bracketed) or _words(heading)[::-1]
-    stated = next((word for word in words if word != "in" and metres_in(word)), bracketed)
-    if given and metres_in(stated) and metres_in(given) not in (None, metres_in(stated)):
-        raise NaffdriftError(
-            f"The heading {heading!r} says that the depths are in {stated}, which "
-            f"`depth_unit={given!r}` contradicts. Leave that out, or correct the heading."
-        )
-    return given or stated

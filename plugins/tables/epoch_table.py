@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,8 +13,8 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError, NaffdriftWarning, TimeUnit, as_times
-from .headings import is_time_name, is_time_unit, read_heading
+from ...core import Heading, NaffdriftError, NaffdriftWarning, TimeUnit, as_times
+from .headings import is_length_unit, is_time_unit
 from .text.cells import Cells
 from .text.clock_text import parse_clocks
 from .text.date_text import is_date
@@ -23,22 +22,15 @@ from .text.notes import declared_unit
 from .text.number_text import is_missing, is_number
 from .text.reading import read_table
 from .text.text_table import TextTable
-from .time_axis import epoch_unit
+from .time_axis import epoch_unit, signed_epochs
 
 _SUMMARIES = ("total", "totals", "sum", "mean", "average")
-# In order of preference: what Bacon, Undatable and clam call a model's best age.
-_BEST_ESTIMATES = ("median", "best", "wmean", "mean")
-# A spreadsheet stores the heading 95.4% as the number 0.954.
-_BOUND = re.compile(r"min|max|[\d.]+%|0\.\d+$")
-# Those programs can also give ages in kyr, which stay below this number.
+# Bacon, clam and Undatable can also give ages in kyr, which stay below this number.
 _FEWEST_YEARS = 100
 # Ages down a core may have a few reversals, but rise in at least this fraction of the steps. The
 # test needs at least this many rows.
 _MOSTLY = 0.6
 _FEWEST_SERIES_ROWS = 50
-_NO_CALENDAR_AGE = re.compile(
-    r"14c|c-?14|¹⁴c|radiocarbon|dated|err|sigma|uncert|[±σ]", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +78,7 @@ def read_epochs(
     day_first: bool | None = None,
     sheet: str | int | None = None,
     table: int | None = None,
+    age: bool | None = None,
     entry_unit: str = "yr",
 ) -> EpochTable:
     r"""Read the ages or other epochs in a table, as ``--epochs`` does.
@@ -108,6 +101,9 @@ def read_epochs(
         The sheet of a workbook, by name or by number from 1, if several hold a table.
     table : int, optional
         The number of the table, from 1, if the file holds several.
+    age : bool, optional
+        Whether the numbers are positive in the past. Default: what their unit says. False reads
+        a column such as ``YearBP`` whose past is negative.
     entry_unit : str
         For an entry that does not count years from J2000: its ``time_unit``.
 
@@ -126,9 +122,19 @@ def read_epochs(
     ([-550.0, -21350.0], ('Depth (m)', 'Age (ka BP)'))
     """
     found = _read(path, decimal=decimal, day_first=day_first, sheet=sheet, table=table)
+    index = _epoch_column(found, entry_unit) if column is None else found.find(column)
+    return epochs_of(found, index, time_unit, age, entry_unit)
+
+
+def epochs_of(
+    found: TextTable,
+    index: int,
+    time_unit: str | None = None,
+    age: bool | None = None,
+    entry_unit: str = "yr",
+) -> EpochTable:
     found.check_rows()
-    index = _epoch_column(found) if column is None else found.find(column)
-    times, written = _times(found, index, time_unit, entry_unit)
+    times, written = _times(found, index, time_unit, age, entry_unit)
     empty = np.flatnonzero(np.isnan(times))
     if len(empty) == len(times):
         raise NaffdriftError(f"{found.name}: {found.label(index)} is empty. {found.listing()}")
@@ -150,7 +156,7 @@ def _read(path: str | os.PathLike[str], **options: Any) -> TextTable:
 
 
 def _times(
-    table: TextTable, index: int, time_unit: str | None, entry_unit: str
+    table: TextTable, index: int, time_unit: str | None, age: bool | None, entry_unit: str
 ) -> tuple[NDArray[Any], list[str]]:
     """Return each row's time, or NaN where it has none, and the epochs as they were written."""
     is_left = ~table.is_on(table.remarks)
@@ -163,7 +169,8 @@ def _times(
         numbers = (
             table.take(numeric).numbers(index) if values.dtype.kind == "c" else values[numeric]
         )
-        unit = _unit(table, index, numbers, time_unit, entry_unit)
+        unit = _unit(table, index, numbers, time_unit, age, entry_unit)
+        numbers = signed_epochs(table.heading(index), numbers, unit, age)
         with _placed(table, numeric[numbers.argmin()]):
             times[numeric] = as_times(numbers, entry_unit, bare_unit=unit)
         written.append(f"{numbers[0]} {unit or entry_unit}")
@@ -204,37 +211,33 @@ def _times_in_text(table: TextTable, index: int, entry_unit: str, written: list[
 
 
 def _unit(
-    table: TextTable, index: int, numbers: NDArray[Any], given: str | None, entry_unit: str
+    table: TextTable,
+    index: int,
+    numbers: NDArray[Any],
+    given: str | None,
+    age: bool | None,
+    entry_unit: str,
 ) -> str | None:
     heading, subject = table.heading(index), f"{table.name}: {table.label(index)}"
-    label = read_heading(heading).label
+    label = Heading.read(heading).label
     if entry_unit != "yr":
-        return given or (label if is_time_unit(label) and is_time_unit(entry_unit) else None)
+        is_time = is_time_unit(label) and is_time_unit(entry_unit)
+        return given or (
+            label if is_time or (is_length_unit(label) and _is_along_a_core(entry_unit)) else None
+        )
     if not label and (declared := declared_unit(table.notes, heading, index)):
         heading, label = f"{heading or 't'} ({declared})", declared
     # If those programs are set to years of the common era, their numbers decrease with depth.
     is_in_years_bp = numbers[-1] > max(numbers[0], _FEWEST_YEARS)
-    if given is None and not label and _is_age_model(table) and is_in_years_bp:
+    if (
+        given is None
+        and not label
+        and Heading.best_age(table.header) is not None
+        and is_in_years_bp
+    ):
         _warn(f"{subject} was read as cal yr BP, an age model's usual unit. See `time_unit=`.")
         return "BP"
-    return epoch_unit(heading, numbers, given, subject)
-
-
-def _is_age_model(table: TextTable) -> bool:
-    """Return whether a table is from Bacon, clam or Undatable: depths, best ages and bounds."""
-    names = [heading.casefold() for heading in table.header]
-    has_bounds = sum(bool(_BOUND.match(name)) for name in names) >= 2
-    # R and pandas may put the rows' numbers in front.
-    has_depths = any(name.startswith("depth") for name in names)
-    return has_bounds and has_depths and _best_estimate(names) is not None
-
-
-def _best_estimate(headings: Sequence[str]) -> int | None:
-    for word in _BEST_ESTIMATES:
-        for index, heading in enumerate(headings):
-            if re.fullmatch(rf"{word}([ ._]age.*)?", heading, re.IGNORECASE):
-                return index
-    return None
+    return epoch_unit(heading, numbers, given, age, subject)
 
 
 def _warn(message: str) -> None:
@@ -249,18 +252,24 @@ def _placed(table: TextTable, row: int) -> Iterator[None]:
         raise NaffdriftError(f"{table.name}, {table.place(row)}: {error}") from None
 
 
-def _epoch_column(table: TextTable) -> int:
-    """Return the only column, or the only one named like a time. A depth is never chosen."""
+def _is_along_a_core(entry_unit: str) -> bool:
+    return is_length_unit(entry_unit.partition(" of ")[0])
+
+
+def _epoch_column(table: TextTable, entry_unit: str) -> int:
+    """Return the only column, or the only one named like the entry's axis."""
     if table.width == 1:
         return 0
-    best = _best_estimate(table.header)
-    if best is not None and _is_age_model(table):
+    headings = [*map(Heading.read, table.header)]
+    if _is_along_a_core(entry_unit) or entry_unit.startswith("unit of "):
+        choices = [[heading.names in ("depth", "height") for heading in headings]]
+    elif (best := Heading.best_age(table.header)) is not None:
         return best
-    for is_named in (is_time_name, _is_named_like_an_age):
+    else:
+        choices = [[h.names == "time" for h in headings], [h.is_age for h in headings]]
+    for are_named in choices:
         found = [
-            index
-            for index, heading in enumerate(table.header)
-            if is_named(heading) and not _NO_CALENDAR_AGE.search(heading)
+            i for i, is_named in enumerate(are_named) if is_named and not headings[i].is_auxiliary
         ]
         if len(found) == 1:
             return found[0]
@@ -293,7 +302,3 @@ def _is_bare_series(table: TextTable) -> bool:
     is_row_number = (first == 1).all()
     one_way = [max((steps > 0).mean(), (steps < 0).mean()) for steps in (first, *others)]
     return one_way[0] == 1 and not is_row_number and max(one_way[1:]) < _MOSTLY
-
-
-def _is_named_like_an_age(heading: str) -> bool:
-    return read_heading(heading).is_age

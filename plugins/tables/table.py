@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError
+from ...core import Heading, NaffdriftError
 
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _MOST_LISTED = 40
-_ROW_COUNTERS = {"", "#", "index", "row", "unnamed: 0"}
 _ADVICE = "keep to a span without it by `start=` and `end=`"
 _PAIRS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("k", "h"), ("q", "p"), ("x", "y"))
 
@@ -107,8 +106,19 @@ class Table(ABC):
 
     @property
     def starts_with_counter(self) -> bool:
-        """Whether the first column is headed as R and pandas head the rows' numbers."""
-        return bool(self.header) and self.heading(0).casefold() in _ROW_COUNTERS
+        """Whether the first column is headed as the numbers of rows or of samples are."""
+        return bool(self.header) and Heading.read(self.heading(0)).names == "count"
+
+    def steps(self, index: int) -> NDArray[Any]:
+        """Return the differences between a column's successive values, as real numbers."""
+        values = self.unchecked(index)
+        return np.diff(values[np.isfinite(values)]).real.astype(float)
+
+    def mostly_rises_or_falls(self, index: int) -> bool:
+        """Whether a column runs one way, as depths and ages do, but for a few reversals."""
+        steps = self.steps(index)
+        fewer, more = sorted(np.count_nonzero(each) for each in (steps < 0, steps > 0))
+        return bool(more > 4 * fewer)
 
     def label(self, index: int) -> str:
         return f"column {self.heading(index)!r}" if self.heading(index) else f"column {index + 1}"

@@ -1,4 +1,4 @@
-"""Finds the time column of a table, and converts its rows to the times of a signal."""
+"""Converts the rows of a table's time column to the times of a signal."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import NaffdriftError, TimeUnit, as_times
+from ...core import Heading, NaffdriftError, TimeUnit, as_times
 from .even_times import sample_times
-from .headings import counts_since_a_date, is_time_name, read_heading
-from .table import Table, complex_pair
+from .headings import counts_since_a_date
+from .table import Table
 from .time_axis import signal_times
 
 Column: TypeAlias = str | int
@@ -45,64 +45,6 @@ _SAME_DAY_OF_MONTH = np.timedelta64(3, "D")
 # No month's length differs from a twelfth of the year by more than this fraction.
 _MONTHS_DIFFER = 0.1
 _SECOND = np.timedelta64(1, "s")
-
-
-def time_index(table: Table, choice: Choice, named_only: bool) -> int | None:
-    if choice.time_column is not None:
-        if choice.time_step is not None:
-            raise NaffdriftError("Give `time_column=` or `time_step=`, not both.")
-        return table.find(choice.time_column)
-    named = [index for index, heading in enumerate(table.header) if is_time_name(heading)]
-    if choice.time_step is not None:
-        if named:
-            raise NaffdriftError(
-                f"{table.name} has its times in {table.label(named[0])}. Leave out `time_step=`."
-            )
-        return None
-    if len(named) > 1:
-        # A column of years beside a count of days has repeated values, so a monotonic one is
-        # preferred.
-        named = [index for index in named if _only_rises_or_falls(table, index)] or named
-        # A time of day says less than a count or a date beside it.
-        named = [index for index in named if table.unchecked(index).dtype.kind != "m"] or named
-    if len(named) > 1 and named[0] != 0:
-        raise NaffdriftError(
-            f"{table.name} has several columns that may be the time. Choose one with "
-            f"`time_column=`. {table.listing()}"
-        )
-    if named:
-        return named[0]
-    if table.width == 1:
-        return None
-    if choice.takes_all and not table.header:
-        return 0 if _only_rises_or_falls(table, 0) else None
-    if named_only and table.header:
-        return _unnamed_time(table)
-    if table.width == 2 and complex_pair(table, [0, 1]) and table.heading(0).casefold() != "x":
-        return None
-    if table.header and not table.heading(0) and table.width > 2:
-        return 1
-    holds_values = (i for i in range(table.width) if np.isfinite(table.unchecked(i)).any())
-    return next(holds_values, 0) if table.is_text(0) else 0
-
-
-def _only_rises_or_falls(table: Table, index: int) -> bool:
-    values = table.unchecked(index)
-    values = values[np.isfinite(values)]
-    before, after = values[:-1], values[1:]
-    is_ordered = values.dtype.kind != "c" and len(values) > 1
-    return is_ordered and bool((after > before).all() or (after < before).all())
-
-
-def _unnamed_time(table: Table) -> int | None:
-    """Find the time among named arrays, which have no fixed order, as the first monotonic one."""
-    index = next((i for i in range(table.width) if _only_rises_or_falls(table, i)), None)
-    if index:
-        raise NaffdriftError(
-            f"{table.name}: is {table.label(index)} the time? If so give "
-            f"`time_column={index + 1}`, and if there is no time, `time_step=`. {table.listing()}"
-        )
-    return index
 
 
 def rows_in_span(table: Table, time: int | None, choice: Choice) -> range:
@@ -177,7 +119,7 @@ def _date_steps(dates: NDArray[Any]) -> NDArray[Any]:
 
 def _are_calendar_steps(heading: str, counts: NDArray[Any]) -> bool:
     """Whether times since a date are months or years apart, which are uneven by nature."""
-    label = read_heading(heading).label
+    label = Heading.read(heading).label
     with suppress(NaffdriftError):
         if counts_since_a_date(label) and len(counts) > 1:
             months = 12 * np.abs(np.diff(as_times(counts, "yr", bare_unit=label)))
@@ -195,7 +137,7 @@ def _from_seconds(
     heading: str, seconds: NDArray[Any], choice: Choice
 ) -> tuple[NDArray[Any], str, bool]:
     """Return durations in the user's unit, or else the heading's, or else in seconds."""
-    label = read_heading(heading).label
+    label = Heading.read(heading).label
     name = choice.time_unit or (label if TimeUnit.find(label) else "s")
     unit, second = TimeUnit.find(name), TimeUnit.find("s")
     if choice.age or not (unit and second) or unit.is_astronomical:

@@ -18,7 +18,9 @@ from .conversion import (
     years_from_j2000,
 )
 from .dates import as_utc, calendar_years
+from .depths import axis_symbol, split_axis
 from .forms import is_bare, is_mixed_list
+from .headings import vocabulary
 from .intervals import (
     Interval,
     describe_axis,
@@ -43,6 +45,7 @@ __all__ = [
     "as_range",
     "as_utc",
     "astronomical_unit",
+    "axis_symbol",
     "calendar_years",
     "describe_axis",
     "describe_interval",
@@ -57,7 +60,9 @@ __all__ = [
     "reading_unit",
     "require_inside",
     "spacing_of",
+    "split_axis",
     "split_number",
     "typed_times",
+    "vocabulary",
     "years_from_j2000",
 ]

@@ -1,8 +1,9 @@
 """Times such as "days since 1850-01-01", in the calendars of climate models.
 
-They follow section 4.4 of the CF conventions. cftime reads the dates, and the counts are converted
-linearly, so that they reach any depth of time. A model's year, of 360, 365 or 366 days, counts as
-one year, and its J2000 is noon on 1 January 2000 of its own calendar.
+They follow section 4.4 of the CF conventions, and so the grammar of UDUNITS-2. cftime knows the
+calendars, and the counts are converted linearly, so that they reach any depth of time. A model's
+year, of 360, 365 or 366 days, counts as one year, and its J2000 is noon on 1 January 2000 of its
+own calendar.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from typing import Any
 
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError, import_extra, unknown_name
-from .units import DAYS_PER_YEAR, TimeUnit
+from .units import DAYS_PER_YEAR, NUMBER, TimeUnit
 
 _YEAR_DAYS = {
     **dict.fromkeys(("standard", "gregorian", "proleptic_gregorian", "julian"), DAYS_PER_YEAR),
@@ -24,18 +25,34 @@ _YEAR_DAYS = {
     "360_day": 360,
 }
 _J2000_JULIAN_DATE = 2451545
-# UDUNITS reads "after" as "since". Files of deep time use it, so that xarray does not decode them.
+# In a real calendar, this is UDUNITS's year, of which its month is a twelfth.
+_TROPICAL_YEAR_DAYS = 3.15569259747e7 / 86_400
+# Files of deep time say "after", so that xarray does not decode them.
 _CF_UNIT = re.compile(
-    r"\s*(\S+)\s+(?:since|after)\s+([-+]?\d[^,]*?)\s*(?:,\s*(\S+))?\s*", re.IGNORECASE
+    r"\s*((?:[-\d.]+ +)?[^\s@]+)(?:\s+(?:since|after|from|ref)\s+|\s*@\s*)([-+]?\d[^,]*?)"
+    r"\s*(?:,\s*(\S+))?\s*",
+    re.IGNORECASE,
 )
-# These are UDUNITS's names that TimeUnit does not know.
+# The date and the clock may each be packed, as in 19921008T1515.
+_ORIGIN = re.compile(
+    r"(?:([-+]?\d+)-(\d\d?)(?:-(\d\d?))?|([-+]?\d{1,4})|(\d{4})(\d\d)(\d\d)?)"
+    r"(?:(?:T|\s+)([01]?\d|2[0-3])(?:(?::|(?<=\d\d)(?=\d\d))([0-5]?\d)"
+    r"(?:(?::|(?=\d\d))((?:[0-5]?\d|60)(?:\.\d*)?))?)?"
+    r"(?:\s*(?:Z|UTC|GMT)|(?:\s*([-+])|\s+)(\d\d?)(?::?(\d\d))?)?)?",
+    re.IGNORECASE,
+)
+# These are UDUNITS's names that TimeUnit does not know, or takes for other lengths.
 _OTHER_STEPS = {
-    **{f"{name}s": name for name in ("sec", "min", "hr")},
-    **{f"{prefix}seconds": f"{prefix[0]}s" for prefix in ("milli", "nano")},
-    "microseconds": "us",
-    **dict.fromkeys(("week", "weeks"), "7 d"),
-    **dict.fromkeys(("month", "months"), f"{1 / 12} yr"),
-    **dict.fromkeys(("common_year", "common_years"), "365 d"),
+    **{name: name for name in ("sec", "min", "hr")},
+    **dict.fromkeys(("millisecond", "millisec", "msec"), "ms"),
+    **dict.fromkeys(("microsecond", "usec"), "us"),
+    **dict.fromkeys(("nanosecond", "nsec"), "ns"),
+    "week": "7 d",
+    "month": f"{1 / 12} yr",
+    "common_year": "365 d",
+    "leap_year": "366 d",
+    "julian_year": "365.25 d",
+    "gregorian_year": "365.2425 d",
 }
 
 
@@ -81,14 +98,17 @@ class CfUnit:
 
     @property
     def step_days(self) -> float:
-        count, _, name = _OTHER_STEPS.get(self.step.lower(), self.step).rpartition(" ")
-        unit = TimeUnit.find(name)
+        count, _, step = self.step.rpartition(" ")
+        factor, _, name = _OTHER_STEPS.get(step.lower().removesuffix("s"), step).rpartition(" ")
+        unit = TimeUnit.find(name) if re.fullmatch(rf"(?:{NUMBER})?\s*", count) else None
         if unit is None:
             raise NaffdriftError(
                 f"The times count {self.step!r} since {self.origin}, which is no unit of time. "
                 "Give their true unit, as in `time_unit='days since 1850-01-01, noleap'`."
             )
-        return float(count or 1) * self._days_in(unit)
+        is_tropical = unit.is_astronomical and days_in_year(self.calendar) == DAYS_PER_YEAR
+        days = abs(unit.years) * _TROPICAL_YEAR_DAYS if is_tropical else self._days_in(unit)
+        return float(count or 1) * float(factor or 1) * days
 
 
 def with_calendar(units: str, calendar: str) -> str:
@@ -119,14 +139,24 @@ def _days_at(text: str, calendar: str) -> float:
     """Return the days from J2000 to a date, of which the month and the day may be left out."""
     cftime = import_extra("cftime", "netcdf", "A time that counts since a date")
     days_in_year(calendar)
-    short = re.fullmatch(r"[-+]?\d+(-\d+)?", text)
-    date = f"{text}{'-1' if short[1] else '-1-1'}" if short else text
-    # CF gives the real calendars no year 0, but files that count from it are common.
-    has_year_zero = True if re.match(r"0+-", date) else None
+    parts = _ORIGIN.fullmatch(text)
+    if parts is None:
+        raise NaffdriftError(
+            f"The times count from {text!r}, which is not a date as CF writes one. Give their true "
+            "unit, as in `time_unit='days since 1850-01-01 12:00'`."
+        )
+    year, month, day = [*(int(part) for part in parts.groups()[:7] if part), 1, 1][:3]
+    hours, minutes, seconds, zone_hours, zone_minutes = (
+        float(part or 0) for part in parts.group(8, 9, 10, 12, 13)
+    )
+    minutes -= (60 * zone_hours + zone_minutes) * (-1 if parts[11] == "-" else 1)
     try:
         with warnings.catch_warnings(action="ignore"):
-            found = cftime.num2date(0, f"days since {date}", calendar, has_year_zero=has_year_zero)
-            return _days_from_j2000(found)
+            # CF gives the real calendars no year 0, but files that count from it are common.
+            date = cftime.datetime(
+                year, month, day, calendar=calendar, has_year_zero=not year or None
+            )
+            return _days_from_j2000(date) + (3600 * hours + 60 * minutes + seconds) / 86_400
     except (ValueError, TypeError, OverflowError):
         raise NaffdriftError(f"The calendar {calendar} has no date {text!r}.") from None
 

@@ -3,6 +3,7 @@
 An *axis* is the unit in which a signal or an entry counts time. The axis ``"yr"`` is Julian years
 from J2000, and takes every form: dates, ages, and spans counted from J2000. Any other axis is only
 a label with no known zero, so it takes its own numbers, and spans that can be converted to them.
+A length, such as ``"m"``, is an axis of depth, and takes any other length.
 An axis such as ``"days since 1850-01-01"`` has a zero, and so takes dates and ages too.
 """
 
@@ -20,6 +21,7 @@ from ...support.checks import one_number
 from ...support.errors import NaffdriftError
 from ...support.foreign_arrays import has_astropy_unit
 from .cf_units import CfUnit
+from .depths import split_axis
 from .forms import is_bare, stated_time_unit
 from .reading import Reading
 from .units import ARCSECOND, astronomical_unit, split_number
@@ -153,7 +155,7 @@ def _from_quantity(frequency: Any, axis: str, what: str) -> float:
 
     bases = getattr(frequency.unit, "bases", ())
     fallback = units.s if frequency.unit.is_equivalent("rad/s") else None
-    time = next((base for base in bases if base.is_equivalent("s")), fallback)
+    time = next((base for base in bases if base.is_equivalent(("s", "m"))), fallback)
     try:
         rate = frequency.to(f"rad/({time or axis})").value
     except (TypeError, ValueError) as error:
@@ -165,7 +167,7 @@ def _from_quantity(frequency: Any, axis: str, what: str) -> float:
 def is_period(given: Any, axis: str) -> bool:
     """Whether a value is a length of time with its unit, such as ``"41kyr"``."""
     if has_astropy_unit(given):
-        return bool(given.unit.is_equivalent("yr") or str(given.unit) == axis)
+        return bool(given.unit.is_equivalent(("yr", "m")) or str(given.unit) == axis)
     return (
         isinstance(given, str) and not _FREQUENCY.fullmatch(given) and bool(split_number(given)[1])
     )
@@ -178,14 +180,15 @@ def reading_unit(axis: str, span: float) -> tuple[str, float]:
 
 def length_unit(axis: str) -> str:
     """Return the unit of lengths on an axis: "days" for "days since 1850-01-01"."""
-    return cf.step if (cf := CfUnit.find(axis)) else axis
+    return cf.step if (cf := CfUnit.find(axis)) else split_axis(axis)[1]
 
 
 def per_unit(axis: str) -> str:
     """Return the words that follow "per" in the unit of a frequency."""
     if cf := CfUnit.find(axis):
         return re.sub(r"(?<=[a-z]{3})s$", "", cf.step)
-    return {"yr": "year", "": "unit of time"}.get(axis, axis)
+    quantity, unit = split_axis(axis)
+    return {"yr": "year", "": f"unit of {quantity}"}.get(unit, unit)
 
 
 def implied_axis(given: Any) -> str | None:

@@ -114,7 +114,8 @@ def _year_of_unit(name: str | None) -> float | None:
     if counted is None:
         return None
     year = days_in_year(counted.calendar)
-    return year if counted.step_days < year else None
+    # A count of years names no day, whichever year it is of.
+    return year if counted.step_days < year - 1 else None
 
 
 def as_utc(given: Any) -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 from ...support.arrays import Array
 from ...support.errors import NaffdriftError, OutOfRangeError
 from .cf_units import CfUnit
+from .depths import split_axis
 from .forms import is_bare
 
 Interval: TypeAlias = tuple[float, float]
@@ -48,11 +49,11 @@ def describe_time(t: float, unit: str) -> str:
         return f"{t / 1e9:+.10g} Gyr"
     if unit == "yr" and abs(t) >= 1e6:
         return f"{t / 1e6:+.10g} Myr"
-    return f"{t:.10g} {unit}".rstrip()
+    return f"{t:.10g} {split_axis(unit)[1]}".rstrip()
 
 
 def describe_axis(unit: str) -> str:
-    return "years from J2000" if unit == "yr" else unit or "its own unit"
+    return "years from J2000" if unit == "yr" else split_axis(unit)[1] or "its own unit"
 
 
 def describe_interval(interval: Interval, unit: str) -> str:

@@ -17,6 +17,7 @@ from ...support.errors import NaffdriftError, NaffdriftWarning
 from ...support.foreign_arrays import as_array, has_astropy_unit
 from .cf_units import CfUnit, is_cftime_date, years_from_cftime
 from .dates import is_iso_date, years_from_date, years_from_iso, years_from_time
+from .depths import metres_in, split_axis
 from .forms import is_astropy_time, is_mixed_list, stated_time_unit
 from .units import (
     NUMBER,
@@ -140,6 +141,12 @@ class Reading:
                 f"Write an age as text, '21{name}', or a signed time as -21 * u.kyr."
             )
         self._refuse_ages_ahead(given, values, name)
+        if (
+            metres_in(split_axis(self.axis)[1])
+            and name != self.axis
+            and given.unit.is_equivalent("m")
+        ):
+            return self._in_unit(Quantity(values.astype(float), given.unit).to_value("m"), "m")
         if self._cf and given.unit.is_equivalent("s"):
             name = name if TimeUnit.find(name) else "s"
             return self._in_unit(Quantity(values.astype(float), given.unit).to_value(name), name)
@@ -164,6 +171,8 @@ class Reading:
             return numbers
         if CfUnit.find(stated) and (self.axis == "yr" or self._cf):
             return self._in_unit(numbers, stated)
+        if metres_in(stated) and metres_in(split_axis(self.axis)[1]):
+            return self._in_unit(numbers, stated)
         if self.bare_unit and (completes or not unit):
             return self._in_unit(numbers, self.bare_unit)
         if not stated:
@@ -187,6 +196,8 @@ class Reading:
     def _in_unit(self, numbers: Array, name: str) -> Array:
         if name == self.axis:
             return numbers
+        if (length := metres_in(name)) and (own_length := metres_in(split_axis(self.axis)[1])):
+            return scaled(numbers, float(f"{length / own_length:.15g}"))
         if counted := CfUnit.find(name):
             return self._from_counts(numbers, counted)
         if self._cf and (unit := TimeUnit.find(name)):
@@ -235,8 +246,11 @@ class Reading:
             )
 
     def _axis_in_words(self) -> str:
-        own = f"in its own unit, {self.axis}" if self.axis else "without a unit"
-        return f"this signal or entry counts time {own}, not from J2000"
+        quantity, unit = split_axis(self.axis)
+        own = f"in its own unit, {unit}" if unit else "without a unit"
+        return f"this signal or entry counts {quantity} {own}" + ", not from J2000" * (
+            quantity == "time"
+        )
 
     def _refusal(self, cause: str) -> NaffdriftError:
         if self.axis != "yr":

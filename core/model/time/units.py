@@ -40,6 +40,13 @@ _SECONDS = {
 }
 # Origins, in years from J2000.
 _YEAR_1950, _YEAR_0 = -50, -2000
+UNIT_NAMES = {
+    "years": _YEARS.pattern.replace("?P<", "?<"),
+    "era": _ERA.pattern.replace("?P<", "?<"),
+    "prefixes": _PREFIXES,
+    "seconds": _SECONDS,
+}
+"""The same names, as JavaScript spells their patterns."""
 
 
 @dataclass(frozen=True)

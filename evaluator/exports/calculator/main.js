@@ -4,13 +4,16 @@ const data = JSON.parse(element("data").textContent);
 let latestRequest = null,
   shown = null;
 
-function showFields({ solution, unit, mistakes }) {
+function showFields({ solution, unit, isUnitOfHeading, mistakes }) {
   const season = element("season").value;
   element("range").hidden = !element("as-range").checked;
   element("pasted").hidden = element("as-range").checked;
   element("sunlight").hidden = !solution.variables.obliquity;
   element("longitude").parentElement.hidden = season !== "day" && season !== "between";
   element("last-longitude").parentElement.hidden = season !== "between";
+  element("unit-note").textContent = isUnitOfHeading
+    ? `The pasted table's heading decides: it is read in ${unit.name}.`
+    : "";
   element("solution-span").textContent = `It covers ${describeSpan(solution, unit)}.`;
   for (const message of element("form").querySelectorAll(".message")) {
     const id = message.id.replace(/-message$/, ""),

@@ -1,33 +1,17 @@
 // From the form to numbers. A mistake is thrown with the id of the field that it belongs to.
 
 const MOST_EPOCHS = 150000;
-// Each has its length in years, its zero in years from J2000, and what a heading may call it.
-const UNITS = {
-  ka: { years: -1e3, zero: -50, column: "age_ka", label: "Age, ka", named: /\bka\b|\bkyr?\b/i },
-  Ma: { years: -1e6, zero: -50, column: "age_Ma", label: "Age, Ma", named: /\bma\b|\bmyr?\b/i },
-  Ga: { years: -1e9, zero: -50, column: "age_Ga", label: "Age, Ga", named: /\bga\b|\bgyr?\b/i },
-  BP: {
-    years: -1,
-    zero: -50,
-    column: "age_yr_BP",
-    label: "Age, years BP",
-    named: /\b(yrs?|years?)\b(?!.*b2k)|\b(a|cal) ?BP\b/i,
-  },
-  b2k: {
-    years: -1,
-    zero: 0,
-    column: "age_yr_b2k",
-    label: "Age, years b2k",
-    named: /^(?!.*\bk[ay]).*\bb2k\b|^(?!.*BP).*\b(yrs?|years?)\b/i,
-  },
-  kyr: {
-    years: 1e3,
-    zero: 0,
-    column: "t_kyr",
-    label: "kyr from J2000",
-    named: /^(?!.*\b(age|BP)\b).*\bkyr\b/i,
-  },
-};
+// Each has its length in years, and its zero in years from J2000.
+const UNITS = [
+  { name: "ka", years: -1e3, zero: -50, column: "age_ka", label: "Age, ka" },
+  { name: "Ma", years: -1e6, zero: -50, column: "age_Ma", label: "Age, Ma" },
+  { name: "Ga", years: -1e9, zero: -50, column: "age_Ga", label: "Age, Ga" },
+  { name: "BP", years: -1, zero: -50, column: "age_yr_BP", label: "Age, years BP" },
+  { name: "b2k", years: -1, zero: 0, column: "age_yr_b2k", label: "Age, years b2k" },
+  { name: "kyr", years: 1e3, zero: 0, column: "t_kyr", label: "kyr from J2000" },
+];
+// Bacon, clam and Undatable can also give ages in kyr, which stay below this number.
+const FEWEST_YEARS = 100;
 // The top of a core may be younger than 1950, but an age past this year has lost its sign.
 const LATEST_AGE_YR = 50;
 // Of a sample that misses an end of the interval by rounding alone.
@@ -75,7 +59,7 @@ function readNumber(id, isFit = () => true, advice = "") {
 function describeSpan({ span }, unit) {
   const latest = unit.years < 0 && span[0] < unit.zero ? Math.min(span[1], unit.zero) : span[1];
   const ends = [span[0], latest].map((t) => inUnit(t, unit)).sort((a, b) => a - b);
-  return `${ends[0]} to ${ends[1]} ${element("unit").value}`;
+  return `${ends[0]} to ${ends[1]} ${unit.name}`;
 }
 
 // Why there is no value at that age, if there is none.
@@ -131,8 +115,37 @@ function offerColumns(table) {
   list.parentElement.hidden = table.width < 2;
 }
 
+// The unit of a pasted column is its heading's. The one that was chosen fills in what that lacks.
+function unitOf(heading, isBestAge, numbers, chosen) {
+  const { unit, label, isAge } = readHeading(heading),
+    isPositive = numbers.some((number) => number > 0);
+  const listed = (years, zero, name) =>
+    UNITS.find((each) => each.years === years && each.zero === zero) ?? {
+      name,
+      years,
+      zero,
+      column: heading === "t_yr" ? "t_yr_given" : heading,
+      label: heading,
+    };
+  const refuse = (reason) => {
+    throw new Mistake("column", `Line 1: ${quoted(heading)} ${reason}`);
+  };
+  if (!unit) {
+    const isInYears = isBestAge && !label && numbers.at(-1) > Math.max(numbers[0], FEWEST_YEARS);
+    if (isInYears && Math.abs(chosen.years) !== 1) return listed(-1, -50);
+    if (label && heading !== label && (isTimeUnit(label) || /\d|since|before/i.test(label)))
+      refuse("names a unit that is not read here. Write it like “Age (ka)”, or remove this line.");
+    return chosen;
+  }
+  if (unit.years < 0 || unit.zero || heading === "t_yr" || !isPositive)
+    return listed(unit.years, unit.zero, label);
+  const fits = Math.abs(chosen.years) === unit.years;
+  if (isAge) return fits && chosen.years < 0 ? chosen : listed(-unit.years, -50, `${label} BP`);
+  return fits ? chosen : refuse("names another unit. Choose it above, or write it like “Year (CE)”.");
+}
+
 // An empty cell gives null, so that the rows still match the user's.
-function readAges(table, unit, solution) {
+function readAges(table, chosen, solution) {
   const fail = (line, reason) => {
     throw new Mistake("column", `Line ${line}: ${reason}`);
   };
@@ -142,17 +155,9 @@ function readAges(table, unit, solution) {
     index = choice ? Number(choice) : ageColumn(table.headings);
   if (index < 0) throw new Mistake("age-column", "Choose the column that holds the ages.");
   const heading = table.headings[index] ?? "";
-  const named = Object.values(UNITS).filter((each) =>
-    each.named.test(heading.replaceAll("_", " ")),
-  );
-  // An age model counts years, and does not say so.
-  if (!named.length && index === bestEstimate(table.headings) && !choice) named.push(UNITS.BP);
-  if (named.length && !named.includes(unit)) {
-    const other = Object.keys(UNITS).find((key) => UNITS[key] === named[0]);
-    fail(1, `${quoted(heading)} names another unit. Choose ${other} above, or remove this line.`);
-  }
-
   const cells = table.rows.map((row) => row[index] ?? "");
+  const numbers = cells.map(parsed).filter((number) => !isNaN(number)),
+    unit = unitOf(heading, index === bestAge(table.headings), numbers, chosen);
   const hasDecimalCommas = cells.some((cell) => cell.includes(",") && !isAmbiguous(cell));
   const ages = cells.map((cell, n) => {
     const line = n + (table.headings.length ? 2 : 1),
@@ -171,7 +176,7 @@ function readAges(table, unit, solution) {
   const carried = columnNames(table)
     .map((name, column) => ({ name, cells: table.rows.map((row) => row[column] ?? "") }))
     .filter((_, column) => column !== index);
-  return { ages, heading, carried };
+  return { ages, heading, carried, unit, isUnitOfHeading: unit !== chosen };
 }
 
 // Its words, and the mean sunlight that it gets on an orbit.
@@ -216,7 +221,7 @@ function readSeason(solution, data) {
 // Every field is read, so that each mistake shows at once.
 function readForm(data) {
   const solution = data.solutions[element("solution").value],
-    unit = UNITS[element("unit").value];
+    unit = UNITS.find(({ name }) => name === element("unit").value);
   const request = { solution, unit, carried: [], mistakes: [] };
   const attempt = (read) => {
     try {

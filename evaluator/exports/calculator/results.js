@@ -82,8 +82,7 @@ function noticesOf({ solution, unit, times, step, season, heading, carried }) {
   for (const [isFuture, limit, text] of solution.caveats) {
     const beyond = times.filter((t) => t !== null && (isFuture ? t > limit : t < limit));
     if (!beyond.length) continue;
-    const inOwnUnit = (_, myr) =>
-      `${Number(inUnit(myr * 1e6, unit).toPrecision(3))} ${element("unit").value}`;
+    const inOwnUnit = (_, myr) => `${Number(inUnit(myr * 1e6, unit).toPrecision(3))} ${unit.name}`;
     notices.push(text.replace(/([+-][\d.]+) Myr/g, inOwnUnit).replace("{count}", beyond.length));
     break;
   }
@@ -147,7 +146,7 @@ function csvOf(result) {
   const comments = notes.map((note) => `# ${note.replace(/([,;])(?! )|\t/g, "$1 ")}`);
   const headings = [
     ...carried.map(({ name }) => csvCell(name)),
-    unit.column,
+    csvCell(unit.column),
     "t_yr",
     ...columns.map((column) => column.name),
   ];

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..headings import is_time_name, is_time_unit
+from ..headings import is_axis_name, is_length_unit, is_time_name, is_time_unit
 from .cells import SPACES
 from .layout import Layout, split_line
 from .number_text import is_number
@@ -75,4 +75,5 @@ def _names(text: str, layout: Layout) -> list[str] | None:
 def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
     if all(cell in ("", "-") or _BRACKETED.fullmatch(cell) for cell in cells):
         return True
-    return any(is_time_name(n) and is_time_unit(c) for n, c in zip(names, cells, strict=False))
+    pairs = zip(names, cells, strict=False)
+    return any(is_axis_name(n) and (is_time_unit(c) or is_length_unit(c)) for n, c in pairs)

@@ -6,7 +6,7 @@ import pytest
 from support.csv_output import number_columns, text_columns
 
 CORE = "depth (m),Age (ka),note\n0.10,0.5,top\n1.25,21.3,\n4.00,127,=MIS 5e\n"
-CORE_YEARS = ["-550.0", "-21350.0", "-127050.0"]
+CORE_YEARS = [-550, -21_350, -127_050]
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,8 @@ def test_our_columns_follow_theirs(cli):
 )
 def test_age_models_as_they_were_saved(cli, content, options):
     Path("core.txt").write_bytes(content)
-    assert text_columns(cli, f"orbit --epochs core.txt {options}")["t_yr"] == CORE_YEARS
+    years = text_columns(cli, f"orbit --epochs core.txt {options}")["t_yr"]
+    assert [*map(float, years)] == CORE_YEARS
 
 
 def test_rows_without_an_age_are_kept_and_reported(cli):

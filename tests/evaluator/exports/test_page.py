@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 from naffdrift import Earth, Planet, read_epochs
 from naffdrift.cli.options.insolation_values import parse_values
-from naffdrift.core import Solution, Source
+from naffdrift.core import Heading, Solution, Source
 from naffdrift.evaluator import Between, export_formulas
 
 BROWSER = next(
@@ -190,10 +191,16 @@ def test_a_latitude_is_read_as_the_command_reads_it(page):
         ("ka", "depth,age_ka\n1,5\n2,21"),
         ("ka", 'site,14C age,cal ka BP\n"A, top",0.6,0.5\nB,18,21.3'),
         ("ka", "Depth (m)  Age (ka)\n0.1  0.5\n1.2  21.3"),
-        ("BP", "depth\tmin\tmax\tmedian\tmean\n1\t400\t600\t500\t510\n2\t800\t990\t900\t910"),
+        *(
+            (unit, f"depth\t{heading}\n1\t12\n2\t55.5")
+            for heading in ("Age (BP)", "age_BP", "AgeMa", "Age (Myrs)", "Age (yr CE)", "t_yr")
+            for unit in ("ka", "kyr")
+        ),
+        ("ka", "depth\ttime (kyr)\n1\t-12\n2\t-55.5"),
+        ("ka", "depth\tmin\tmax\tmedian\tmean\n1\t400\t600\t500\t510\n2\t800\t990\t900\t910"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.* was read as cal yr BP")
+@pytest.mark.filterwarnings("ignore:.* was read as .* BP")
 def test_depths_and_ages_are_read_as_the_command_reads_them(page, tmp_path, unit, text):
     (tmp_path / "core.txt").write_text(text)
     expected = read_epochs(tmp_path / "core.txt")
@@ -203,6 +210,28 @@ def test_depths_and_ages_are_read_as_the_command_reads_them(page, tmp_path, unit
     found = read_epochs(download.value.path(), column="t_yr")
     assert found.t.tolist() == expected.t.tolist()
     assert (found.headings[0], found.columns[0]) == (expected.headings[0], expected.columns[0])
+
+
+def test_the_page_and_python_understand_the_same_headings(page):
+    names = ["Age", "age", "ÂGE", "Time", "t", "Year", "Cal age", "gas_age", "14C age", "age error"]
+    names += ["Depth", "Tuned time", "date", "JD", "x", "", "Age model", "min", "Ce"]
+    units = ["ka", "Ma", "Ga", "BP", "B.P.", "kyr", "Myrs", "yr CE", "AD", "BCE", "b2k", "a", "s"]
+    units += ["ka b2k", "cal yr BP", "yr BP, IntCal", "min", "m", "10^3 yr", "1", "", "kyr ago"]
+    forms = ("{} ({})", "{}_{}", "{}{}", "{} [{}] (a remark)", "{} {}")
+    headings = [form.format(name, unit) for name, unit, form in product(names, units, forms)]
+
+    def in_python(text):
+        heading = Heading.read(text)
+        unit = heading.unit and {"years": heading.unit.years, "zero": heading.unit.origin}
+        return [heading.names == "time", heading.is_age, heading.is_auxiliary, unit]
+
+    on_the_page = page.evaluate(
+        "texts => texts.map(readHeading).map(h => [h.isTime, h.isAge, h.isAuxiliary, h.unit])",
+        headings,
+    )
+    expected = {text: in_python(text) for text in headings}
+    assert dict(zip(headings, on_the_page, strict=True)) == expected
+    assert len({str(answer) for answer in expected.values()}) > 30
 
 
 @pytest.mark.parametrize("text", ["0.1\t5\n=1+1\t21", "0.1,5\n=1+1,21", "a b\n0.1 5\n=1+1 21"])
@@ -236,10 +265,9 @@ def test_each_mistake_shows_beside_its_field_until_it_is_mended(page):
         ("column", "age\n2\t3.5", "Line 2: It has 2 cells", "1"),
         ("column", "depth age x\n1 2 3\n2 3", "Line 3: It has 2 cells", "1"),
         ("column", "1 500\n2 500", "“1 500” is not a number", "1"),
-        ("column", "depth,min,max,best\n1,4,6,5", "Choose BP above", "1"),
         ("column", "1\n<b>x</b>", "“<b>x</b>”", "1"),
         ("column", "1,500\n12,000", "Line 1: “1,500” could have", "1"),
-        ("column", "Age (Ma)\n3", "names another unit", "1"),
+        ("column", "Age (days)\n3", "not read here", "1"),
         ("column", "years\n3", "names another unit", "1"),
         ("column", "age\n1\n9e9", "Line 3: la2004 covers only", "1"),
     ]:

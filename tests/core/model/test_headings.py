@@ -1,7 +1,6 @@
 import pytest
 
-from naffdrift.core import TimeUnit
-from naffdrift.plugins.tables.headings import read_heading
+from naffdrift.core import Heading, TimeUnit
 
 
 @pytest.mark.parametrize(
@@ -32,11 +31,11 @@ from naffdrift.plugins.tables.headings import read_heading
     }.items(),
 )
 def test_the_unit_of_a_heading(heading, unit):
-    assert read_heading(heading).unit == TimeUnit.find(unit)
+    assert Heading.read(heading).unit == TimeUnit.find(unit)
 
 
 @pytest.mark.parametrize(
     "heading", ["age_error", "age_min", "Time series", "Age dated [ka]", "my", "Ce", "a", "y", "d"]
 )
 def test_what_only_resembles_a_time(heading):
-    assert not read_heading(heading).is_time
+    assert Heading.read(heading).names != "time"
