@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core import Heading, NaffdriftError, NaffdriftWarning
+from ...core import Heading, NaffdriftError, NaffdriftWarning, as_times
 from ..formats.time_direction import KYR, Column, is_eccentricity
-from ..tables.epoch_table import epochs_of
-from ..tables.text.text_table import TextTable
+from ..tables.table import Table, split_unit
+from ..tables.time_axis import epoch_unit, signed_epochs
 
 _NAMES = {
     "eccentricity": "e|ee|ecc|eccen|eccentricity",
@@ -30,14 +30,14 @@ _LONGEST_STEP = 4 * KYR
 
 @dataclass(frozen=True, eq=False)
 class NamedColumns:
-    table: TextTable
+    table: Table
     time: int
     places: dict[str, int]
     units: dict[str, str]
     """It has "deg" or "rad" for each angle whose heading says so."""
 
     @classmethod
-    def of(cls, table: TextTable) -> NamedColumns | None:
+    def of(cls, table: Table) -> NamedColumns | None:
         """Return the columns, or None unless a time and an eccentricity are named."""
         places, units = {}, {}
         for index, heading in enumerate(table.header):
@@ -47,7 +47,8 @@ class NamedColumns:
                 if found := re.fullmatch(rf"(?:{pattern})(?: (?:{_ANGLE_UNIT}))?(?: 2)?", words):
                     places[name], units[name] = index, found.lastgroup or ""
         times = [i for i, text in enumerate(table.header) if Heading.read(text).names == "time"]
-        time = table.header.index("t_yr") if "t_yr" in table.header else next(iter(times), None)
+        own = [i for i, text in enumerate(table.header) if split_unit(text)[0] == "t_yr"]
+        time = next(iter(own + times), None)
         if time is None or "eccentricity" not in places:
             return None
         return cls(table, time, places, units)
@@ -61,12 +62,7 @@ class NamedColumns:
 
     def read(self) -> tuple[Column, dict[str, Column]]:
         """Return ascending years from J2000, and the columns there, with angles in radians."""
-        table = self.table
-        try:
-            t = epochs_of(table, self.time).t
-        except NaffdriftError as error:
-            advice = " Say so in its heading, as in 'Age (ka BP)' or 't_yr', with ages positive."
-            raise NaffdriftError(re.sub(r" (Add|If negative) .*", advice, str(error))) from None
+        table, t = self.table, self._years()
         has_values = np.isfinite(t) & np.isfinite(table.unchecked(self.places["eccentricity"]))
         t, first = np.unique(t[has_values], return_index=True)
         rows = np.flatnonzero(has_values)[first]
@@ -83,6 +79,20 @@ class NamedColumns:
             warnings.warn(message, NaffdriftWarning, stacklevel=2)
         angles = self.places.keys() - {"eccentricity", *"khqp"}
         return t, columns | {name: self._in_radians(name, columns) for name in angles}
+
+    def _years(self) -> Column:
+        table, heading = self.table, self.table.heading(self.time)
+        t = table.numbers(self.time, np.empty(0, int), "leave the row out")
+        if split_unit(heading)[0] == "t_yr" or np.isnan(t).all():
+            return t
+        try:
+            known = t[~np.isnan(t)]
+            unit = epoch_unit(heading, known, None, None, f"{table.name}: {table.label(self.time)}")
+            signed_epochs(heading, known, unit, None)
+            return as_times(t, "yr", bare_unit=unit)
+        except NaffdriftError as error:
+            advice = " Head it like 'Age (ka BP)', positive in the past, or like 't_yr'."
+            raise NaffdriftError(re.sub(r" (Add|If negative) .*", advice, str(error))) from None
 
     def _in_radians(self, name: str, columns: dict[str, Column]) -> Column:
         """Convert an angle. If its heading has no unit, the size of the obliquity tells."""

@@ -122,18 +122,8 @@ def read_epochs(
     ([-550.0, -21350.0], ('Depth (m)', 'Age (ka BP)'))
     """
     found = _read(path, decimal=decimal, day_first=day_first, sheet=sheet, table=table)
-    index = _epoch_column(found, entry_unit) if column is None else found.find(column)
-    return epochs_of(found, index, time_unit, age, entry_unit)
-
-
-def epochs_of(
-    found: TextTable,
-    index: int,
-    time_unit: str | None = None,
-    age: bool | None = None,
-    entry_unit: str = "yr",
-) -> EpochTable:
     found.check_rows()
+    index = _epoch_column(found, entry_unit) if column is None else found.find(column)
     times, written = _times(found, index, time_unit, age, entry_unit)
     empty = np.flatnonzero(np.isnan(times))
     if len(empty) == len(times):

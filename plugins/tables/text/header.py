@@ -25,6 +25,11 @@ class Header:
 
 
 _NAME_WITH_UNIT = re.compile(r'"[^"]*"|(?:[^\s(\[]+|\s*\([^)]*\)|\s*\[[^\]]*\]|[(\[])+')
+# A ratio such as Mg/Ca is a name, so a unit with a slash is in small letters, but for W and L.
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|.*[%‰°].*|pp[mbt]v?|cps|counts?|per ?mil+e?|deg(rees?)?|rad|au|K|SI|Hz|V"
+    r"|[a-zµμWL]+/[a-zµμL]+[\d²³]?"
+)
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 
 
@@ -76,4 +81,8 @@ def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
     if all(cell in ("", "-") or _BRACKETED.fullmatch(cell) for cell in cells):
         return True
     pairs = zip(names, cells, strict=False)
-    return any(is_axis_name(n) and (is_time_unit(c) or is_length_unit(c)) for n, c in pairs)
+    if any(is_axis_name(n) and (is_time_unit(c) or is_length_unit(c)) for n, c in pairs):
+        return True
+    filled = [cell for cell in cells if cell not in ("", "-")]
+    units = (is_time_unit(c) or is_length_unit(c) or _UNIT.fullmatch(c) for c in filled)
+    return 2 * sum(map(bool, units)) > len(filled)

@@ -15,7 +15,7 @@ from ..headings import is_time_name, is_time_unit
 from .cells import SPACES
 from .clock_text import is_clock
 from .date_text import is_date
-from .number_text import is_missing, is_number
+from .number_text import is_number, is_void
 
 # In order of preference, where several explain the rows equally well.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
@@ -164,9 +164,9 @@ def is_row(line: str, layout: Layout) -> bool:
     if has_width and present and is_number(present[0]):
         return True
     has_time = bool(cells) and (is_date(cells[0]) or is_clock(cells[0]))
-    if has_width and (has_time or (present and all(c and is_missing(c) for c in present))):
+    if has_width and (has_time or (present and all(c and is_void(c) for c in present))):
         return True
     if is_time_name(cells[0]) or (len(cells) > layout.width and not is_number(cells[0])):
         return False
-    blanks = sum(map(is_missing, present))
+    blanks = sum(map(is_void, present))
     return 2 * numbers > len(layout.numeric) or 0 < numbers == len(layout.numeric) - blanks

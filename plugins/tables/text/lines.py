@@ -21,7 +21,7 @@ from .cells import SPACES, Cells, text_array
 from .clock_text import is_clock
 from .date_text import is_date
 from .layout import split_line
-from .number_text import ERROR_VALUE, is_missing, is_number
+from .number_text import ERROR_VALUE, is_number, is_void
 
 MAX_LINE = 100_000
 # This allows the largest number of samples, and notes around them.
@@ -204,7 +204,7 @@ def is_value(cell: str) -> bool:
         is_number(cell)
         or is_date(cell)
         or is_clock(cell)
-        or (is_missing(cell) and cell.lower() != "none")
+        or (is_void(cell) and cell.lower() != "none")
     ):
         return True
     epoch = _EPOCH.fullmatch(cell)

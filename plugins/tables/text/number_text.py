@@ -43,6 +43,11 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
+def is_void(cell: str) -> bool:
+    """Whether a cell stands where a number would: it is missing, or a formula that failed."""
+    return is_missing(cell) or re.fullmatch(ERROR_VALUE, cell) is not None
+
+
 def is_number(cell: str) -> bool:
     return _ANY.fullmatch(cell) is not None or _ANY.fullmatch(_tidy(cell)) is not None
 

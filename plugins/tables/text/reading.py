@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import os
 import re
 import warnings
@@ -11,6 +13,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pyarrow as pa
 
@@ -26,6 +29,7 @@ from .workbook import Sheet, is_workbook, read_sheets
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _DECLARED_DELIMITER = re.compile(rb'"?sep=([\t-~])"?[ \t]*$', re.IGNORECASE | re.MULTILINE)
+_JSON_RECORDS = re.compile(rb'\s*\[\s*\{\s*"')
 _MOST_LISTED = 20
 
 
@@ -51,12 +55,28 @@ def read_table(
     elif sheet is not None:
         raise NaffdriftError(f"{file.name} is not a workbook. Leave out `sheet=`.")
     else:
-        page = _page(as_utf8(data, file, encoding), file.name, delimiter)
+        text = as_utf8(data, file, encoding)
+        if _JSON_RECORDS.match(text):
+            text, delimiter = _records_as_text(text, file), "\t"
+        page = _page(text, file.name, delimiter)
         tables = page.tables()
     found = _chosen(page, tables, table)
     _warn_of_skipped_lines(page, found, tables)
     cells = _cells(page, found, decimal and DECIMAL_MARKS[decimal])
     return replace(cells, day_first=day_first, typed=typed)
+
+
+def _records_as_text(data: bytes, file: Path) -> bytes:
+    """Rewrite a JSON list of records, as the command writes them, with tabs between the cells."""
+    try:
+        records = msgspec.json.decode(data, type=list[dict[str, str | int | float | bool | None]])
+        text = io.StringIO()
+        writer = csv.DictWriter(text, [*records[0]], delimiter="\t", lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(records)
+    except (msgspec.DecodeError, ValueError) as error:
+        raise NaffdriftError(f"{file.name} is not a JSON list of like records: {error}.") from None
+    return text.getvalue().encode()
 
 
 def _page(text: bytes, name: str, delimiter: str | None) -> Page:

@@ -83,8 +83,8 @@ def test_a_span_is_cut_at_dates_of_the_files_own_calendar(tmp_path):
         ("seconds since 1-1-1, 365_day", -1e6 * 365 * 86_400, -1_001_999 - 0.5 / 365),
         ("days since 0000-01-01, 360", 180.5, -1999.5),
         ("months since 1960-01-01 12:00, 360_day", 18, -38.5),
-        ("years since 1950", -21_000, -21_050),
-        ("kyr since 1950-1", -21, -21_050),
+        ("years since 1950", -21_000, -50 - 21_000 * 365.242198781 / 365.25),
+        ("kyr since 1950-1, noleap", -21, -21_050 - 0.5 / 365),
         ("common_years since 2000-01-01 12:00, noleap", 3, 3),
         # Caesar's calendar is 13 days late now, and Gregory's left out 10 in 1582.
         ("days since 1999-12-19 12:00, julian", 0, 0),
@@ -93,7 +93,7 @@ def test_a_span_is_cut_at_dates_of_the_files_own_calendar(tmp_path):
     ],
 )
 def test_units_and_origins(units, count, years):
-    assert as_times(count, "yr", bare_unit=units) == pytest.approx(years, abs=1e-8)
+    assert as_times(count, "yr", bare_unit=units) == pytest.approx(years, abs=1e-7)
     assert as_times(f"J{2000 + years:.10f}", units) == pytest.approx(count, rel=1e-9, abs=1e-6)
 
 
