@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
@@ -70,8 +71,9 @@ def measured(line):
     """The seconds and the megabytes of one run."""
     command = [sys.executable, "-m", "naffdrift.cli", *line.split(), "--output", "out.csv"]
     start = time.perf_counter()
-    process = subprocess.Popen(["timeout", str(LONGEST_SECONDS), *command], stderr=subprocess.PIPE)
-    said = process.stderr.read().decode()
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    process = subprocess.Popen(["timeout", str(LONGEST_SECONDS), *command], **pipes)
+    said = process.stdout.read().decode()
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         return f"failed: {said.strip()[-80:] or 'too slow'}"
@@ -81,13 +83,15 @@ def measured(line):
 def main(word=""):
     print(f"| Command | Usual size | {' | '.join(f'× {scale}' for scale in SCALES)} |")
     print("|---" * (2 + len(SCALES)) + "|")
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as apart:
         os.chdir(folder)
         os.environ["NAFFDRIFT_CATALOG"] = os.path.abspath("catalog.db")
         for line, (usual, make) in COMMANDS.items():
             if word in line:
-                measured(line.format(make(usual)))  # It compiles what it needs.
-                cells = [measured(line.format(make(usual * scale))) for scale in SCALES]
+                # A process starts with its parent's peak of memory, so the inputs are made apart.
+                inputs = (apart.submit(make, usual * scale).result() for scale in (1, *SCALES))
+                # The first run compiles what the command needs.
+                _, *cells = (measured(line.format(each)) for each in inputs)
                 print(f"| `{line.format('…')}` | {usual:,} | {' | '.join(cells)} |", flush=True)
 
 

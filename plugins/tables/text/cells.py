@@ -56,7 +56,7 @@ class Cells(Sequence[str]):
         return self.array
 
     def take(self, rows: Sequence[int] | NDArray[Any]) -> Cells:
-        return Cells(self.array.take(np.asarray(rows, int)))
+        return Cells(self.array.take(as_indices(rows)))
 
     def probe(self) -> Iterator[str]:
         """Yield a few cells from all over the column."""
@@ -64,7 +64,7 @@ class Cells(Sequence[str]):
 
     def matching(self, pattern: str) -> NDArray[np.bool_]:
         """Return a mask of the cells in which a regular expression finds a match."""
-        return pc.match_substring_regex(self.array, pattern).to_numpy()
+        return as_numpy(pc.match_substring_regex(self.array, pattern))
 
     def may_hold(self, letter: str) -> bool:
         """Return whether an ASCII letter is in any cell. It is much quicker than ``matching``."""
@@ -91,9 +91,8 @@ class Cells(Sequence[str]):
         try:
             # Arrow is slow to fail, so a few cells are tried first.
             self.array[:PROBE_ROWS].cast(kind)
-            return pa.chunked_array(
-                _on_all_cores(lambda chunk: chunk.cast(kind), self.array.chunks), kind
-            ).to_numpy()
+            chunks = _on_all_cores(lambda chunk: chunk.cast(kind), self.array.chunks)
+            return as_numpy(pa.chunked_array(chunks, kind))
         except pa.ArrowInvalid:
             return None
 
@@ -104,13 +103,33 @@ class Cells(Sequence[str]):
     def mapped(self, function: Callable[[str], Any]) -> NDArray[Any]:
         """Apply a function to each distinct text once, and return its result for every cell."""
         coded = self.array.combine_chunks().dictionary_encode()
-        return np.array([*map(function, coded.dictionary.to_pylist())])[coded.indices.to_numpy()]
+        return np.array([*map(function, coded.dictionary.to_pylist())])[as_numpy(coded.indices)]
 
     def fields(self, pattern: str) -> tuple[NDArray[Any], dict[str, Cells]]:
         """Return the rows that match a pattern whole, and the text of its named groups there."""
         found = pc.extract_regex(self.array, f"(?i)^(?:{pattern})$")
-        rows, found = np.flatnonzero(found.is_valid()), found.drop_null()
+        rows, found = np.flatnonzero(as_numpy(found.is_valid())), found.drop_null()
         return rows, {field.name: Cells(pc.struct_field(found, field.name)) for field in found.type}
+
+
+# Arrow's own conversions spend 0.2 s to import pandas, if that is installed. These three do not.
+def as_numpy(array: Any) -> NDArray[Any]:
+    if pa.types.is_boolean(array.type):
+        return as_numpy(array.cast(pa.uint8())).view(bool)
+    if pa.types.is_timestamp(array.type):
+        return as_numpy(array.cast(pa.int64())).view("datetime64[us]")
+    chunks = getattr(array, "chunks", [array]) or [pa.nulls(0, array.type)]
+    return np.concatenate([*map(np.from_dlpack, chunks)])
+
+
+def as_indices(rows: Sequence[int] | NDArray[Any]) -> Any:
+    indices = np.ascontiguousarray(rows, np.int64)
+    return pa.Array.from_buffers(pa.int64(), len(indices), [None, pa.py_buffer(indices)])
+
+
+def as_strings(texts: Sequence[str]) -> Any:
+    encoded = [text.encode() for text in texts]
+    return text_array(b"".join(encoded), np.cumsum([0, *map(len, encoded)], dtype=np.int32))
 
 
 def _on_all_cores(function: Callable[[Any], Any], chunks: Sequence[Any]) -> list[Any]:
@@ -148,7 +167,7 @@ def split_rows(rows: Any, delimiter: str, width: int) -> tuple[list[Any], NDArra
         columns = _read_csv(rows, is_plain, delimiter, width)
     except pa.ArrowInvalid:
         bare = pc.replace_substring_regex(rows, _QUOTED, "") if has_quotes else rows
-        is_plain &= pc.count_substring(bare, delimiter).to_numpy() == width - 1
+        is_plain &= as_numpy(pc.count_substring(bare, delimiter)) == width - 1
         columns = _read_csv(rows, is_plain, delimiter, width)
     if letters & {" ", "\t", _NOT_ASCII} - {delimiter}:
         columns = [pc.utf8_trim_whitespace(column) for column in columns]
@@ -158,11 +177,15 @@ def split_rows(rows: Any, delimiter: str, width: int) -> tuple[list[Any], NDArra
 def _words(rows: Any, width: int) -> list[Any]:
     """Return the columns of the rows that are just so many words, and then a mask of those rows."""
     words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(rows))
-    is_plain = pc.list_value_length(words).to_numpy() == width
+    is_plain = as_numpy(pc.list_value_length(words)) == width
     if _letters(rows) & {'"', _NOT_ASCII} or Cells(rows).may_hold(":"):
         is_plain &= ~Cells(rows).matching(_NOT_JUST_WORDS)
-    words = words if is_plain.all() else words.filter(is_plain)
-    return [*(pc.list_element(words, index) for index in range(width)), is_plain]
+    words = words if is_plain.all() else words.take(as_indices(np.flatnonzero(is_plain)))
+    cells = words.flatten()
+    return [
+        *(cells.take(as_indices(np.arange(index, len(cells), width))) for index in range(width)),
+        is_plain,
+    ]
 
 
 def _letters(rows: Any) -> set[str]:
@@ -177,9 +200,11 @@ def _letters(rows: Any) -> set[str]:
 
 def _read_csv(rows: Any, chosen: NDArray[np.bool_], delimiter: str, width: int) -> list[Any]:
     if not chosen.any():
-        return [pa.array([], pa.string())] * width
+        return [rows[:0]] * width
     # The copy belongs to Arrow, whose threads would abort an exiting Python to let go of its own.
-    text = pa.concat_arrays([rows]) if chosen.all() else rows.filter(chosen)
+    text = (
+        pa.concat_arrays([rows]) if chosen.all() else rows.take(as_indices(np.flatnonzero(chosen)))
+    )
     names = [str(index) for index in range(width)]
     return csv.read_csv(
         text.buffers()[2][: len(text_codes(text))],

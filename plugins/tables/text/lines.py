@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....core import MAX_SAMPLES, NaffdriftError, TimeUnit
-from .cells import SPACES, Cells, text_array
+from .cells import SPACES, Cells, as_indices, text_array
 from .clock_text import is_clock
 from .date_text import is_date
 from .layout import split_line
@@ -85,7 +85,7 @@ class Lines:
         """Return some ascending lines as they were written, each with its newline."""
         whole = text_array(self.data, self.starts)
         is_unbroken = len(lines) and lines[-1] - lines[0] == len(lines) - 1
-        return whole[lines[0] : lines[-1] + 1] if is_unbroken else whole.take(lines)
+        return whole[lines[0] : lines[-1] + 1] if is_unbroken else whole.take(as_indices(lines))
 
 
 def split_lines(data: bytes, name: str) -> Lines:

@@ -82,7 +82,10 @@ def parse_numbers(cells: Cells, mark: str) -> NDArray[np.inexact]:
     is_plain = text.matching(r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
     others = cells.take(np.flatnonzero(~is_plain)).mapped(lambda cell: parse_number(cell, mark))
     values = np.empty(len(cells), others.dtype)
-    values[is_plain], values[~is_plain] = text.array.filter(is_plain).cast(pa.float64()), others
+    values[is_plain], values[~is_plain] = (
+        text.take(np.flatnonzero(is_plain)).cast(pa.float64()),
+        others,
+    )
     return values
 
 

@@ -19,7 +19,7 @@ import pyarrow as pa
 
 from ....core import NaffdriftError, NaffdriftWarning, unknown_name
 from ..file_reading import as_utf8, read_bytes
-from .cells import SPACES, Cells, split_rows
+from .cells import SPACES, Cells, as_strings, split_rows
 from .finding import Found, Page
 from .lines import Kind, has_values, is_only_numbers, sort_lines, split_lines
 from .notes import declared_missing
@@ -159,7 +159,7 @@ def _columns(page: Page, found: Found, width: int) -> tuple[list[Cells], dict[in
         page.texts.array(rows[is_plain]), layout.delimiter, layout.width
     )
     if width > layout.width:
-        columns += [pa.repeat("", len(columns[0]))] * (width - layout.width)
+        columns += [as_strings([""] * len(columns[0]))] * (width - layout.width)
         was_split &= layout.delimiter != SPACES
     is_plain[is_plain] = was_split
     if is_plain.all():
@@ -181,7 +181,7 @@ def _columns(page: Page, found: Found, width: int) -> tuple[list[Cells], dict[in
         cells += row if len(row) == width else (row + [""] * width)[:width]
     order = np.where(is_plain, is_plain.cumsum(), len(columns[0]) + (~is_plain).cumsum()) - 1
     joined = (
-        pa.chunked_array([*Cells(column).array.chunks, cells[index::width]], pa.string())
+        pa.chunked_array([*Cells(column).array.chunks, as_strings(cells[index::width])])
         for index, column in enumerate(columns)
     )
     return [Cells(column).take(order) for column in joined], damage, remarks
