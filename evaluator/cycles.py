@@ -87,7 +87,8 @@ def milankovitch_cycles(epochs: Any, *, time_unit: str | None = None) -> QTable:
     <Quantity [34.7] kyr>
     """
     columns, citations = cycle_columns(Epochs.read(epochs, time_unit).known)
-    return as_qtable(columns, {"cite": citations})
+    words = {name: each.astype(str) for name, each in columns.items() if each.dtype == object}
+    return as_qtable(columns | words, {"cite": citations})
 
 
 def cycle_columns(t: Array) -> tuple[dict[str, Array], list[str]]:
@@ -103,7 +104,9 @@ def cycle_columns(t: Array) -> tuple[dict[str, Array], list[str]]:
     periods = 2 * np.pi / (rates * ARCSECOND) / 1000
     hours, slopes = known.day()
     hours_error = np.hypot(slopes * known.tidal_error, known.day_length.accuracy.rms)
-    variables, names = np.tile(np.transpose(_ROWS), len(t))
+    # As objects, the words take a tenth of the room that they do as arrays of text.
+    sources = np.array(["statistics", "la2004"], object)[known.is_solved.astype(int)]
+    variables, names = np.tile(np.array(_ROWS, object).T, len(t))
     columns = {
         "t_yr": t.repeat(len(_ROWS)),
         "variable": variables,
@@ -112,7 +115,7 @@ def cycle_columns(t: Array) -> tuple[dict[str, Array], list[str]]:
         "period_error_kyr": (periods * errors / rates).ravel(),
         "day_hours": hours.repeat(len(_ROWS)),
         "day_error_hours": hours_error.repeat(len(_ROWS)),
-        "source": np.where(known.is_solved, "la2004", "statistics").repeat(len(_ROWS)),
+        "source": sources.repeat(len(_ROWS)),
     }
     return columns, known.citations
 

@@ -13,7 +13,7 @@ Row: TypeAlias = Sequence[Any]
 Block: TypeAlias = Sequence[Any]
 """Equally long columns: arrays, or sequences of numbers, text and None."""
 
-_ROWS_IN_A_BLOCK = 1 << 14
+_ROWS_IN_A_BLOCK = 1 << 16
 _ROWS_FOR_WIDTHS = 2000
 _DIGITS, _ALL_DIGITS = 8, 17
 # Up to here a number is written out, and not as a power of ten.
@@ -24,6 +24,16 @@ def as_blocks(rows: Iterable[Row]) -> Iterator[Block]:
     remaining = iter(rows)
     while some := [*islice(remaining, _ROWS_IN_A_BLOCK)]:
         yield [*zip(*some, strict=True)]
+
+
+def in_small_blocks(blocks: Iterable[Iterable[Any]]) -> Iterator[list[Any]]:
+    """Split any long block, since its text takes many times the room of its numbers."""
+    for columns in map(list, blocks):
+        if len(columns[0]) <= _ROWS_IN_A_BLOCK:
+            yield columns
+            continue
+        for start in range(0, len(columns[0]), _ROWS_IN_A_BLOCK):
+            yield [column[start : start + _ROWS_IN_A_BLOCK] for column in columns]
 
 
 def listed(column: Any) -> list[Any]:

@@ -14,6 +14,7 @@ import numpy as np
 from ...core import NaffdriftWarning
 from ...core.model.time import Interval, describe_interval, is_inside
 from ...core.support import Array
+from .aligned import in_small_blocks
 from .tables import write_columns
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ def _with_all_rows(
     answered, left = np.flatnonzero(epochs.has_result), np.flatnonzero(~epochs.has_result)
     theirs: Any = epochs.table.columns if epochs.table else ()
     done = 0
-    for t, *columns in blocks:
+    for t, *columns in in_small_blocks(blocks):
         owners = answered[np.arange(done, done + len(t)) // rows_per_epoch]
         done += len(t)
         is_last = done == len(answered) * rows_per_epoch

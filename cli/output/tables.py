@@ -10,7 +10,7 @@ from typing import IO, Any
 from ...core import NaffdriftError
 from ...core.model.time import axis_symbol
 from ...core.support import write_csv
-from .aligned import Block, Row, as_blocks, listed, write_aligned
+from .aligned import Block, Row, as_blocks, in_small_blocks, listed, write_aligned
 from .streams import PACKERS, open_bytes, open_output
 from .workbook import write_workbook
 
@@ -67,7 +67,7 @@ def write_columns(
     caption: str = "",
 ) -> None:
     """Stream blocks of equally long columns. Only a table for people has the caption."""
-    form, remaining = chosen_format(output_format, output), map(list, blocks)
+    form, remaining = chosen_format(output_format, output), in_small_blocks(blocks)
     # The first block is computed before anything is written, so that an error leaves no header.
     columns = chain([*islice(remaining, 1)], remaining)
     if form == "table":

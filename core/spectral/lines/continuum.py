@@ -7,6 +7,8 @@ crowded samples of red noise outvote sparse ones, so that it is far above what i
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 
@@ -22,6 +24,7 @@ _BINS = 20
 # In bins: a slower line lies where the continuum is only extrapolated.
 _SLOWEST = 4
 _FEWEST_SAMPLES = 128
+_STEPS_IN_A_BIN = 8
 
 
 class Continuum:
@@ -54,10 +57,14 @@ class Continuum:
         """Return the probability that it gives as much power as the residual has near each."""
         noise, transform = self._noise, self._noise.transform
         weighted, chances = transform.weighted(self._rest), np.ones(len(omega))
-        for n in np.flatnonzero(np.isfinite(self.levels(omega))):
+        judged = np.flatnonzero(np.isfinite(self.levels(omega)))
+        if not judged.size:
+            return chances
+        steps = [unit_phasors(-transform.bin / _STEPS_IN_A_BIN * transform.t)] * _STEPS_IN_A_BIN
+        for n in judged:
             # Under other weights, the peak may lie a little aside.
-            near = omega[n] + transform.bin * np.linspace(-0.5, 0.5, 9)
-            power = max(abs(weighted @ unit_phasors(-own * transform.t)) for own in near) ** 2
+            turned = weighted * unit_phasors((transform.bin / 2 - omega[n]) * transform.t)
+            power = max(abs(own.sum()) for own in accumulate(steps, mul, initial=turned)) ** 2
             place = float(transform.folded(omega[n] / transform.bin))
             others = noise.cells.without(transform.between(place - 1, place + 1))
             level = replace(noise, cells=others).fitted(self._coefficients).continuum(place)

@@ -149,12 +149,13 @@ def _mimics_trend(account: Account, one_bin: float) -> Array:
 def _is_alike_anywhere(design: Design, tones: Tones) -> Array:
     """Mark the lines whose errors, if each is fitted alone, depend only on its amplitude."""
     sampling = design.sampling
-    if not (sampling.is_plain and sampling.order) or design.trend_degree != (
-        0 if design.real else None
-    ):
+    if not (sampling.is_plain and sampling.order) or (design.real and design.trend_degree is None):
         return np.zeros(len(tones), bool)
-    from_mirror = np.abs(wrapped(2 * tones.omega))
-    return np.asarray((from_mirror > _CLEAR_OF_MIRROR * sampling.bin) | (not design.real))
+    if design.trend_degree is None:
+        return np.ones(len(tones), bool)
+    # A line that is clear of its mirror image is clear of a trend too, which is at frequency 0.
+    clearance = _CLEAR_OF_MIRROR * (1 + design.trend_degree) * sampling.bin
+    return np.asarray(np.abs(wrapped(2 * tones.omega)) > clearance)
 
 
 def anywhere(here: Array, trials: Array | float) -> Array:

@@ -22,6 +22,7 @@ from ...support.arrays import Array
 from ...support.checks import positive_count
 from ...support.errors import NaffdriftError
 from ...support.immutable import read_only
+from ...support.phasors import unit_phasors
 from ..lines.analysis import as_band, checked_counts
 from ..lines.design import Design
 from ..lines.measuring import checked_degree
@@ -163,8 +164,9 @@ def evolutive_spectrum(
     low = max(low, 0) if real else low
     points = min(math.ceil(_POINTS_PER_BIN * (high - low) / one_bin), _MOST_POINTS) + 1
     grid, spectrum = np.linspace(low, high, points), np.full((len(middles), points), np.nan)
+    transforms: dict[int, UnevenTransform] = {}
     for row, part in parts.items():
-        spectrum[row] = _amplitudes(samples, part, grid, order, degree)
+        spectrum[row] = _amplitudes(samples, part, grid, order, degree, transforms)
     arrays = (read_only(each, float) for each in (middles, *table, grid, spectrum))
     fields = dict(zip(("t", *_OF_LINES, "spectrum_frequencies", "spectrum"), arrays, strict=True))
     return EvolutiveSpectrum(
@@ -180,9 +182,17 @@ def _notable_range(frequencies: Array, amplitudes: Array, one_bin: float, top: f
 
 
 def _amplitudes(
-    samples: Samples, part: slice, grid: Array, order: int, degree: int | None
+    samples: Samples,
+    part: slice,
+    grid: Array,
+    order: int,
+    degree: int | None,
+    transforms: dict[int, UnevenTransform],
 ) -> Array:
-    """Return a window's amplitude spectrum. A coarse grid gets the peak near each point."""
+    """Return a window's amplitude spectrum. A coarse grid gets the peak near each point.
+
+    Even windows of one length share a transform, which is kept in ``transforms``.
+    """
     t, z, sigma = samples.t[part], samples.signal()[part], samples.sigma.get("z")
     sampling = Sampling(t, np.isrealobj(z), order, None if sigma is None else sigma[part])
     scale = np.abs(z).max()
@@ -190,6 +200,8 @@ def _amplitudes(
     step, t = grid[1] - grid[0], t - sampling.middle
     finer = 2 * int(step * np.ptp(t) / np.pi) + 1
     modes = np.arange(len(grid) * finer) - finer // 2
-    weighted = rest * sampling.weights * np.exp(-1j * grid[0] * t)
-    heights = np.abs(UnevenTransform(t * step / finer, modes)(weighted))
+    if not (samples.is_even and len(t) in transforms):
+        transforms[len(t) * samples.is_even] = UnevenTransform(t * step / finer, modes)
+    weighted = rest * sampling.weights * unit_phasors(-grid[0] * t)
+    heights = np.abs(transforms[len(t) * samples.is_even](weighted))
     return np.asarray(heights.reshape(-1, finer).max(axis=1) * scale * (1 + sampling.real))

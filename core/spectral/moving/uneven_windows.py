@@ -60,7 +60,7 @@ def lines_in_windows(
     for (start, stop), numbers in spans.items():
         times, values = t[start:stop], z[start:stop]
         if (
-            len(np.unique(times)) < fewest
+            1 + np.count_nonzero(np.diff(times)) < fewest
             or np.ptp(times) < _LEAST_COVER * window
             or not values.any()
         ):
