@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..core import NaffdriftError, Representation
 from ..core.model import broad_line_notes
+from ..core.model.time import split_axis
 from .drifts import History, draw_departures, draw_history, histories_of, legend_entries, weightiest
 from .labels import short_text, units_of, with_minus_signs
 from .residuals import draw_convergence, draw_error_profile
@@ -80,7 +81,7 @@ def plot_representation(rep: Representation, title: str | None = None) -> Figure
 
     _label_frequencies(panels, columns, rep)
     draw_error_profile(by_time, rep)
-    by_time.set_title("Residual against time", loc="left")
+    by_time.set_title(f"Residual against {split_axis(rep.time_unit)[0]}", loc="left")
     draw_convergence(by_terms, rep)
     by_terms.set_title("Residual against J", loc="left")
     overlaid = f" of all {len(rep.pieces)} pieces" if len(rep.pieces) > 1 else ""

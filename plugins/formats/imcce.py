@@ -110,7 +110,11 @@ def _joined(tables: list[tuple[Path, Rows]]) -> Samples:
 def _climatic_samples(files: Sequence[Path], rows: Rows) -> Samples:
     name = " + ".join(file.name for file in files)
     t, eccentricity, obliquity, perihelion = rows.T
-    if not is_eccentricity(eccentricity) or np.abs(obliquity).max() > np.pi:
+    # An angle in degrees gives itself away where it wraps.
+    is_in_degrees = (
+        np.abs(obliquity).max() > np.pi or np.abs(np.diff(perihelion)).max(initial=0) > 180
+    )
+    if not is_eccentricity(eccentricity) or is_in_degrees:
         raise NaffdriftError(
             f"{name} is not an IMCCE table: its columns must be time in kyr, eccentricity, and "
             "obliquity and perihelion of date in radians."

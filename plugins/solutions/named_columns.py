@@ -55,10 +55,11 @@ class NamedColumns:
 
     @property
     def outrank_numbers(self) -> bool:
-        """Whether the names rule out the published layouts, whose times are all in kyr."""
+        """Whether the names rule out the published layouts, which have kyr and one unit of angle."""
         unit = Heading.read(self.table.heading(self.time)).unit
         is_told = bool({"heliocentric", "geocentric"} & self.places.keys())
-        return is_told or (unit is not None and abs(unit.years) != KYR)
+        is_mixed = {"deg", "rad"} <= {*self.units.values()}
+        return is_told or is_mixed or (unit is not None and abs(unit.years) != KYR)
 
     def read(self) -> tuple[Column, dict[str, Column]]:
         """Return ascending years from J2000, and the columns there, with angles in radians."""

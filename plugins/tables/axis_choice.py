@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core import Heading, NaffdriftError, NaffdriftWarning
+from .headings import is_axis_name
 from .table import Table, complex_pair
 from .time_column import Choice
 
@@ -36,7 +37,7 @@ def time_index(table: Table, choice: Choice, taken: Sequence[int], named_only: b
     if along := _along_a_core(table, headings, taken):
         return _one_of(table, along)
     index = _by_position(table, choice, named_only)
-    if index is not None and table.width > 2:
+    if index is not None and (table.width > 2 or is_axis_name(table.heading(1 - index))):
         _warn_of_rivals(table, index, taken)
     return index
 
@@ -59,7 +60,7 @@ def _along_a_core(table: Table, headings: Sequence[Heading], taken: Sequence[int
     """Return the columns that are named like a depth, a height or an age, and vary like one."""
     if not headings or table.unchecked(0).dtype.kind in "Mm":
         return []
-    only_counts = table.starts_with_counter or table.is_text(0) or _counts(table, 0)
+    only_counts = table.is_counter(0) or table.is_text(0) or _counts(table, 0)
 
     def is_axis(index: int, heading: Heading) -> bool:
         is_named = (heading.names in ("depth", "height") or heading.is_age) and index not in taken
@@ -67,7 +68,7 @@ def _along_a_core(table: Table, headings: Sequence[Heading], taken: Sequence[int
             return False
         # Beside a running count, depths in any order are the better axis.
         is_ordered = not index or table.mostly_rises_or_falls(index)
-        return is_ordered or (only_counts and table.steps(index).any())
+        return is_ordered or (only_counts and (table.is_text(index) or table.steps(index).any()))
 
     return [index for index, heading in enumerate(headings) if is_axis(index, heading)]
 
@@ -101,7 +102,7 @@ def _warn_of_rivals(table: Table, index: int, taken: Sequence[int]) -> None:
     """Warn if a column was taken only for its place, where it or another speaks against that."""
     if table.unchecked(index).dtype.kind in "Mm":
         return
-    if not index and table.starts_with_counter:
+    if table.is_counter(index):
         _warn(table, index, "though it only numbers the rows")
     elif _counts(table, index):
         others = (i for i in range(min(table.width, _MOST_JUDGED)) if i not in (index, *taken))

@@ -99,8 +99,9 @@ def _signal_columns(
 
 
 def _holds_numbers(table: Table, index: int) -> bool:
-    is_counter = index == 0 and table.starts_with_counter
-    return not (is_counter or table.is_text(index) or table.unchecked(index).dtype.kind == "M")
+    return not (
+        table.is_counter(index) or table.is_text(index) or table.unchecked(index).dtype.kind == "M"
+    )
 
 
 def _rows_with_values(
@@ -146,13 +147,10 @@ def _chosen(table: Table, column: Column | Sequence[Column] | None) -> list[int]
 
 def _evident(table: Table, others: list[int], choice: Choice) -> list[int]:
     """Return the signal's columns if the table can be read in only one way, or else no columns."""
-    if table.header and len(others) > 1 and others[0] == 0:
-        others = others[table.starts_with_counter :]
-    if len(others) == 1:
-        return others
+    if len(others) > 1:
+        others = [i for i in others if not (table.is_counter(i) or table.is_text(i))]
     if len(others) != 2:
-        numeric = [index for index in others if not table.is_text(index)]
-        return complex_pair(table, numeric) if len(numeric) == 2 and not choice.polar else []
+        return others if len(others) == 1 else []
     # Text that starts like a header, but does not match the columns, may name anything.
     unnamed = not table.header and not is_time_name(re.sub(r"\s+(?!series).*", "", table.title))
     return others if unnamed or choice.polar else complex_pair(table, others)

@@ -71,7 +71,7 @@ def read_core(
 
 
 def _numeric(table: Table) -> list[int]:
-    columns = range(table.starts_with_counter, table.width)
+    columns = (n for n in range(table.width) if not table.is_counter(n))
     return [n for n in columns if not table.is_text(n) and np.isfinite(table.unchecked(n)).any()]
 
 

@@ -154,7 +154,11 @@ def _times(
     times, written = np.full(len(table), np.nan), []
     values = table.unchecked(index)
     if values.dtype.kind in "Mm":
-        values = table.only_numbers(index) if np.isnat(values).any() else times
+        values = (
+            np.where(np.isnat(values), table.only_numbers(index), np.nan)
+            if np.isnat(values).any()
+            else times
+        )
     if (numeric := np.flatnonzero(is_left & np.isfinite(values))).size:
         numbers = (
             table.take(numeric).numbers(index) if values.dtype.kind == "c" else values[numeric]

@@ -13,6 +13,10 @@ def is_axis_name(heading: str) -> bool:
     return Heading.read(heading).names in ("time", "depth", "height")
 
 
+def names_a_date(heading: str) -> bool:
+    return is_time_name(heading) and "date" in heading.lower()
+
+
 def is_time_unit(text: str) -> bool:
     return TimeUnit.find(text.strip("()[] ")) is not None
 

@@ -104,10 +104,10 @@ class Table(ABC):
     def heading(self, index: int) -> str:
         return self.header[index] if self.header else ""
 
-    @property
-    def starts_with_counter(self) -> bool:
-        """Whether the first column is headed as the numbers of rows or of samples are."""
-        return bool(self.header) and Heading.read(self.heading(0)).names == "count"
+    def is_counter(self, index: int) -> bool:
+        """Whether a column is headed as the numbers of rows or of samples are."""
+        is_headed = bool(self.header) and bool(index == 0 or self.heading(index))
+        return is_headed and Heading.read(self.heading(index)).names == "count"
 
     def steps(self, index: int) -> NDArray[Any]:
         """Return the differences between a column's successive values, as real numbers."""

@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import Heading, NaffdriftError, NaffdriftWarning, TimeUnit, as_times
-from .headings import counts_since_a_date, is_length_unit
+from .headings import counts_since_a_date, is_length_unit, names_a_date
 
 _NAMED_ORIGIN = re.compile(r"b\.?p|b2k|before|ce|ad|bc", re.IGNORECASE)
+# A smaller number under the heading "date" is a year.
+_LEAST_DAY_NUMBER = 3000
 _WITH_AN_ORIGIN = re.compile(r"(\S+)\s+(?:since|after|from|before)\s.*", re.IGNORECASE)
 
 
@@ -39,6 +41,11 @@ def signal_times(
                 "against their heading. Their numbers were not converted."
             )
         unit = unit if unit and unit.is_astronomical else None
+    elif names_a_date(heading.text) and not label and numbers.min() > _LEAST_DAY_NUMBER:
+        _warn(
+            f"The dates {heading.text!r} are plain numbers, and were used as they are. If they are "
+            "a spreadsheet's days, give `time_unit='days since 1899-12-30'`."
+        )
     has_origin = unit is not None and (unit.is_age or unit.origin != 0)
     if age is None:
         age = unit.is_age if unit and has_origin else heading.is_age

@@ -123,6 +123,20 @@ def test_cgenie_by_default_gets_our_insolation_from_the_manuals_file(tmp_path, m
         np.testing.assert_allclose(at_pole / (1 + e**2), ours, atol=0.1)
 
 
+@pytest.mark.parametrize("share_of_mean", [0, 0.5])
+def test_cgenies_five_columns_are_a_solution(tmp_path, monkeypatch, share_of_mean):
+    """In the model's own files, the angle lies halfway between the true and the mean anomaly."""
+    monkeypatch.chdir(tmp_path)
+    exec(in_the_manual("orbits_5.dat"), {"np": np, "Earth": Earth})
+    rows = np.loadtxt("orbits_5.dat")
+    mean = 2 * np.pi * (79.265 - rows[:, 4]) / 365.25
+    rows[:, 3] += share_of_mean * np.angle(np.exp(1j * (mean - rows[:, 3])))
+    np.savetxt("orbits_5.dat", rows, fmt="%.5f")
+    ages = np.arange(1, 990, 7.3)
+    found, expected = (p.insolation(ages, time_unit="ka") for p in (Earth("orbits_5.dat"), Earth()))
+    np.testing.assert_allclose(found.value, expected.value, atol=0.05)
+
+
 def test_pism_gets_the_insolation_that_we_do(cli):
     """PISM's reading of the file, and the formulas of its dEBM-simple model."""
     cli("orbit --from J2000 --to -125kyr --step 250yr --convention pism --output o.nc")

@@ -21,14 +21,14 @@ AGE_HEADINGS = ["age_ka", "Age (ka)", "Age [ka BP]", "age_calkaBP", "Cal age (ky
 NAMES = ["depth", "d18O", "δ13C", "SST", "Mg/Ca"]
 
 
-def random_table(seed):
+def random_table(seed, most_rows=40):
     """The file's bytes, its ages in ka, and its columns of values by name, with NaN for none."""
     rng = np.random.default_rng(seed)
 
     def pick(*choices):
         return choices[rng.integers(len(choices))]
 
-    count = rng.integers(8, 40)
+    count = rng.integers(8, most_rows)
     ages = np.round(pick(0.5, 3, 120) + pick(0.25, 1, 2.5) * np.arange(count), 2)[:: pick(1, -1)]
     names = rng.permutation(NAMES)[: rng.integers(1, 5)].tolist()
     values = {name: np.round(rng.normal(size=count) * pick(1, 40), 2) for name in names}

@@ -33,6 +33,8 @@ _FORMS = (
     rf"{_YEAR}-(?P<month>0[1-9]|1[0-2])",
 )
 _IS_DATE = re.compile(re.sub(r"\?P<\w+>", "", "|".join(_FORMS)), re.ASCII | re.IGNORECASE)
+PACKED_DATE = r"(?P<year>[12]\d{3})(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)"
+"""This could be a number, and is a date only under a heading that says so."""
 
 
 def is_date(cell: str) -> bool:
@@ -51,7 +53,7 @@ def parse_dates(
             return dates
     dates = np.full(len(cells), "NaT", "datetime64[us]")
     left = np.arange(len(cells))
-    for form in _FORMS:
+    for form in (*_FORMS, PACKED_DATE):
         found, parts = cells.take(left).fields(form)
         if not found.size:
             continue

@@ -13,10 +13,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ....core import NaffdriftError
+from ..headings import names_a_date
 from ..table import Table
 from .cells import PROBE_ROWS, Cells
 from .clock_text import are_times_of_day, is_clock, parse_clocks, past_midnights
-from .date_text import is_date, parse_dates
+from .date_text import PACKED_DATE, is_date, parse_dates
 from .number_text import decimal_mark, first_ambiguous, is_missing, is_number, parse_numbers
 
 _DASHES = ("-", "--", "–", "—")
@@ -87,6 +88,9 @@ class TextTable(Table):
                 return self.dates(index)
             if any(map(is_clock, self.columns[index][:PROBE_ROWS])):
                 return self._clock_times(index)
+        is_named_date = names_a_date(self.heading(index))
+        if is_named_date and self.columns[index].matching(f"^({PACKED_DATE})?$").all():
+            return self.dates(index)
         return self.only_numbers(index)
 
     def only_numbers(self, index: int) -> NDArray[Any]:

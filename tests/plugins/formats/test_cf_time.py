@@ -97,6 +97,42 @@ def test_units_and_origins(units, count, years):
     assert as_times(f"J{2000 + years:.10f}", units) == pytest.approx(count, rel=1e-9, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("units", "days"),
+    {
+        # These are the days from J2000 to the count 100, as UDUNITS-2 converts them.
+        "days from 2000-01-01": 99.5,
+        "days @ 2000-01-01": 99.5,
+        "days ref 20000101": 99.5,
+        "days since 200002": 130.5,
+        "days since 19990203T040506": -232.32979166666667,
+        "hours since 2000-01-01 12": 4.166666666666666,
+        "hours since 2000-1-1 0:0:0 +530": 3.4375,
+        "days since 1992-10-8 15:15:42.5 -6:00": -2540.614091435185,
+        "3 hours since 2000-01-01": 12,
+        "msec since 2000-01-01": -0.4999988425925926,
+        "months since 1850-01-01": -51742.81501015625,
+        "Julian_years since 1950-01-01": 18262.5,
+    }.items(),
+)
+def test_the_grammar_is_that_of_udunits(tmp_path, units, days):
+    (tmp_path / "a.csv").write_text(
+        f"time ({units}),x\n" + "".join(f"{100 + n},1\n" for n in range(9))
+    )
+    first = read_file(tmp_path / "a.csv", time_unit="yr").samples.t[0]
+    assert 365.25 * first == pytest.approx(days, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "origin", ["21000", "2000/01/01", "01-JAN-2000", "2000-01-01 12:00 EST", "January 2000"]
+)
+def test_an_origin_that_is_no_date_of_cfs_is_refused_by_name(tmp_path, origin):
+    rows = "".join(f"{n},1\n" for n in range(9))
+    (tmp_path / "a.csv").write_text(f"time (days since {origin}),x\n{rows}")
+    with pytest.raises(NaffdriftError, match=origin):
+        read_file(tmp_path / "a.csv", time_unit="yr")
+
+
 def test_such_an_axis_takes_dates_ages_and_lengths():
     axis = "hours since 1950-01-01"
     times = ["1950-01-02", np.datetime64("1950-01-03"), "0BP", 2 * u.day, "90min", 7]

@@ -178,3 +178,12 @@ def test_the_tables_that_the_codes_themselves_wrote(shared_data):
     assert samples.constants["x0"][::3] == [0.001224744871, 0.001732050808, 0.002121320344]
     with pytest.raises(NaffdriftError, match=r"3 turns of BPM1/1/x, BPM3/1/x.*at least 8"):
         read_file(shared_data / "tracking/fodo_track.tfs")
+
+
+@pytest.mark.parametrize("monitors", [["BPM1", "BPM2"], ["END"]])
+def test_a_table_that_keeps_every_second_turn_names_ffile(tmp_path, monitors):
+    head, *segments = ptc(monitors).split("#segment")
+    kept = [each for each in segments if int(each.splitlines()[1].split()[1]) % 2 == 0]
+    (tmp_path / "trackone").write_text("#segment".join([head, *kept]))
+    with pytest.raises(NaffdriftError, match=r"skips turns, as from 0 to 2.*ffile=1"):
+        read_file(tmp_path / "trackone")

@@ -293,3 +293,39 @@ def test_a_first_column_without_a_header_is_the_epochs_only_if_no_other_could_be
     for columns in ((2 * rows, reversing), (rows, wiggle), (2 * rows[:7], wiggle)):
         with pytest.raises(NaffdriftError, match="Which column"):
             read(*columns)
+
+
+def test_a_table_of_jpl_horizons(file):
+    days = [datetime.date(2000, 1, 1) + datetime.timedelta(n) for n in range(80)]
+    rows = "".join(
+        f"{2_451_544.5 + n:.9f}, A.D. {day:%Y-%b-%d} 00:00:00.0000, {np.cos(n):22.15E}, 1.0E+00,\n"
+        for n, day in enumerate(days)
+    )
+    path = file(
+        f"Center geodetic : 0.0, 0.0, 0.0 {{E-lon(deg),Lat(deg),Alt(km)}}\n{'*' * 70}\n"
+        f"   JDTDB,   Calendar Date (TDB),   X,   Y,\n{'*' * 70}\n$$SOE\n{rows}$$EOE\n{'*' * 70}\n"
+    )
+    with pytest.warns(NaffdriftWarning, match="'JDTDB' was taken for the time"):
+        assert read_file(path, column="X").samples.interval == (2_451_544.5, 2_451_623.5)
+    by_date = read_file(path, column="X", time_column=2, time_unit="d").samples
+    assert by_date.interval == pytest.approx((-0.5, 78.5))
+    assert by_date.signal() == pytest.approx(np.cos(np.arange(80)))
+
+
+@pytest.mark.parametrize(
+    ("first", "is_sample"), [("17 2 3", False), ("10 1 2", False), ("9 2 3", True), ("8 2 3", True)]
+)
+@pytest.mark.filterwarnings("ignore::naffdrift.core.NaffdriftWarning")
+def test_a_row_of_codes_as_in_hnbody_is_no_sample(file, first, is_sample):
+    rows = "".join(f"{t:.6e} 1.000000e+00 {np.cos(t):.6e}\n" for t in range(10, 30))
+    assert len(read_table(file(f"# Time Semi Ecc\n{first}\n{rows}"))) == 20 + is_sample
+
+
+def test_years_bp_with_the_past_negative(cli, file):
+    path = file("YearBP,x\n-21000,1\n-6000,2\n")
+    assert "give --no-age" in cli(f"orbit --epochs {path}", fails=True).stderr
+    found = number_columns(cli, f"orbit --epochs {path} --no-age")
+    assert found["t_yr"].tolist() == [-21_050, -6050]
+    assert read_epochs(file("time (kyr)\n21\n"), age=True).t.tolist() == [-21_000]
+    with pytest.raises(NaffdriftError, match="contradicts"):
+        read_epochs(file("YearBP\n21000\n"), age=False)

@@ -355,3 +355,27 @@ def test_a_time_of_day_belongs_to_the_date_beside_it(cli):
     times = ["2024-06-21T06:00", "2024-06-21T18:00", "2024-06-24T06:00"]
     Path("a.csv").write_text("date,time,x\n" + "".join(f"{t.replace('T', ',')},1\n" for t in times))
     assert read_table("a.csv").unchecked(1).tolist() == np.array(times, "datetime64[us]").tolist()
+
+
+@pytest.mark.parametrize(
+    ("top", "header", "rows"),
+    [
+        ([["ratio", "Depth", "Ca"], ["#DIV/0!", 0.1, "#DIV/0!"]], ("ratio", "Depth", "Ca"), 31),
+        ([["x", "y", "Ca"], ["#DIV/0!"] * 3], ("x", "y", "Ca"), 31),
+        (
+            [["Depth", "Ca", "Mg"], ["m", "area", "area"]],
+            ("Depth (m)", "Ca (area)", "Mg (area)"),
+            30,
+        ),
+        ([["s", "Ca", "Fe"], [None, "mg/kg", "wt%"]], ("s", "Ca (mg/kg)", "Fe (wt%)"), 30),
+        ([["Core 7", "XRF", "XRF"], ["s", "Mg/Ca", "Ti/Al"]], ("s", "Mg/Ca", "Ti/Al"), 30),
+    ],
+)
+def test_the_header_is_not_a_row_of_units_or_of_failed_formulas(book, top, header, rows):
+    table = read_table(book("xlsx", [*top, *([n, 0.5, 1.5] for n in range(30))]))
+    assert (table.header, len(table)) == (header, rows)
+
+
+def test_a_long_whole_number_keeps_its_digits(book):
+    path = book("xlsx", [["id", "age_ka"], [429_580_672_012_345, 1], [7, 2]])
+    assert read_epochs(path).columns[0] == ["429580672012345", "7"]
