@@ -38,7 +38,7 @@ def in_small_blocks(blocks: Iterable[Iterable[Any]]) -> Iterator[list[Any]]:
 
 def listed(column: Any) -> list[Any]:
     """Return a column as Python's numbers and text, with None for NaN."""
-    if isinstance(column, np.ndarray) and column.dtype.kind in "iufb":
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iufbO":
         is_missing = column != column
         return (np.where(is_missing, None, column) if is_missing.any() else column).tolist()  # type: ignore[call-overload]
     # A file's name may hold bytes that are no text.

@@ -99,7 +99,7 @@ def _with_all_rows(
             places = owners.searchsorted(empty)
             owners, t = np.insert(owners, places, empty), np.insert(t, places, epochs.asked[empty])
             columns = [
-                np.insert(each if each.dtype.kind == "f" else each.astype(object), places, None)
+                np.insert(each if each.dtype.kind == "f" else each.astype(object), places, np.nan)
                 for each in columns
             ]
         yield [*(cells.take(owners) for cells in theirs), t, *columns]

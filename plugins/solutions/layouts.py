@@ -57,14 +57,14 @@ def solution_table(*, path: Path) -> Solution | None:
         except NaffdriftError:
             if not named:
                 raise
-    return named and _by_names(path, *named.read())
+    return _by_names(path, *named.read()) if named else None
 
 
 def _by_names(path: Path, t: Column, columns: dict[str, Column]) -> Solution:
     e, facts = columns["eccentricity"], published.UNKNOWN.facts([path])
     others = {
         name: columns[real] + 1j * columns[imaginary]
-        for name, (real, imaginary) in {"z3": "kh", "zeta3": "qp"}.items()
+        for name, (real, imaginary) in {"z3": ("k", "h"), "zeta3": ("q", "p")}.items()
         if {real, imaginary} <= columns.keys()
     }
     name = next((n for n in ("heliocentric", "geocentric", "perihelion") if n in columns), None)

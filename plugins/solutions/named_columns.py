@@ -55,7 +55,7 @@ class NamedColumns:
 
     @property
     def outrank_numbers(self) -> bool:
-        """Whether the names rule out the published layouts, which have kyr and one unit of angle."""
+        """Whether the names rule out the published layouts, with kyr and one unit of angle."""
         unit = Heading.read(self.table.heading(self.time)).unit
         is_told = bool({"heliocentric", "geocentric"} & self.places.keys())
         is_mixed = {"deg", "rad"} <= {*self.units.values()}

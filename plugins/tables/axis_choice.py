@@ -68,7 +68,9 @@ def _along_a_core(table: Table, headings: Sequence[Heading], taken: Sequence[int
             return False
         # Beside a running count, depths in any order are the better axis.
         is_ordered = not index or table.mostly_rises_or_falls(index)
-        return is_ordered or (only_counts and (table.is_text(index) or table.steps(index).any()))
+        return is_ordered or (
+            only_counts and (table.is_text(index) or bool(table.steps(index).any()))
+        )
 
     return [index for index, heading in enumerate(headings) if is_axis(index, heading)]
 

@@ -47,8 +47,9 @@ def table_samples(
             units[name] = unit
     rows = _rows_with_values(table, groups[0], [*signals.values()])
     t, time_unit, are_ages = read_times(table, time, first_row, rows, choice)
-    order = np.argsort(t, kind="stable")
-    t, rows = t[order], rows[order]
+    if not (t[1:] >= t[:-1]).all():
+        order = np.argsort(t, kind="stable")
+        t, rows = t[order], rows[order]
     signals = {name: values[rows] for name, values in signals.items()}
     sigma = {} if errors is None else dict.fromkeys(signals, _sigma(table, errors, rows))
     note = _description(table, time, choice, are_ages)

@@ -81,7 +81,7 @@ def _are_replicates(steps: NDArray[Any]) -> bool:
 
 
 def _checked(given: NDArray[Any], name: str, place: Callable[[int], str]) -> NDArray[Any]:
-    t = given.astype(float)
+    t = given.astype(float, copy=False)
     if np.abs(t).max(initial=0) > _LARGEST_TIME:
         row = int(np.abs(t).argmax())
         raise NaffdriftError(f"{name}, {place(row)}: a time is at most {_LARGEST_TIME:g} in size.")
@@ -90,7 +90,7 @@ def _checked(given: NDArray[Any], name: str, place: Callable[[int], str]) -> NDA
 
 def _grid(given: NDArray[Any], places: NDArray[Any]) -> NDArray[Any] | None:
     """Return the times at these indices of an even grid, if they round to the given ones."""
-    t = given.astype(float)
+    t = given.astype(float, copy=False)
     if len(t) < 3:
         return t
     grid = t[0] + places * ((t[-1] - t[0]) / places[-1])

@@ -72,19 +72,17 @@ class Cells(Sequence[str]):
 
     def with_letter(self, old: str, new: str) -> Cells:
         """Replace one ASCII letter by another."""
+        if not self.may_hold(old):
+            return self
 
         def replaced(chunk: Any) -> Any:
             valid, starts, data = chunk.buffers()
-            codes = pa.py_buffer(data.to_pybytes().replace(old.encode(), new.encode()))
-            return pa.Array.from_buffers(
-                chunk.type, len(chunk), [valid, starts, codes], 0, chunk.offset
-            )
+            codes = np.frombuffer(data or b"", np.uint8)
+            changed = codes ^ (codes == ord(old)).view(np.uint8) * np.uint8(ord(old) ^ ord(new))
+            buffers = [valid, starts, pa.py_buffer(changed)]
+            return pa.Array.from_buffers(chunk.type, len(chunk), buffers, 0, chunk.offset)
 
-        return (
-            Cells(pa.chunked_array(map(replaced, self.array.chunks)))
-            if self.may_hold(old)
-            else self
-        )
+        return Cells(pa.chunked_array(_on_all_cores(replaced, self.array.chunks)))
 
     def cast(self, kind: Any) -> NDArray[Any] | None:
         """Return every cell as Arrow reads it, or None if there is one that it cannot."""

@@ -58,7 +58,7 @@ def parse_dates(
         if not found.size:
             continue
         rows, left = left[found], np.delete(left, found)
-        month = parts["month"].mapped(_month_number)
+        month: Any = parts["month"].mapped(_month_number)
         day = parse_numbers(parts["day"], ".").astype(int) if "day" in parts else 1
         if form == _YEAR_LAST:
             if day_first is None:

@@ -102,7 +102,7 @@ def split_lines(data: bytes, name: str) -> Lines:
             "Thin it."
         )
     lines = Lines(data, np.concatenate([[-1], np.flatnonzero(is_end)], dtype=np.int32) + 1)
-    for line in np.flatnonzero(np.diff(lines.starts) > MAX_LINE):
+    for line in np.flatnonzero(np.diff(lines.starts) > MAX_LINE).tolist():
         if len(lines[line]) > MAX_LINE:
             raise NaffdriftError(
                 f"{name}, line {line + 1}: longer than {MAX_LINE:,} characters, the limit. Save "

@@ -150,7 +150,7 @@ class TextTable(Table):
         if self.typed is None:
             return cells
         is_stored = pc.match_substring(cells.array, ".").to_numpy().copy()
-        for row in np.flatnonzero(self.is_on({line for line, _ in self.typed})):
+        for row in np.flatnonzero(self.is_on({line for line, _ in self.typed})).tolist():
             is_stored[row] &= (self.lines[row], cells[row]) not in self.typed
         return Cells(pc.if_else(is_stored, "", cells.array))
 

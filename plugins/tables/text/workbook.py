@@ -111,7 +111,7 @@ def _refusal(place: str, said: str) -> NaffdriftError:
 
 def _as_text(place: str, start: tuple[int, int] | None, width: int, values: list[Any]) -> Sheet:
     cells = np.fromiter(values, object, len(values)).reshape(-1, width or 1)
-    is_number = np.equal(np.frompyfunc(type, 1, 1)(cells), float)
+    is_number = np.frompyfunc(type, 1, 1)(cells) == np.array(float, object)
     is_other = ~is_number
     is_other[is_other] = cells[is_other] != ""
     # A stray value may be far from the table, so empty rows and columns are left out.

@@ -141,5 +141,5 @@ def test_an_export_replaces_an_earlier_one_and_no_other_file(odd, tmp_path, endi
 def test_amplitudes_have_their_unit_even_where_no_term_has_a_period(tmp_path, ending, form):
     path = Catalog().export("farhat2022/day_length", tmp_path / f"day.{ending}")
     amplitudes = QTable.read(path, format=form)["amplitude"]
-    assert amplitudes[0].to_value("h") == pytest.approx(18.84, abs=0.01)
+    assert float(amplitudes[0].to_value("h")) == pytest.approx(18.84, abs=0.01)
     assert "F0.0" not in path.read_text()

@@ -50,8 +50,8 @@ def test_a_running_count_gives_way_to_a_depth_a_height_or_an_age(saved, first, h
 
 def test_shuffled_depths_still_outrank_a_count_under_any_name(saved):
     order = np.random.default_rng(0).permutation(200)
+    path = saved("bag,Depth (m),Ca", COUNT, DEPTH[order], CALCIUM[order])
     with pytest.warns(NaffdriftWarning, match="turns back"):
-        path = saved("bag,Depth (m),Ca", COUNT, DEPTH[order], CALCIUM[order])
         assert read_file(path, column="Ca").samples.t == pytest.approx(DEPTH)
 
 
