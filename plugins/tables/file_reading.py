@@ -16,7 +16,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from charset_normalizer import from_bytes
+from charset_normalizer import CharsetMatch, from_bytes
 
 from ...core import NaffdriftError, NaffdriftWarning
 
@@ -29,6 +29,7 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
 }
 _UNPACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_HEAD_LETTERS = 1 << 16
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
@@ -101,10 +102,13 @@ def as_utf8(data: bytes, path: Path, encoding: str | None = None) -> bytes:
 
 def _guessed_encoding(data: bytes) -> str:
     # The library ranks its readings as prose, which a table of symbols is not. So it is made to
-    # keep them all, and the shortest that has digits or spaces is the right one.
+    # keep them all, and the right one is the shortest of those that are partly ASCII.
+    def rank(reading: CharsetMatch) -> tuple[bool, int]:
+        head = str(reading)[:_HEAD_LETTERS]
+        return 10 * len(head.encode("ascii", "ignore")) < len(head), len(str(reading))
+
     readings = from_bytes(data, threshold=100, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
-    best = min(readings, key=lambda each: (not re.search("[0-9 ]", str(each)), len(str(each))))
-    return best.encoding
+    return min(readings, key=rank).encoding
 
 
 def _with_newlines(text: bytes) -> bytes:

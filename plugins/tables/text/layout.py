@@ -61,9 +61,9 @@ def find_layout(first: Sequence[str], probe: Sequence[str], delimiter: str | Non
     the last one first.
     """
     if delimiter:
-        return _try_delimiter(probe, delimiter)[1]
+        return _try_delimiter(first[0], probe, delimiter)[1]
     marks = [m for m in _DELIMITERS if m == SPACES or 2 * sum(m in p for p in probe) >= len(probe)]
-    trials = [_try_delimiter(probe, mark) for mark in marks]
+    trials = [_try_delimiter(first[0], probe, mark) for mark in marks]
     best = max(trials, key=lambda trial: trial[0])[1]
     if best.width == 1 or _is_one_column(first):
         return Layout("\t", 1, (0,) if is_number(probe[0]) else ())
@@ -82,7 +82,7 @@ def _is_one_column(lines: Sequence[str]) -> bool:
     return all(is_number(first) and all(map(is_time_unit, rest)) for first, *rest in rows)
 
 
-def _try_delimiter(probe: Sequence[str], delimiter: str) -> tuple[int, Layout]:
+def _try_delimiter(top: str, probe: Sequence[str], delimiter: str) -> tuple[int, Layout]:
     rows = [split_line(line, delimiter) for line in probe]
     with_numbers = [row for row in rows if any(map(is_number, row))] or rows
     width = Counter(map(len, with_numbers)).most_common(1)[0][0]
@@ -90,7 +90,10 @@ def _try_delimiter(probe: Sequence[str], delimiter: str) -> tuple[int, Layout]:
     places: tuple[tuple[int, int], ...] = ()
     if delimiter == SPACES:
         all_numbers = (len(row) for row in with_numbers if all(map(is_number, row)))
-        widest = max([width, *all_numbers])
+        # Under a name for each column, a longer row is damaged, and shows no further column.
+        names = top.split()
+        is_named = len(names) == width and not any(map(is_number, names))
+        widest = width if is_named else max([width, *all_numbers])
         places = _aligned_places(probe, widest)
         width = len(places) or width
     usable = [row for row in with_numbers if len(row) == width or delimiter != SPACES]

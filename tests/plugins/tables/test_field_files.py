@@ -131,6 +131,8 @@ def test_rows_without_numbers_stay_rows(file, text):
 def test_a_gap_in_aligned_columns_is_an_empty_cell(file):
     table = read_table(file("  n     a     b\n  1   2.5  10.0\n  2        11.0\n  3   3.5\n"))
     assert list(table.rows()) == [("1", "2.5", "10.0"), ("2", "", "11.0"), ("3", "3.5", "")]
+    with pytest.raises(NaffdriftError, match="line 3: 3 values where the table has 2"):
+        read_epochs(file("   age_ka    x\n      1.5    2\n7     2.5    3\n      3.5    4\n"))
     with pytest.raises(NaffdriftError, match="line 4: 2 values where the table has 3"):
         read_epochs(file("n age_ka x\n1 2 3\n4 5 6\n7 8\n"))
 
