@@ -53,6 +53,8 @@ benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python benchmarks/wandering.py
 	$(BIN)/python benchmarks/look_alikes.py
 	$(BIN)/python benchmarks/ages.py
+	$(BIN)/python benchmarks/tables.py
+	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/compactness.py docs/images/compactness.png
 
 $(BIN)/python:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core import Heading, NaffdriftError, NaffdriftWarning, as_times
+from ...core import Heading, NaffdriftError, NaffdriftWarning, Samples, as_times
+from ..formats.number_rows import FEWEST_ROWS
 from ..formats.time_direction import KYR, Column, is_eccentricity
 from ..tables.table import Table, split_unit
 from ..tables.time_axis import epoch_unit, signed_epochs
@@ -71,7 +72,12 @@ class NamedColumns:
             name: table.numbers(index, rows, "leave the row out")[rows]
             for name, index in self.places.items()
         }
-        if not (rows.size and is_eccentricity(columns["eccentricity"])):
+        if rows.size >= FEWEST_ROWS:
+            # This finds codes such as −999, and warns of them.
+            samples = Samples(t, columns)
+            is_known = np.isfinite([*samples.signals.values()]).all(axis=0)
+            t, columns = samples.t[is_known], {n: v[is_known] for n, v in samples.signals.items()}
+        if not (t.size and is_eccentricity(columns["eccentricity"])):
             label = table.label(self.places["eccentricity"])
             raise NaffdriftError(f"{table.name}: {label} must lie between 0 and 1.")
         if "obliquity" in columns and np.diff(t).max(initial=0) > _LONGEST_STEP:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...core import Heading, NaffdriftError, NaffdriftWarning
-from .headings import is_axis_name
+from .headings import is_axis_name, is_time_unit
 from .table import Table, complex_pair
 from .time_column import Choice
 
 # No more of a table's columns are searched for another that could be the time.
 _MOST_JUDGED = 40
+_STEPS_OF_TIME = re.compile(r"(time ?)?steps?|weeks?|months?|doy|iter(ation)?s?", re.IGNORECASE)
 
 
 def time_index(table: Table, choice: Choice, taken: Sequence[int], named_only: bool) -> int | None:
@@ -34,10 +36,13 @@ def time_index(table: Table, choice: Choice, taken: Sequence[int], named_only: b
         return _one_of(table, _likeliest_times(table, headings, named))
     if table.width == 1:
         return None
-    if along := _along_a_core(table, headings, taken):
+    along = _along_a_core(table, headings, taken)
+    if along and (along[0] == 0 or _gives_way(table)):
         return _one_of(table, along)
     index = _by_position(table, choice, named_only)
-    if index is not None and (table.width > 2 or is_axis_name(table.heading(1 - index))):
+    if index is not None and along:
+        _warn(table, index, f"though {table.label(along[0])} could be too")
+    elif index is not None and (table.width > 2 or is_axis_name(table.heading(1 - index))):
         _warn_of_rivals(table, index, taken)
     return index
 
@@ -58,21 +63,35 @@ def _likeliest_times(table: Table, headings: Sequence[Heading], named: list[int]
 
 def _along_a_core(table: Table, headings: Sequence[Heading], taken: Sequence[int]) -> list[int]:
     """Return the columns that are named like a depth, a height or an age, and vary like one."""
-    if not headings or table.unchecked(0).dtype.kind in "Mm":
-        return []
-    only_counts = table.is_counter(0) or table.is_text(0) or _counts(table, 0)
 
     def is_axis(index: int, heading: Heading) -> bool:
         is_named = (heading.names in ("depth", "height") or heading.is_age) and index not in taken
         if not is_named or heading.is_auxiliary or (index and table.width == 2):
             return False
-        # Beside a running count, depths in any order are the better axis.
-        is_ordered = not index or table.mostly_rises_or_falls(index)
-        return is_ordered or (
-            only_counts and (table.is_text(index) or bool(table.steps(index).any()))
-        )
+        if not index or table.mostly_rises_or_falls(index):
+            return True
+        # Beside the names of samples, depths in any order are the better axis.
+        if not (table.is_counter(0) or table.is_text(0)) or table.unchecked(0).dtype.kind in "Mm":
+            return False
+        if not table.is_text(0) and table.steps(index).any():
+            raise NaffdriftError(
+                f"{table.name}: {table.label(index)} is not in order, and {table.label(0)} only "
+                f"numbers the rows. Choose the time or depth with `time_column=`. {table.listing()}"
+            )
+        return table.is_text(index) or bool(table.steps(index).any())
 
     return [index for index, heading in enumerate(headings) if is_axis(index, heading)]
+
+
+def _gives_way(table: Table) -> bool:
+    """Return whether the first column is no time: it is out of order, or only counts the rows."""
+    heading = Heading.read(table.heading(0))
+    is_in_time = _STEPS_OF_TIME.fullmatch(heading.text) or is_time_unit(
+        heading.label or heading.text
+    )
+    if is_in_time or table.unchecked(0).dtype.kind in "Mm":
+        return False
+    return table.is_counter(0) or _counts(table, 0) or not table.mostly_rises_or_falls(0)
 
 
 def _one_of(table: Table, candidates: Sequence[int]) -> int:

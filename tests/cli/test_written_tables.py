@@ -150,3 +150,23 @@ def test_an_orbit_table_that_leaves_a_doubt_names_it(cli):
         Earth(saved_orbit("time,ecc,obliquity,perihelion_of_date", np.arange(50)))
     with pytest.warns(NaffdriftWarning, match="10 kyr apart"):
         Earth(saved_orbit("Age (ka),ecc,obliquity,perihelion_of_date", np.arange(0, 500, 10)))
+
+
+@pytest.mark.parametrize("column", [2, 3])
+def test_a_code_for_a_missing_angle_is_passed_over(cli, column):
+    header = "Age (ka),ecc,obliquity,long_peri"
+    rows = np.loadtxt(saved_orbit(header, np.arange(50)), delimiter=",", skiprows=1)
+    rows[21, column] = -999
+    np.savetxt("o.csv", rows, delimiter=",", header=header, comments="")
+    with pytest.warns(NaffdriftWarning, match="-999"):
+        found = Earth("o.csv").insolation("21.5ka").value
+    assert found == pytest.approx(Earth("berger1978").insolation("21.5ka").value, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "ids"), [("o.xlsx", ["1.1", "1.10", "2"]), ("o.txt", ["a", "b c", "d"])]
+)
+def test_labels_are_read_back_as_they_were(cli, name, ids):
+    Path("a.csv").write_text("id,age_ka\n" + "".join(f"{x},{n}\n" for n, x in enumerate(ids)))
+    cli(f"orbit --epochs a.csv --output {name}")
+    assert text_columns(cli, f"orbit --epochs {name} --epoch-column t_yr")["id"] == ids

@@ -24,6 +24,8 @@ WORDS = {
     # Alone, any other unit this short may well be a component or a chemical element: my, Ce, Ga.
     "shortUnit": "ka|ma|yr|bp",
     "joined": "(ages?|time)(.+)",
+    "counted": r"(seconds?|minutes?|hours?|days?|weeks?|months?|years?|k?yrs?)"
+    r" (since|after|from|ref|@) [-+]?\d.*",
     "depth": "depth|tiefe|profondeur|mbsf|mcd|a?rmcd|cmbsf",
     "height": "height|elevation|altitude|höhe|hauteur",
     "count": r"|#|index|row|unnamed: 0|(sample|specimen)([ ._]?(id|no|nr|number|#)\.?)?|id|n[or]",
@@ -154,6 +156,8 @@ def _is(kind: str, word: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def _read(text: str) -> Heading:
+    if _is("counted", text):
+        return Heading(text, "time", text)
     groups = [group.strip() for group in re.findall(_BRACKETED, text) if not group.isdigit()]
     bare = re.sub(r"(?i)b\.p\.?", "BP", re.sub(_BRACKETED, " ", text))
     words = [part for word in re.findall(r"[^\W_]+", bare) for part in _unjoined(word)]

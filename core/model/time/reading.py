@@ -198,6 +198,11 @@ class Reading:
             return numbers
         if (length := metres_in(name)) and (own_length := metres_in(split_axis(self.axis)[1])):
             return scaled(numbers, float(f"{length / own_length:.15g}"))
+        if length and self.axis.startswith("unit of "):
+            raise NaffdriftError(
+                f"A length in {name} cannot be used: {self._axis_in_words()}. State the unit of "
+                "the file, as in `time_unit='m'`."
+            )
         if counted := CfUnit.find(name):
             return self._from_counts(numbers, counted)
         if self._cf and (unit := TimeUnit.find(name)):

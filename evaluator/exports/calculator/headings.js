@@ -33,6 +33,8 @@ function unjoined(word) {
 
 function readHeading(text) {
   if (text.length > data.vocabulary.longest) return { label: "", unit: null };
+  if (is("counted", text))
+    return { isTime: true, isAge: false, isAuxiliary: false, label: text, unit: null };
   const bracketed = new RegExp(data.vocabulary.bracketed, "gu"),
     inside = Array.from(text.matchAll(bracketed), ([, group]) => group),
     groups = inside.filter((group) => !/^\d+$/.test(group)).map((group) => group.trim()),

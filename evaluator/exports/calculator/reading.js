@@ -133,7 +133,7 @@ function unitOf(heading, isBestAge, numbers, chosen) {
   if (!unit) {
     const isInYears = isBestAge && !label && numbers.at(-1) > Math.max(numbers[0], FEWEST_YEARS);
     if (isInYears && Math.abs(chosen.years) !== 1) return listed(-1, -50);
-    if (label && heading !== label && (isTimeUnit(label) || /\d|since|before/i.test(label)))
+    if (label && (isTimeUnit(label) || /\d|since|before/i.test(label)))
       refuse("names a unit that is not read here. Write it like “Age (ka)”, or remove this line.");
     return chosen;
   }

@@ -23,7 +23,7 @@ _FEWEST_ROWS_FOR_THREADS = 50_000
 _NOT_ASCII = "…"
 _QUOTED = '"(?:[^"]|"")*"'
 # Between spaces, a quoted cell or a date with its time may hold a space, as other scripts' may.
-_NOT_JUST_WORDS = r'"|\d \d\d?:\d\d|[^\x00-\x7f]'
+_NOT_JUST_WORDS = r'"|\d \d\d?:\d\d|\d [AaPp][Mm]\b|[^\x00-\x7f]'
 
 
 class Cells(Sequence[str]):

@@ -20,7 +20,7 @@ from .number_text import is_number, is_void
 # In order of preference, where several explain the rows equally well.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 # A date and its time of day are one word.
-_WORD = re.compile(r'"[^"]*"|\d[-/.\w]{7,10} \d\d?:\d\d\S*|\S+')
+_WORD = re.compile(r'"[^"]*"|(?:\d[-/.\w]{7,10} )?\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?|\S+')
 _TORN = re.compile(r"\d[,;|]|[,;|]-?\d")
 _STARTS_AS_NUMBER = re.compile(r"[-+−J]?\.?\d")
 
@@ -39,6 +39,11 @@ class Layout:
         cells = split_line(line, self.delimiter)
         if self.places and len(cells) < self.width:
             return _by_place(line, self.places) or cells
+        if self.delimiter == SPACES and len(cells) > self.width:
+            # Between columns that stand apart, one space may belong to a name.
+            apart = re.split(r"\s{2,}", line.strip())
+            are_names = all(not is_number(cell.split()[0]) for cell in apart if " " in cell)
+            return apart if len(apart) == self.width and are_names else cells
         return cells
 
 

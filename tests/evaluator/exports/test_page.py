@@ -217,6 +217,7 @@ def test_the_page_and_python_understand_the_same_headings(page):
     names += ["Depth", "Tuned time", "date", "JD", "x", "", "Age model", "min", "Ce"]
     units = ["ka", "Ma", "Ga", "BP", "B.P.", "kyr", "Myrs", "yr CE", "AD", "BCE", "b2k", "a", "s"]
     units += ["ka b2k", "cal yr BP", "yr BP, IntCal", "min", "m", "10^3 yr", "1", "", "kyr ago"]
+    units += ["since 1950", "days from 2000-01-01"]
     forms = ("{} ({})", "{}_{}", "{}{}", "{} [{}] (a remark)", "{} {}")
     headings = [form.format(name, unit) for name, unit, form in product(names, units, forms)]
 

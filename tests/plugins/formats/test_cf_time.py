@@ -123,6 +123,11 @@ def test_the_grammar_is_that_of_udunits(tmp_path, units, days):
     assert 365.25 * first == pytest.approx(days, abs=1e-8)
 
 
+def test_such_a_unit_may_be_the_whole_heading(tmp_path):
+    (tmp_path / "a.csv").write_text("x,days from 2000-01-01 12:00\n1,365.25\n")
+    assert read_epochs(tmp_path / "a.csv").t.tolist() == [1]
+
+
 @pytest.mark.parametrize(
     "origin", ["21000", "2000/01/01", "01-JAN-2000", "2000-01-01 12:00 EST", "January 2000"]
 )

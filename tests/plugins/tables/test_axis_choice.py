@@ -48,11 +48,22 @@ def test_a_running_count_gives_way_to_a_depth_a_height_or_an_age(saved, first, h
     assert f"is column {heading!r}" in samples.source.description
 
 
-def test_shuffled_depths_still_outrank_a_count_under_any_name(saved):
+def test_shuffled_depths_are_the_axis_beside_names_and_in_doubt_beside_numbers(saved):
     order = np.random.default_rng(0).permutation(200)
-    path = saved("bag,Depth (m),Ca", COUNT, DEPTH[order], CALCIUM[order])
+    path = saved("bag,Depth (m),Ca", [f"A{n}" for n in COUNT], DEPTH[order], CALCIUM[order])
     with pytest.warns(NaffdriftWarning, match="turns back"):
-        assert read_file(path, column="Ca").samples.t == pytest.approx(DEPTH)
+        assert read_file(path).samples.t == pytest.approx(DEPTH)
+    with pytest.raises(NaffdriftError, match=r"not in order.*time_column="):
+        read_file(saved("Sample,Depth (m),Ca", COUNT, DEPTH[order], CALCIUM[order]))
+
+
+@pytest.mark.parametrize("first", ["hour", "step", "elapsed (s)"])
+def test_a_count_of_time_does_not_give_way_to_a_measured_height(saved, first):
+    path = saved(f"{first},height (m),x", COUNT, np.cos(COUNT / 2), CALCIUM)
+    assert read_file(path, column="x").samples.interval == (1, 200)
+    path = saved(f"{first},water depth (m),x", COUNT, DEPTH, CALCIUM)
+    with pytest.warns(NaffdriftWarning, match="'water depth .m.' could be too"):
+        assert read_file(path, column="x").samples.interval == (1, 200)
 
 
 def test_a_depth_that_is_a_signal_or_a_constant_is_no_axis(saved):

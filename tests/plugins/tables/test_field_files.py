@@ -186,6 +186,7 @@ def test_a_span_of_rows_without_times_keeps_their_count(file):
         "%Y-%m-%dT%H:%M:%SZ,",
         "%Y-%m-%d %H:%M ",
         "%Y/%m/%d %H:%M\t",
+        "%Y-%m-%d %I:%M %p ",
         "%d.%m.%Y %H:%M;",
         "%m/%d/%Y %H:%M,",
         "%Y-%b-%d %H:%M ",
