@@ -34,7 +34,7 @@ def series(rows):
 
 def report(name, rows, peer, ours, theirs, rounds=9):
     best, _ = race({"ours": ours, "theirs": theirs}, rounds)
-    times = " | ".join(f"{1000 * best[who]:.3g}" for who in ("ours", "theirs"))
+    times = " | ".join(f"{1000 * best[who]:,.1f}" for who in ("ours", "theirs"))
     print(f"| {name} | {rows:,} | {peer} | {times} | {best['ours'] / best['theirs']:.2f} |")
 
 

@@ -41,6 +41,8 @@ def listed(column: Any) -> list[Any]:
     if isinstance(column, np.ndarray) and column.dtype.kind in "iufbO":
         is_missing = column != column
         return (np.where(is_missing, None, column) if is_missing.any() else column).tolist()  # type: ignore[call-overload]
+    if hasattr(column, "__arrow_array__"):
+        return column[:]
     # A file's name may hold bytes that are no text.
     return [
         cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) else cell
@@ -84,7 +86,9 @@ def _formatted(column: Any, width: int, digits: int) -> tuple[str, list[Any]]:
     is_numeric = isinstance(column, np.ndarray) and column.dtype.kind == "f"
     if is_numeric and (np.abs(column) < 10.0**_DIGITS).all():
         return f"%{width}.{digits}g", column.tolist()
-    values = listed(column) if isinstance(column, np.ndarray) else column
+    values = listed(column)
+    if all(type(value) is str and value.isprintable() for value in values):
+        return f"%{width}s", values
     return f"%{width}s", [_cell(value, digits) for value in values]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
@@ -85,14 +86,11 @@ def write_columns(
 def _write_json(stream: IO[bytes], headings: Sequence[str], blocks: Iterator[Block]) -> None:
     from msgspec import json
 
-    encode = json.Encoder(enc_hook=lambda number: number.item()).encode
-    before = b"\n  "
+    encoder, before = json.Encoder(enc_hook=lambda number: number.item()), b"\n  "
     stream.write(b"[")
     for columns in blocks:
         rows = zip(*map(listed, columns), strict=True)
-        objects = (dict(zip(headings, row, strict=True)) for row in rows)
-        records = [json.format(encode(each), indent=0) for each in objects]
-        if records:
-            stream.write(before + b",\n  ".join(records))
+        if lines := encoder.encode_lines(map(dict, map(partial(zip, headings), rows))):
+            stream.write(before + lines[:-1].replace(b"\n", b",\n  "))
             before = b",\n  "
     stream.write(b"\n]\n")
