@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -50,9 +51,13 @@ def solution_table(*, path: Path) -> Solution | None:
     if table is None:
         return None
     named = NamedColumns.of(table)
+    if named and named.tell_the_origin:
+        with suppress(NaffdriftError):
+            return _by_names(path, *named.read())
     if not (named and named.outrank_numbers):
         try:
-            if solution := _by_numbers(path, rows_of(table)):
+            solution = _by_numbers(path, rows_of(table))
+            if solution and not (named and _is_half_a_turn_off(solution)):
                 return solution
         except NaffdriftError:
             if not named:
@@ -76,12 +81,8 @@ def _by_names(path: Path, t: Column, columns: dict[str, Column]) -> Solution:
             variables = (others or {"eccentricity": e}) | plain
             return Solution.from_table("earth", t, variables, frame=_UNTOLD_FRAME, **facts)
         perihelion = columns[name] - np.pi * (name == "geocentric")
-        z = e * np.exp(1j * perihelion)
-        if name == "perihelion" and (_side_today(t, z) is None or _rate(t, z) < _MARTIAN_RATES[1]):
-            raise NaffdriftError(
-                "nothing shows from where the perihelion counts. If from the moving equinox, head "
-                "it perihelion_of_date if it is 102° today, or berger_perihelion if 282°."
-            )
+        if name == "perihelion":
+            perihelion = _heliocentric(t, e, perihelion)
         return _climatic([path], t, e, columns["obliquity"], perihelion, others=others)
     except NaffdriftError as error:
         raise NaffdriftError(f"{path.name}: {error}") from None
@@ -129,8 +130,26 @@ def _climatic(
     facts = (published.MARS if is_mars else publication or _by_start(t, e)).facts(files)
     if others:
         facts["frame"] = _UNTOLD_FRAME
-    columns = {"obliquity": obliquity, "z3_of_date": z * (_side_today(t, z) or 1), **(others or {})}
+    columns = {"obliquity": obliquity, "z3_of_date": z, **(others or {})}
     return Solution.from_table("mars" if is_mars else "earth", t, columns, **facts)
+
+
+def _heliocentric(t: Column, e: Column, perihelion: Column) -> Column:
+    """Return a perihelion of date that may have been counted from either side of the Sun."""
+    z = e * np.exp(1j * perihelion)
+    if (side := _side_today(t, z)) is None or _rate(t, z) < _MARTIAN_RATES[1]:
+        raise NaffdriftError(
+            "nothing shows from where the perihelion counts. If from the moving equinox, head it "
+            "perihelion_of_date if it is 102° today, or berger_perihelion if 282°."
+        )
+    return perihelion + np.pi * (side < 0)
+
+
+def _is_half_a_turn_off(solution: Solution) -> bool:
+    if "z3_of_date" not in solution.variables or solution.interval is None:
+        return False
+    nearest = np.clip(np.zeros(1), *solution.interval)
+    return _side_today(nearest, solution.variables["z3_of_date"](nearest)) == -1
 
 
 def _side_today(t: Column, z: Column) -> int | None:

@@ -62,6 +62,12 @@ class NamedColumns:
         is_mixed = {"deg", "rad"} <= {*self.units.values()}
         return is_told or is_mixed or (unit is not None and abs(unit.years) != KYR)
 
+    @property
+    def tell_the_origin(self) -> bool:
+        """Whether a precession is dated from a stated origin, which the numbers cannot show."""
+        has_origin = Heading.read(self.table.heading(self.time)).has_origin
+        return has_origin and {"obliquity", "perihelion"} <= self.places.keys()
+
     def read(self) -> tuple[Column, dict[str, Column]]:
         """Return ascending years from J2000, and the columns there, with angles in radians."""
         table, t = self.table, self._years()

@@ -129,11 +129,7 @@ def _warn_of_rivals(table: Table, index: int, taken: Sequence[int]) -> None:
         others = (i for i in range(min(table.width, _MOST_JUDGED)) if i not in (index, *taken))
         rivals = (i for i in others if not table.is_text(i) and _only_rises_or_falls(table, i))
         if (rival := next(rivals, None)) is not None:
-            _warn(
-                table,
-                index,
-                f"though it is a running count and {table.label(rival)} is in order too",
-            )
+            _warn(table, index, f"though {table.label(rival)} is in order too")
 
 
 def _warn(table: Table, index: int, doubt: str) -> None:

@@ -137,11 +137,10 @@ def _within_limit(stream: BinaryIO, path: Path) -> bytes:
     size = path.stat().st_size if path.is_file() else 0
     blocks: list[bytes] = []
     # One read up to the limit would reserve all of that memory, however small the file.
-    while max(size, sum(map(len, blocks))) <= MAX_TEXT_BYTES and (
-        block := stream.read(max(size, 1 << 20))
-    ):
+    while size <= MAX_TEXT_BYTES and (block := stream.read(1 << 20 if blocks else size + 1)):
         blocks.append(block)
-    if max(size, sum(map(len, blocks))) > MAX_TEXT_BYTES:
+        size = sum(map(len, blocks))
+    if size > MAX_TEXT_BYTES:
         raise NaffdriftError(
             f"{path.name} is larger than {MAX_TEXT_BYTES >> 20} MiB, the limit for a text table. "
             "Thin it, or save it as npy, npz or NetCDF."

@@ -130,6 +130,7 @@ def saved_orbit(header, ages, turn=0, scale=(1, 1)):
     ("header", "scale"),
     [
         ("Age (ka),ecc,obliquity,long_peri", (1, 1)),
+        ("Age (ka),ecc,eps,varpi", (np.pi / 180, np.pi / 180)),
         ("Age (ka),e,Tilt [deg],omega (rad)", (1, np.pi / 180)),
         ("Age (ka),e,obliquity (rad),Perihelion (°)", (np.pi / 180, 1)),
     ],
@@ -138,6 +139,21 @@ def test_todays_perihelion_shows_from_where_anothers_table_counts(cli, header, s
     planet = Earth(saved_orbit(header, np.arange(50), turn, scale))
     expected = Earth("berger1978").insolation("21.5ka").value
     assert planet.insolation("21.5ka").value == pytest.approx(expected, abs=0.01)
+
+
+def test_imcces_layout_is_not_assumed_against_todays_perihelion(cli):
+    rows = np.loadtxt(saved_orbit("", np.arange(50), 180, (np.pi / 180,) * 2), delimiter=",")
+    rows[:, 0] = -0.05 - rows[:, 0]
+    np.savetxt("o.txt", rows, header="kyr ecc eps varpi")
+    found = Earth("o.txt").elements("21ka")["perihelion_of_date_deg"].value
+    assert found == pytest.approx(114.42, abs=0.01)
+
+
+def test_a_perihelion_whose_heading_tells_is_believed(cli):
+    planet = Earth(saved_orbit("Age (ka),ecc,obliquity,perihelion_of_date", np.arange(50), 180))
+    assert planet.elements("21ka")["perihelion_of_date_deg"].value == pytest.approx(
+        294.42, abs=0.01
+    )
 
 
 def test_an_orbit_table_that_leaves_a_doubt_names_it(cli):
