@@ -61,7 +61,9 @@ def main(folder):
     dates = pd.date_range("2000-01-01", periods=200_000, freq="h")
     for name, form in (("ISO dates", "%Y-%m-%d %H:%M:%S"), ("day.month.year", "%d.%m.%Y %H:%M")):
         series(len(dates)).assign(t=dates).to_csv(path, index=False, date_format=form)
-        theirs = partial(pd.read_csv, path, parse_dates=["t"], date_format=form)
+        # pandas is fastest on ISO dates if it is not told their format.
+        told = {} if "ISO" in name else {"date_format": form}
+        theirs = partial(pd.read_csv, path, parse_dates=["t"], **told)
         report(name, len(dates), "pandas", ours, theirs)
     for rows in (1000, 200_000):
         series(rows).to_excel(book, index=False)
