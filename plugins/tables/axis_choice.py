@@ -144,11 +144,9 @@ def _counts(table: Table, index: int) -> bool:
 
 
 def _only_rises_or_falls(table: Table, index: int) -> bool:
-    values = table.unchecked(index)
-    values = values[np.isfinite(values)]
-    before, after = values[:-1], values[1:]
-    is_ordered = values.dtype.kind != "c" and len(values) > 1
-    return is_ordered and bool((after > before).all() or (after < before).all())
+    steps = table.steps(index)
+    is_ordered = table.unchecked(index).dtype.kind != "c" and len(steps) > 0
+    return is_ordered and bool((steps > 0).all() or (steps < 0).all())
 
 
 def _unnamed_time(table: Table) -> int | None:

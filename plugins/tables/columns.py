@@ -36,7 +36,7 @@ def table_samples(
     if (choice.start, choice.end) != (None, None):
         span = rows_in_span(table, time, choice)
         table, first_row = table.take(span), span.start
-    signals, units, groups = {}, {}, _signal_columns(table, time, errors, choice, keep_all)
+    signals, units, groups = {}, {}, _signal_columns(table, time, errors, chosen, choice, keep_all)
     for group in groups:
         name, unit = split_unit(table.heading(group[0]))
         if choice.takes_all and (not name or name in signals):
@@ -77,7 +77,12 @@ def _from_polar(samples: Samples, polar: Polar) -> Samples:
 
 
 def _signal_columns(
-    table: Table, time: int | None, errors: int | None, choice: Choice, keep_all: bool
+    table: Table,
+    time: int | None,
+    errors: int | None,
+    chosen: list[int],
+    choice: Choice,
+    keep_all: bool,
 ) -> list[list[int]]:
     others = [index for index in range(table.width) if index not in (time, errors)]
     if choice.takes_all:
@@ -86,7 +91,7 @@ def _signal_columns(
         if numeric := [[index] for index in others if _holds_numbers(table, index)]:
             return numeric
         raise _must_choose(table, [])
-    chosen = _chosen(table, choice.column) or _evident(table, others, choice)
+    chosen = chosen or _evident(table, others, choice)
     if time in chosen:
         raise NaffdriftError(
             f"{table.name}: {table.label(time)} is the time. Choose another with `column=`, or say "

@@ -64,6 +64,11 @@ class Reading:
     def _cf(self) -> CfUnit | None:
         return CfUnit.find(self.axis)
 
+    @cached_property
+    def _metres(self) -> float | None:
+        """The length of the axis's unit, if the axis is a depth or the like."""
+        return metres_in(split_axis(self.axis)[1])
+
     def numbers(self, given: Any) -> Array:
         return np.asarray(self._read(given), dtype=float)
 
@@ -141,11 +146,7 @@ class Reading:
                 f"Write an age as text, '21{name}', or a signed time as -21 * u.kyr."
             )
         self._refuse_ages_ahead(given, values, name)
-        if (
-            metres_in(split_axis(self.axis)[1])
-            and name != self.axis
-            and given.unit.is_equivalent("m")
-        ):
+        if self._metres and name != self.axis and given.unit.is_equivalent("m"):
             return self._in_unit(Quantity(values.astype(float), given.unit).to_value("m"), "m")
         if self._cf and given.unit.is_equivalent("s"):
             name = name if TimeUnit.find(name) else "s"
@@ -171,7 +172,7 @@ class Reading:
             return numbers
         if CfUnit.find(stated) and (self.axis == "yr" or self._cf):
             return self._in_unit(numbers, stated)
-        if metres_in(stated) and metres_in(split_axis(self.axis)[1]):
+        if self._metres and metres_in(stated):
             return self._in_unit(numbers, stated)
         if self.bare_unit and (completes or not unit):
             return self._in_unit(numbers, self.bare_unit)
@@ -196,8 +197,8 @@ class Reading:
     def _in_unit(self, numbers: Array, name: str) -> Array:
         if name == self.axis:
             return numbers
-        if (length := metres_in(name)) and (own_length := metres_in(split_axis(self.axis)[1])):
-            return scaled(numbers, float(f"{length / own_length:.15g}"))
+        if (length := metres_in(name)) and self._metres:
+            return scaled(numbers, float(f"{length / self._metres:.15g}"))
         if length and self.axis.startswith("unit of "):
             raise NaffdriftError(
                 f"A length in {name} cannot be used: {self._axis_in_words()}. State the unit of "

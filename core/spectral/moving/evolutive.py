@@ -200,8 +200,9 @@ def _amplitudes(
     step, t = grid[1] - grid[0], t - sampling.middle
     finer = 2 * int(step * np.ptp(t) / np.pi) + 1
     modes = np.arange(len(grid) * finer) - finer // 2
-    if not (samples.is_even and len(t) in transforms):
-        transforms[len(t) * samples.is_even] = UnevenTransform(t * step / finer, modes)
+    transform = transforms.get(len(t)) or UnevenTransform(t * step / finer, modes)
+    if samples.is_even:
+        transforms[len(t)] = transform
     weighted = rest * sampling.weights * unit_phasors(-grid[0] * t)
-    heights = np.abs(transforms[len(t) * samples.is_even](weighted))
+    heights = np.abs(transform(weighted))
     return np.asarray(heights.reshape(-1, finer).max(axis=1) * scale * (1 + sampling.real))
