@@ -147,8 +147,11 @@ def _with_long_clock_times(cells: list[Any]) -> list[Any]:
     """Turn a date back into a duration where a column of clock times has run past 24 hours."""
     if datetime.time not in map(type, cells):
         return cells
+    follows_a_clock = False
     for row, cell in enumerate(cells):
-        if getattr(cell, "year", None) in _DAY_ZERO:
+        if not (follows_a_clock and getattr(cell, "year", None) in _DAY_ZERO):
+            follows_a_clock = isinstance(cell, datetime.time)
+        else:
             date = datetime.datetime.fromisoformat(cell.isoformat())
             leap_day = datetime.timedelta(date.year == 1900 and date >= _AFTER_FALSE_LEAP_DAY)
             cells[row] = date - _DAY_ZERO[date.year] + leap_day

@@ -332,6 +332,7 @@ def test_a_clock_that_runs_past_a_day_is_no_date(book, ending):
     later = [datetime.datetime(1900, 1, 1), datetime.datetime(1900, 3, 1, 6)]
     assert read(datetime.time(18), *later) == ["18:00:00", "24:00:00", "1470:00:00"]
     assert read(*later) == ["1900-01-01", "1900-03-01T06:00:00"]
+    assert read(*later, datetime.time(18)) == ["1900-01-01", "1900-03-01T06:00:00", "18:00:00"]
 
 
 @pytest.mark.parametrize(
