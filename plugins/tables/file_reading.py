@@ -68,6 +68,9 @@ def damage_reported(path: Path, *errors: type[Exception]) -> Iterator[None]:
     """Report these errors of a reading library as damage to the file."""
     try:
         yield
+    except NaffdriftError:
+        # It is a ValueError too, but already names its own cause.
+        raise
     except errors as error:
         raise NaffdriftError(f"{path.name} is damaged or cut short: {error}") from error
 

@@ -185,5 +185,5 @@ def test_a_table_that_keeps_every_second_turn_names_ffile(tmp_path, monitors):
     head, *segments = ptc(monitors).split("#segment")
     kept = [each for each in segments if int(each.splitlines()[1].split()[1]) % 2 == 0]
     (tmp_path / "trackone").write_text("#segment".join([head, *kept]))
-    with pytest.raises(NaffdriftError, match=r"skips turns, as from 0 to 2.*ffile=1"):
+    with pytest.raises(NaffdriftError, match=r"^trackone skips turns, as from 0 to 2.*ffile=1"):
         read_file(tmp_path / "trackone")
